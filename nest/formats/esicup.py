@@ -1,0 +1,101 @@
+"""The XML instances of ESICUP. Their no-fit polygons and solutions are not needed, nor read."""
+
+import re
+from xml.etree.ElementTree import Element, ParseError
+
+import shapely
+from defusedxml import DefusedXmlException, ElementTree
+
+from nest import limits, validate
+from nest.errors import InputError, UnsupportedError
+from nest.job import Job, Part, Stock
+from nest.validate import about, shown
+
+
+def job_from(text: str) -> Job:
+    root = _parse(text)
+    pieces = root.findall("{*}problem/{*}lot/{*}piece")
+    if not pieces:
+        raise InputError(
+            "this XML has no <problem><lot><piece>, so it is no ESICUP instance. "
+            "Give ESICUP XML, nest JSON or jagua-rs JSON."
+        )
+    validate.sequence(pieces, "<lot>", most=limits.PART_TYPES)
+    polygons = {
+        each.get("id", "").strip(): each for each in root.iterfind("{*}polygons/{*}polygon")
+    }
+    parts = [_part(piece, number, polygons) for number, piece in enumerate(pieces)]
+    boards = root.findall("{*}problem/{*}boards/{*}piece")
+    if len(boards) > 1:
+        raise UnsupportedError("<boards>: more than one board is not supported yet. Keep one.")
+    name = (root.findtext("{*}name") or "").strip()
+    return Job(parts, [_roll(board, polygons) for board in boards], name=name)
+
+
+def _parse(text: str) -> Element:
+    try:
+        # The text is decoded already, so a declared encoding no longer applies.
+        root: Element = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    except ParseError as error:
+        raise InputError(f"the XML is broken or cut short: {error}. Save it again.") from None
+    except DefusedXmlException:
+        raise InputError("the XML defines entities, which are not read. Remove them.") from None
+    return root
+
+
+def _part(piece: Element, number: int, polygons: dict[str, Element]) -> Part:
+    name = piece.get("id", "").strip() or f"piece{number}"
+    with about(f"piece {shown(name)}"):
+        angles = []
+        for rule in piece.iterfind("{*}orientation/*"):
+            tag = rule.tag.rpartition("}")[2]
+            if tag != "enumeration":
+                raise UnsupportedError(f"<{tag}> is not supported. List angles in <enumeration>.")
+            angles.append(_number(rule, "angle"))
+        quantity = validate.whole(_number(piece, "quantity", 1), "quantity")
+        shape = _shape(piece, polygons)
+    return Part(name, shape, quantity=quantity, rotations=angles or [0])
+
+
+def _roll(board: Element, polygons: dict[str, Element]) -> Stock:
+    """These are strip-packing instances: a board's length is only an upper bound."""
+    with about(f"board {shown(board.get('id'))}"):
+        shape = _shape(board, polygons)
+        if shape.area < (1 - 1e-9) * shape.envelope.area:
+            raise UnsupportedError("it is no rectangle, and irregular stock is not supported yet.")
+    return Stock("roll", width=shape.bounds[3] - shape.bounds[1])
+
+
+def _shape(piece: Element, polygons: dict[str, Element]) -> shapely.Polygon:
+    """The union of the piece's components, less those of negative type, which are holes."""
+    solids: list[shapely.Polygon] = []
+    holes: list[shapely.Polygon] = []
+    for component in piece.iterfind("{*}component"):
+        name = component.get("idPolygon", "").strip()
+        if name not in polygons:
+            raise InputError(f"its polygon {shown(name)} is not in <polygons>. Add it.")
+        dx, dy = _number(component, "xOffset", 0), _number(component, "yOffset", 0)
+        with about(f"polygon {shown(name)}"):
+            segments = polygons[name].iterfind("{*}lines/{*}segment")
+            points = [(_number(each, "x0") + dx, _number(each, "y0") + dy) for each in segments]
+            polygon = validate.polygon(validate.ring(points, "the outline"), ())
+        (holes if _number(component, "type", 0) < 0 else solids).append(polygon)
+    if len(solids) == 1 and not holes:
+        return solids[0]
+    shape = shapely.union_all(solids).difference(shapely.union_all(holes))
+    if not isinstance(shape, shapely.Polygon) or shape.is_empty:
+        raise InputError("its components do not make one shape. Give it one <component>.")
+    return shape
+
+
+def _number(element: Element, attribute: str, default: float | None = None) -> float:
+    text = element.get(attribute)
+    if text is None:
+        if default is None:
+            raise InputError(f"the attribute {attribute} is missing. Add it.")
+        return default
+    try:
+        value = float(text)
+    except ValueError:
+        raise InputError(f"{attribute} must be a number such as 1.5, not {shown(text)}.") from None
+    return validate.number(value, attribute)

@@ -1,0 +1,82 @@
+"""JSON in and out, and the fields of its objects, with errors that name the place."""
+
+import difflib
+import json
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from nest.errors import InputError, UnsupportedError
+from nest.validate import shown
+
+Json = dict[str, Any]
+
+
+def parse(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        if not text[error.pos :].strip() or not text.rstrip().endswith(("}", "]")):
+            raise InputError(
+                f"the JSON breaks off at {place}: the file is cut short. Save or copy it again."
+            ) from None
+        found = shown(text[error.pos : error.pos + 20])
+        raise InputError(f"the JSON is broken at {place}, near {found}: {error.msg}.") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply to be a job or a layout.") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("the JSON holds a number with thousands of digits. Shorten it.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        owner = f" in {shown(result['name'])}" if "name" in result else ""
+        raise InputError(f"the field {shown(key)} is given twice{owner}. Keep one.")
+    return result
+
+
+def fields(
+    value: object,
+    *,
+    required: Collection[str] = (),
+    optional: Collection[str] = (),
+    not_yet: Mapping[str, Collection[object]] | None = None,
+) -> Json:
+    """The required and optional fields of an object. Any other field is refused by name.
+
+    `not_yet` maps each field that nothing implements to its values that change nothing.
+    """
+    if not isinstance(value, dict):
+        raise InputError(f"expected an object in {{ }}, not {shown(value)}.")
+    not_yet = not_yet or {}
+    known = [*required, *optional]
+    for key, given in value.items():
+        if key in not_yet:
+            if given not in not_yet[key]:
+                raise UnsupportedError(
+                    f"the field {shown(key)} (here {shown(given)}) is not supported yet. Remove it."
+                )
+        elif key not in known:
+            close = difflib.get_close_matches(key.strip().lower(), [*known, *not_yet], 1)
+            hint = f"Did you mean {shown(close[0])}?" if close else f"Known: {', '.join(known)}."
+            raise InputError(f"unknown field {shown(key)}. {hint}")
+    for key in required:
+        if key not in value:
+            raise InputError(f"the field {shown(key)} is missing. Add it.")
+    return {key: given for key, given in value.items() if key in known}
+
+
+def dumped(value: Any, indent: str = "") -> str:
+    """JSON with one part or placement a line, so that files read and compare well."""
+    inner = indent + " "
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + dumped(item, inner) for item in value) + f"\n{indent}]"
+    if isinstance(value, dict) and ("format" in value or "placements" in value):
+        lines = (f'{inner}"{key}": {dumped(item, inner)}' for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)

@@ -1,0 +1,172 @@
+"""The project's own files: `nest-job/1` and `nest-layout/1`."""
+
+from dataclasses import asdict
+from typing import Any
+
+from nest import limits, validate
+from nest.errors import InputError, UnsupportedError
+from nest.formats.json_fields import Json, fields
+from nest.job import Job, Part, Stock
+from nest.layout import Layout, Placement, Sheet, Unplaced
+from nest.validate import about, shown
+
+JOB_FORMAT = "nest-job/1"
+LAYOUT_FORMAT = "nest-layout/1"
+
+
+def job_from(value: object) -> Job:
+    given = fields(
+        value,
+        required=["parts"],
+        optional=[
+            *("format", "$schema", "name", "units", "stock"),
+            *("spacing", "margin", "parts_in_holes"),
+        ],
+        not_yet={"objective": ["min-material"], "cuts": ["any"], "stages": [None]},
+    )
+    given.pop("$schema", None)
+    _require_format(given.pop("format", JOB_FORMAT), JOB_FORMAT)
+    parts = validate.sequence(given.pop("parts"), "parts", most=limits.PART_TYPES)
+    stock = validate.sequence(given.pop("stock", []), "stock")
+    validate.require_few_points(sum(map(_points_in, parts)))
+    return Job(
+        [_part(part, number) for number, part in enumerate(parts, 1)],
+        [_stock(each, number) for number, each in enumerate(stock, 1)],
+        **given,
+    )
+
+
+def layout_from(value: object) -> tuple[Layout, float | None]:
+    """The layout, and the utilization that the file states."""
+    given = fields(
+        value,
+        required=["format", "job", "sheets"],
+        optional=["$schema", "utilization", "unplaced"],
+    )
+    _require_format(given["format"], LAYOUT_FORMAT)
+    with about("job"):
+        job = job_from(given["job"])
+    sheets, unplaced = [], []
+    for number, sheet in enumerate(validate.sequence(given["sheets"], "sheets"), 1):
+        with about(f"sheet {number}"):
+            sheets.append(_sheet(sheet))
+    for number, entry in enumerate(validate.sequence(given.get("unplaced", []), "unplaced"), 1):
+        with about(f"unplaced entry {number}"):
+            entry = fields(entry, required=["part", "quantity"], optional=["reason"])
+            unplaced.append(Unplaced(**entry))
+    stated = given.get("utilization")
+    stated = None if stated is None else validate.number(stated, "utilization")
+    return Layout(job, sheets, unplaced), stated
+
+
+def job_json(job: Job) -> Json:
+    return _given(
+        format=JOB_FORMAT,
+        name=job.name,
+        units=job.units,
+        spacing=job.spacing,
+        margin=job.margin,
+        parts_in_holes=job.parts_in_holes,
+        stock=[_given(**asdict(stock)) for stock in job.stock],
+        parts=[
+            _given(
+                name=part.name,
+                quantity=part.quantity,
+                rotations=part.rotations,
+                tilt=part.tilt or None,
+                mirror=part.mirror or None,
+                length=part.length,
+                width=part.width,
+                outline=part.outline,
+                holes=part.holes or None,
+            )
+            for part in job.parts
+        ],
+    )
+
+
+def layout_json(layout: Layout) -> Json:
+    return {
+        "format": LAYOUT_FORMAT,
+        "utilization": layout.utilization,
+        "sheets": [
+            {"stock": s.stock, "count": s.count, "placements": [vars(p) for p in s.placements]}
+            for s in layout.sheets
+        ],
+        "unplaced": [asdict(entry) for entry in layout.unplaced],
+        "job": job_json(layout.job),
+    }
+
+
+def _given(**values: Any) -> Json:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _require_format(given: object, expected: str) -> None:
+    if given != expected:
+        newer = str(given).startswith(expected.rstrip("1"))
+        way_out = "Upgrade nest to read it." if newer else "Correct it."
+        raise InputError(f"format is {shown(given)}, but this version reads {expected}. {way_out}")
+
+
+def _subject(thing: str, value: object, number: int) -> str:
+    named = isinstance(value, dict) and isinstance(value.get("name"), str)
+    return f"{thing} {shown(value['name'])}" if named else f"{thing} number {number}"  # type: ignore[index]
+
+
+def _points_in(part: object) -> int:
+    outline = part.get("outline") if isinstance(part, dict) else None
+    return len(outline) if isinstance(outline, list) else 0
+
+
+def _part(value: Any, number: int) -> Part:
+    with about(_subject("part", value, number)):
+        quantity = value.get("quantity", 1) if isinstance(value, dict) else 1
+        if quantity is None:
+            raise UnsupportedError("quantity null (unlimited) is not supported yet. Give a number.")
+        given = fields(
+            value,
+            required=["name"],
+            optional=[
+                *("outline", "holes", "length", "width"),
+                *("quantity", "rotations", "tilt", "mirror"),
+            ],
+            not_yet={
+                "min_quantity": [quantity],
+                "value": [None],
+                "min_grade": [None],
+                "material": [None],
+            },
+        )
+        validate.text(given["name"], "name")
+    return Part(**given)
+
+
+def _stock(value: object, number: int) -> Stock:
+    with about(_subject("stock", value, number)):
+        if isinstance(value, dict):
+            for key in ("length", "outline"):
+                if value.get(key) is not None:
+                    raise UnsupportedError(
+                        f"the field {shown(key)} makes a sheet or a bar, which is not supported "
+                        "yet. Give a roll, which has a width alone."
+                    )
+        given = fields(
+            value,
+            required=["name", "width"],
+            optional=["quantity", "cost"],
+            not_yet={"length": [None], "outline": [None], "flaws": [None, []], "material": [None]},
+        )
+        validate.text(given["name"], "name")
+    return Stock(**given)
+
+
+def _sheet(value: object) -> Sheet:
+    given = fields(value, required=["stock", "placements"], optional=["count"])
+    placements = []
+    entries = validate.sequence(given.pop("placements"), "placements", most=limits.PARTS)
+    for number, entry in enumerate(entries, 1):
+        with about(f"placement {number}"):
+            entry = fields(entry, required=["part", "x", "y"], optional=["rotation", "mirrored"])
+            placements.append(Placement(**entry))
+    return Sheet(placements=placements, **given)

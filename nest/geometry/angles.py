@@ -1,0 +1,86 @@
+"""The angles at which a part may lie, and those that the search tries."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nest.job import Part
+
+Array = NDArray[np.float64]
+MOST_FLAT_ANGLES = 256
+
+
+def bounds_at(hull: Array, degrees: Array) -> Array:
+    """Left, bottom, right and top of the points `hull` at each angle."""
+    radians = np.radians(degrees)[:, None]
+    cos, sin = np.cos(radians), np.sin(radians)
+    x, y = cos * hull[:, 0] - sin * hull[:, 1], sin * hull[:, 0] + cos * hull[:, 1]
+    return np.stack([x.min(axis=1), y.min(axis=1), x.max(axis=1), y.max(axis=1)], axis=1)
+
+
+def sizes_at(hull: Array, degrees: Array) -> Array:
+    """Length and width of the points `hull` at each angle."""
+    bounds = bounds_at(hull, degrees)
+    return bounds[:, 2:] - bounds[:, :2]
+
+
+def difference(degrees: Array | float, others: Array | float) -> Array:
+    """`degrees - others` the short way round, from -180 to 180."""
+    return np.asarray((degrees - others + 180.0) % 360.0 - 180.0)
+
+
+def allowed_range(part: Part, degrees: float) -> tuple[float, float]:
+    """The limits of the allowed stretch of angles that is nearest to `degrees`."""
+    if part.rotations == "free":
+        return -math.inf, math.inf
+    strays = difference(degrees, np.array(part.rotations))
+    nearest = int(np.abs(strays).argmin())
+    listed = part.rotations[nearest]
+    listed += 360.0 * round((degrees - strays[nearest] - listed) / 360.0)
+    return listed - part.tilt, listed + part.tilt
+
+
+def flat_angles(hull: Array) -> Array:
+    """The angles that lay an edge of the convex `hull` along x. The least width is at one."""
+    edges = np.roll(hull, -1, axis=0) - hull
+    longest = np.argsort(-np.hypot(*edges.T), kind="stable")[:MOST_FLAT_ANGLES]
+    headings: Array = np.degrees(np.arctan2(edges[longest, 1], edges[longest, 0]))
+    return np.round(-headings, 11) % 180.0
+
+
+def upright_angle(hull: Array, width: float) -> float:
+    """The angle from which a freely turning part counts its steps.
+
+    It is 0 if the part is drawn square to the axes. Otherwise it lays an edge along x, so that
+    the search's right angles put that edge along the stock's.
+    """
+    angles = np.append(0.0, flat_angles(hull))
+    sizes = sizes_at(hull, angles)
+    waste = sizes.prod(axis=1)
+    if np.any(angles[1:] % 90.0 == 0.0):
+        waste[0] *= 0.7
+    waste[sizes.min(axis=1) > width] = math.inf
+    return float(angles[waste.argmin() if waste.min() < math.inf else sizes[:, 1].argmin()])
+
+
+def search_angles(part: Part, step: float) -> Array:
+    """Allowed angles about `step` degrees apart, ascending."""
+    if part.rotations == "free":
+        return np.arange(0.0, 360.0, step)
+    listed = np.array(part.rotations)
+    if part.tilt > 0 and (step < 90 or part.tilt >= 45):
+        strays = np.arange(step, part.tilt - step / 4, step)
+        strays = np.concatenate([[0.0], strays, -strays, [part.tilt, -part.tilt]])
+        listed = (listed[:, None] + strays).ravel()
+    return np.unique(listed % 360.0)
+
+
+def narrowest_angle(part: Part, hull: Array) -> float:
+    """The allowed angle at which the part is narrowest."""
+    angles = np.concatenate([flat_angles(hull), flat_angles(hull) + 180.0])
+    if part.rotations != "free":
+        listed = np.array(part.rotations)
+        allowed = np.abs(difference(angles[:, None], listed)).min(axis=1) <= part.tilt
+        angles = np.concatenate([listed - part.tilt, listed + part.tilt, angles[allowed]])
+    return float(angles[sizes_at(hull, angles)[:, 1].argmin()])

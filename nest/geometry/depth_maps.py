@@ -1,0 +1,177 @@
+"""Penetration depth between two shapes, from grids that are built on first use."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nest.compiled import Record, Records, address_of, inlined, records
+from nest.compiled.bundle import Bundle, call_at
+from nest.geometry.depth_grid import (
+    MOST_EDGES,
+    MOST_SIDE,
+    Canvas,
+    draw_grid,
+    new_canvas,
+    new_edges,
+)
+from nest.geometry.nofit import (
+    FULL_TURN,
+    SHRINK,
+    Shapes,
+    Tangle,
+    convolve,
+    new_tangle,
+    trace_boundary,
+)
+
+# Parts that overlap by no more than this touch. The check allows over three times as much.
+TOUCHING = 6e-7
+# Single precision cannot tell which side of a hairline slot is nearer; within this, overlap wins.
+SAME_DISTANCE = 3e-7
+BYTES_A_MAP = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class DepthMaps(Bundle):
+    """One worker's maps in a hash table. When memory runs out they are all dropped."""
+
+    grids: Records
+    cells: NDArray[np.uint16]
+    edges: Records
+    usage: Records  # one record: how full each array is, the work of building, and `_build`
+    shapes: Shapes
+    tangle: Tangle
+    canvas: Canvas
+
+
+def new_depth_maps(shapes: Shapes, relative_angles: int, memory: int) -> DepthMaps:
+    """Room for maps in `memory` bytes. Pages that are never written cost nothing."""
+    count = len(shapes.first_ring) - 1
+    expected = min(count * (count + 1) // 2 * relative_angles, memory // BYTES_A_MAP)
+    real, whole = np.float32, np.int32
+    grids = records(
+        1 << (4 * expected + 64).bit_length(),
+        key=np.int64,
+        left=real,
+        bottom=real,
+        columns_per_x=real,
+        rows_per_y=real,
+        first_cell=whole,
+        first_edge=whole,
+        side=np.int64,
+    )
+    cells = np.zeros(memory // 6 + MOST_SIDE**2, np.uint16)
+    edges = new_edges(memory // 36 + MOST_EDGES)
+    usage = records(1, **dict.fromkeys(["grids", "cells", "edges", "work", "builder"], np.int64))
+    maps = DepthMaps(grids, cells, edges, usage, shapes, new_tangle(shapes), new_canvas())
+    usage["builder"] = address_of(_build, maps)
+    return maps
+
+
+@inlined
+def penetration(
+    maps: DepthMaps, moving: Record, fixed: Record, dx: float, dy: float
+) -> tuple[float, float, float]:
+    """How deep variant `moving`, at (dx, dy) from variant `fixed`, lies in it, and the way out.
+
+    The way out is a unit vector. A depth up to TOUCHING means that they do not overlap.
+    """
+    # One map serves both orders of a pair: it is drawn in the frame of the lower shape.
+    swapped = moving.shape < fixed.shape
+    sign = -1.0 if swapped else 1.0
+    cos = sign * (moving.cos if swapped else fixed.cos)
+    sin = sign * (moving.sin if swapped else fixed.sin)
+    turn = fixed.turn - moving.turn if swapped else moving.turn - fixed.turn
+    turn += FULL_TURN if turn < 0 else 0
+    grid = _grid(maps, min(moving.shape, fixed.shape), max(moving.shape, fixed.shape), turn)
+
+    x, y = cos * dx + sin * dy, cos * dy - sin * dx
+    column, row = (x - grid.left) * grid.columns_per_x, (y - grid.bottom) * grid.rows_per_y
+    if min(column, row) < 0 or max(column, row) >= grid.side:
+        return 0.0, 0.0, 0.0
+    cell = maps.cells[np.uint64(grid.first_cell + int(row) * grid.side + int(column))]
+    if cell == 0:
+        return 0.0, 0.0, 0.0
+    index = grid.first_edge + (cell >> 1) - 1
+    edge = maps.edges[np.uint64(index)]
+    if edge.more:
+        edge = maps.edges[np.uint64(_facing_edge(maps.edges, index, x, y))]
+    across, beyond = _relative_to(edge, x, y)
+    depth = (max(abs(across), beyond) if cell & 1 else across) + 2 * SHRINK
+    nx, ny = edge.normal_x, edge.normal_y
+    return depth, cos * nx - sin * ny, sin * nx + cos * ny
+
+
+@inlined
+def _relative_to(edge: Record, x: float, y: float) -> tuple[float, float]:
+    """How far a point is on the inner side of `edge`, and how far past its ends."""
+    across = edge.offset - edge.normal_x * x - edge.normal_y * y
+    beyond = abs(edge.normal_x * y - edge.normal_y * x - edge.middle) - edge.half
+    return across, max(beyond, 0.0)
+
+
+@inlined
+def _facing_edge(edges: Records, index: int, x: float, y: float) -> int:
+    """Of the edges listed from `index`, the one whose side says whether the point is inside."""
+    inner_square = outer_square = math.inf
+    inner = outer = index
+    while True:
+        edge = edges[np.uint64(index)]
+        across, beyond = _relative_to(edge, x, y)
+        # Of two edges that share their nearest corner, the factor picks the one seen face on.
+        square = across * across + 1.05 * beyond * beyond
+        as_inner, as_outer = (square, math.inf) if across > 0 else (math.inf, square)
+        inner = index if as_inner < inner_square else inner
+        outer = index if as_outer < outer_square else outer
+        inner_square, outer_square = min(inner_square, as_inner), min(outer_square, as_outer)
+        if not edge.more:
+            break
+        index += 1
+    return inner if math.sqrt(inner_square) < math.sqrt(outer_square) + SAME_DISTANCE else outer
+
+
+@inlined
+def _grid(maps: DepthMaps, low: int, high: int, turn: int) -> Record:
+    key = (low << 47 | high << 31 | turn) + 1
+    last = len(maps.grids) - 1
+    slot = _home(key) & last
+    while maps.grids[np.uint64(slot)].key != key:
+        if maps.grids[np.uint64(slot)].key == 0:
+            slot = call_at(maps.usage[0].builder, maps, key, slot)
+            break
+        slot = (slot + 1) & last
+    return maps.grids[np.uint64(slot)]
+
+
+@inlined
+def _home(key: int) -> int:
+    mixed = np.uint64(key ^ key >> 22) * np.uint64(0x9E3779B97F4A7C15)
+    return int(np.int64(mixed >> np.uint64(40)))
+
+
+def _build(maps: DepthMaps, key: int, slot: int) -> int:
+    """Build the map of this key in the empty `slot`. Returns where it ended up."""
+    usage = maps.usage[0]
+    if (
+        2 * usage.grids >= len(maps.grids)
+        or usage.cells + MOST_SIDE**2 > len(maps.cells)
+        or usage.edges + MOST_EDGES > len(maps.edges)
+    ):
+        for grid in maps.grids:
+            grid.key = 0
+        usage.grids = usage.cells = usage.edges = 0
+        slot = _home(key) & (len(maps.grids) - 1)
+    low, high, turn = (key - 1) >> 47, (key - 1) >> 31 & 0xFFFF, (key - 1) & 0x7FFFFFFF
+    segments = convolve(maps.shapes, low, high, turn * (math.tau / FULL_TURN), maps.tangle)
+    pieces = trace_boundary(maps.tangle, segments)
+    grid = maps.grids[slot]
+    grid.key, grid.first_cell, grid.first_edge = key, usage.cells, usage.edges
+    cells, edges = maps.cells[usage.cells :], maps.edges[usage.edges :]
+    usage.edges += draw_grid(maps.tangle, segments, pieces, maps.canvas, grid, cells, edges)
+    usage.cells += grid.side * grid.side
+    usage.grids += 1
+    # In poses that could have been tried in the same time.
+    usage.work += 80 + 3 * pieces + segments * segments // 300
+    return slot

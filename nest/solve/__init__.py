@@ -1,0 +1,75 @@
+"""The ways into the engine. It is imported on first use, as numba takes a while to load."""
+
+import time
+from collections.abc import Callable
+
+import shapely
+
+from nest.errors import InputError
+from nest.job import Job, Part, Points
+from nest.layout import Layout
+from nest.solve.budget import Budget
+from nest.solve.options import Options
+from nest.validate import shown
+
+
+def solve(
+    job: Job | Layout,
+    time_limit: float | None = None,
+    *,
+    iterations: int | None = None,
+    target: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    method: str = "auto",
+    callback: Callable[[Layout], object] | None = None,
+) -> Layout:
+    """Nest a job, or go on from a layout. The result has passed `nest.check`.
+
+    The run ends after `time_limit` seconds, after `iterations`, at the utilization `target`
+    (0 to 1) or at a proven optimum. With neither time nor iterations it takes 30 seconds.
+    `callback` gets each better layout, and returns True to stop the run.
+    Ctrl-C raises `nest.Interrupted`, which holds the best layout so far.
+    """
+    started = time.perf_counter()
+    if not isinstance(job, Job | Layout):
+        raise InputError(
+            f"solve takes a nest.Job or a nest.Layout, not {shown(job)}. See nest.read."
+        )
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {shown(callback)}.")
+    options = Options(time_limit, iterations, target, seed, workers, method)
+    budget = Budget(options.time_limit, options.iterations, options.target, started)
+
+    from nest.geometry.problem import Problem
+
+    saved = job if isinstance(job, Layout) else None
+    problem = Problem(job.job if isinstance(job, Layout) else job)
+
+    from nest.solve.run import Run
+
+    return Run(problem, options, budget, callback).solve(saved)
+
+
+def polish(layout: Layout, time_limit: float | None = None) -> Layout:
+    """Move and turn all parts at once to shorten a layout, and repair small overlaps in it.
+
+    A valid layout never comes back worse. `nest.InvalidLayoutError` says that repair failed.
+    """
+    return solve(layout, time_limit, method="polish")
+
+
+def max_depth(first: shapely.Polygon | Points, second: shapely.Polygon | Points) -> float:
+    """How far one polygon must slide, along the line between the centroids, to clear the other.
+
+    It is negative if they are apart, by the slide that makes them touch. If the centroids
+    coincide, `second` slides along +x.
+
+    >>> round(max_depth(shapely.box(0, 0, 4, 4), shapely.box(3, 0, 7, 4)), 9)
+    1.0
+    """
+    polygons = Part("first", first).polygon, Part("second", second).polygon
+
+    from nest.geometry.max_depth import max_depth_between
+
+    return max_depth_between(*polygons)

@@ -1,0 +1,1 @@
+"""The continuous local optimum: all parts move and turn at once."""

@@ -1,0 +1,147 @@
+"""Exact constraints between parts: each near pair of convex pieces keeps a line between them."""
+
+import math
+
+from nest.compiled import Record, Records, inlined, kernel, subroutine
+from nest.geometry.bodies import (
+    Bodies,
+    boxes_within,
+    height,
+    lowest_corner,
+    next_corner,
+    previous_corner,
+)
+from nest.sqp.rows import Rows, add_pair, add_row, leverage
+
+# Among lines that separate about equally well, a long edge of the outline lets parts slide most.
+TIE = 2e-4
+
+
+@kernel
+def add_contact_rows(bodies: Bodies, rows: Rows, spacing: float, reach: float) -> None:
+    """Add rows for the pieces within `reach` of their spacing. All others are inactive."""
+    table, pieces, gap = bodies.table, bodies.pieces, spacing + reach
+    for i in range(len(table)):
+        for j in range(i):
+            a, b = table[i], table[j]
+            if max(a.variable, b.variable) < 0 or not boxes_within(
+                pieces[a.hull], pieces[b.hull], gap
+            ):
+                continue
+            before = rows.state[0].count
+            for p in range(a.hull + 1, a.end_piece):
+                if boxes_within(pieces[p], pieces[b.hull], gap):
+                    for q in range(b.hull + 1, b.end_piece):
+                        if boxes_within(pieces[p], pieces[q], gap):
+                            _keep_apart(
+                                bodies.corners, rows, a, pieces[p], b, pieces[q], spacing, reach
+                            )
+            rows.state[0].pairs += rows.state[0].count > before
+
+
+@inlined
+def _keep_apart(
+    corners: Records,
+    rows: Rows,
+    a: Record,
+    own: Record,
+    b: Record,
+    other: Record,
+    spacing: float,
+    reach: float,
+) -> None:
+    score, edge, corner = _best_edge(corners, own, other, spacing + reach, TIE * reach)
+    if edge < 0:
+        return
+    rival = _best_edge(corners, other, own, spacing + reach, TIE * reach)
+    if rival[1] < 0:
+        return
+    if rival[0] > score:
+        a, own, b, other, edge, corner = b, other, a, own, rival[1], rival[2]
+    line, point = corners[edge], corners[corner]
+    along = _along(line, point)
+    facing = -TIE * reach <= along <= line.length + TIE * reach
+    if spacing > 0 and not facing and height(line, point) > 0:
+        tip = edge if along < 0 else next_corner(own, edge)
+        if _round_corner(corners, rows, a, own, tip, b, other, corner, spacing):
+            return
+    _add_contact(rows, a, line, b, point, spacing, math.inf)
+    if not (a.turns or b.turns):
+        return
+    # A turn can bring either neighbour of the corner down on the edge, or its edge on an end.
+    limit = max(height(line, point) - spacing, 0.0) + 0.5 * reach
+    for side in range(2):
+        neighbour = previous_corner(other, corner) if side else next_corner(other, corner)
+        along = _along(line, corners[neighbour])
+        if facing and not 0 <= along <= line.length:
+            tip = edge if along < 0 else next_corner(own, edge)
+            slant = corners[neighbour if side else corner]
+            if slant.normal_x * line.normal_x + slant.normal_y * line.normal_y < -0.9:
+                _add_contact(rows, b, slant, a, corners[tip], spacing, limit)
+                continue
+        _add_contact(rows, a, line, b, corners[neighbour], spacing, limit)
+
+
+@subroutine
+def _best_edge(
+    corners: Records, own: Record, other: Record, far: float, tie: float
+) -> tuple[float, int, int]:
+    """The score of the edge of `own` that separates best, that edge, and the corner nearest it.
+
+    The edge is -1 if the pieces are `far` apart.
+    """
+    best, best_edge, best_corner, corner = -math.inf, -1, -1, -1
+    for k in range(own.first, own.end):
+        edge = corners[k]
+        corner, gap = lowest_corner(corners, edge, other, corner)
+        if gap > far:
+            return 0.0, -1, -1
+        # A way out across a diagonal only leads into the next piece of the same part.
+        score = gap + (3 * min(gap, 0.0) - tie if edge.diagonal else tie * edge.length)
+        if score > best:
+            best, best_edge, best_corner = score, k, corner
+    return best, best_edge, best_corner
+
+
+@inlined
+def _along(edge: Record, point: Record) -> float:
+    result: float = edge.normal_x * (point.y - edge.y) - edge.normal_y * (point.x - edge.x)
+    return result
+
+
+@subroutine
+def _add_contact(
+    rows: Rows, a: Record, edge: Record, b: Record, point: Record, spacing: float, limit: float
+) -> None:
+    """Keep a corner of `b` off an edge of `a`, unless it has more room than `limit`."""
+    value, nx, ny = height(edge, point) - spacing, edge.normal_x, edge.normal_y
+    if value < limit:
+        row = add_row(rows, value)
+        add_pair(row, a, b, nx, ny, -leverage(a, point, nx, ny), leverage(b, point, nx, ny))
+
+
+@inlined
+def _round_corner(
+    corners: Records,
+    rows: Rows,
+    a: Record,
+    own: Record,
+    tip: int,
+    b: Record,
+    other: Record,
+    corner: int,
+    spacing: float,
+) -> bool:
+    """If two corners are the pieces' nearest points, keep the spacing between just those."""
+    start, point = corners[tip], corners[corner]
+    distance = math.sqrt((point.x - start.x) ** 2 + (point.y - start.y) ** 2)
+    nx, ny = (point.x - start.x) / distance, (point.y - start.y) / distance
+    for k in (previous_corner(own, tip), next_corner(own, tip)):
+        if nx * (corners[k].x - start.x) + ny * (corners[k].y - start.y) > 0:
+            return False
+    for k in (previous_corner(other, corner), next_corner(other, corner)):
+        if nx * (corners[k].x - point.x) + ny * (corners[k].y - point.y) < 0:
+            return False
+    row = add_row(rows, distance - spacing)
+    add_pair(row, a, b, nx, ny, -leverage(a, point, nx, ny), leverage(b, point, nx, ny))
+    return True

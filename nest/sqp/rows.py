@@ -1,0 +1,112 @@
+"""Linearised constraints, `value + slope . step >= 0`, and those of the roll's edges.
+
+A body's variables are its x, its y and, if it turns, its angle times its radius.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nest.compiled import Record, Records, inlined, kernel, records, subroutine
+from nest.compiled.bundle import Bundle
+from nest.geometry.bodies import Bodies
+
+
+@dataclass(frozen=True, eq=False)
+class Rows(Bundle):
+    """Rows past the end of `table` are counted but lost; the caller then tries a larger one."""
+
+    table: Records
+    state: Records  # one record: `count`, and the `pairs` of bodies that gave a row
+
+
+def new_rows(capacity: int) -> Rows:
+    table = records(
+        capacity,
+        value=np.float64,
+        slope=(np.float64, 6),
+        variable=(np.uint32, 6),  # ascending
+        terms=np.int64,
+    )
+    return Rows(table, records(1, count=np.int64, pairs=np.int64))
+
+
+@inlined
+def add_row(rows: Rows, value: float) -> Record:
+    state = rows.state[0]
+    row = rows.table[min(state.count, len(rows.table) - 1)]
+    state.count += 1
+    row.value, row.terms = value, 0
+    return row
+
+
+@inlined
+def add_term(row: Record, variable: int, slope: float) -> None:
+    row.variable[row.terms], row.slope[row.terms] = variable, slope
+    row.terms += 1
+
+
+@subroutine
+def add_body(row: Record, body: Record, by_x: float, by_y: float, by_angle: float) -> None:
+    if body.variable >= 0:
+        add_term(row, body.variable, by_x)
+        add_term(row, body.variable + 1, by_y)
+        if body.turns:
+            add_term(row, body.variable + 2, by_angle / body.radius)
+
+
+@subroutine
+def add_pair(
+    row: Record, a: Record, b: Record, by_x: float, by_y: float, by_a: float, by_b: float
+) -> None:
+    """The slopes of a row that depends on where `b` lies relative to `a`, and on both angles."""
+    if a.variable > b.variable:
+        a, b, by_x, by_y, by_a, by_b = b, a, -by_x, -by_y, by_b, by_a
+    add_body(row, a, -by_x, -by_y, by_a)
+    add_body(row, b, by_x, by_y, by_b)
+
+
+@inlined
+def leverage(body: Record, point: Record, normal_x: float, normal_y: float) -> float:
+    """How fast `point` moves along the normal as `body` turns."""
+    result: float = (point.x - body.x) * normal_y - (point.y - body.y) * normal_x
+    return result
+
+
+@kernel
+def add_edge_rows(
+    bodies: Bodies, rows: Rows, width: float, length: float, length_variable: int, reach: float
+) -> None:
+    """Keep the corners within `reach` of the roll's edges on it. Its end is a variable."""
+    for body in bodies.table:
+        hull = bodies.pieces[body.hull]
+        for side in range(4 if body.variable >= 0 else 0):
+            inward = 1.0 if side < 2 else -1.0
+            nx, ny = (inward, 0.0) if side % 2 == 0 else (0.0, inward)
+            offset = 0.0 if side < 2 else length if side == 2 else width
+            nearest = offset + inward * hull.box[side]
+            if nearest > reach:
+                continue
+            for k in range(hull.first, hull.end):
+                corner = bodies.corners[k]
+                value = offset + nx * corner.x + ny * corner.y
+                if value <= nearest or (body.turns and value < max(nearest, 0.0) + 0.5 * reach):
+                    row = add_row(rows, value)
+                    add_body(row, body, nx, ny, leverage(body, corner, nx, ny))
+                    if side == 2:
+                        add_term(row, length_variable, 1.0)
+
+
+@kernel
+def add_bound_rows(bodies: Bodies, rows: Rows, radius: float) -> None:
+    """The trust region, and the limits of each body's angle."""
+    for body in bodies.table:
+        for axis in range(2 + body.turns if body.variable >= 0 else 0):
+            down = up = radius
+            if axis == 2:
+                # Further than this, a turn is too far from its tangent.
+                most = min(radius, 0.3 * body.radius)
+                down = min(most, (body.radians - body.least_radians) * body.radius)
+                up = min(most, (body.most_radians - body.radians) * body.radius)
+            add_term(add_row(rows, down), body.variable + axis, 1.0)
+            add_term(add_row(rows, up), body.variable + axis, -1.0)

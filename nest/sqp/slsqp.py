@@ -1,0 +1,127 @@
+"""The thesis's model in scipy's SLSQP, for all parts or for a window of them."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nest.compiled import Floats, Ints
+from nest.geometry.bodies import boxes_of
+from nest.sqp.model import Model
+from nest.sqp.thesis_model import add_listed_rows, squared_ends
+
+# The price of each unit of the deepest overlap, where moving all parts left by 1 earns 1.
+PENALTY = 10.0
+
+
+def minimise(
+    model: Model,
+    moving: NDArray[np.int64],
+    radius: float,
+    iterations: int,
+    halt: Callable[[], bool],
+) -> None:
+    """Move these parts by at most `radius`, under the constraints that are active within it.
+
+    One more variable relaxes all constraints at a price, so that there is always a solution.
+    """
+    from scipy.optimize import minimize
+
+    model.choose_variables(moving)
+    functions = _Functions(model, active_constraints(model, radius))
+    start = np.zeros(model.variables + 1)
+    start[-1] = max(0.0, -functions.constraints(start).min(initial=0.0))
+
+    def stop_if_halted(_: Floats) -> None:
+        if halt():
+            raise StopIteration
+
+    result = minimize(
+        functions.cost,
+        start,
+        jac=True,
+        method="SLSQP",
+        bounds=[*_bounds(model, moving, radius), (0.0, None)],
+        constraints={"type": "ineq", "fun": functions.constraints, "jac": functions.jacobian},
+        options={"maxiter": iterations, "ftol": 1e-4},
+        callback=stop_if_halted,
+    )
+    # SLSQP often ends in failure where the index has a kink. The steps that follow mend that.
+    functions.go_to(result.x if np.isfinite(result.x).all() else start)
+
+
+def active_constraints(model: Model, radius: float) -> Ints:
+    """The pairs, and the parts at the roll's edges, that steps of `radius` can bring together."""
+    model.linearise(1.5 * radius, by_depth=True)
+    found = [model.pairs[: model.rows.state["pairs"][0]]]
+    boxes, moves = boxes_of(model.bodies), model.bodies.table["variable"] >= 0
+    for side, room in ((0, boxes[:, 0]), (1, boxes[:, 1]), (3, model.problem.width - boxes[:, 3])):
+        near = np.flatnonzero(moves & (room < 2 * radius))
+        found.append(np.stack([near, np.full_like(near, -1 - side)], axis=1))
+    return np.concatenate(found)
+
+
+def dense_jacobian(model: Model) -> Floats:
+    """The slopes of the model's rows, with a last column of ones."""
+    rows = model.active_rows()
+    used = np.arange(6) < rows["terms"][:, None]
+    jacobian = np.zeros((len(rows), model.variables + 1))
+    jacobian[np.nonzero(used)[0], rows["variable"][used]] = rows["slope"][used]
+    jacobian[:, -1] = 1.0
+    return jacobian
+
+
+def _bounds(model: Model, moving: NDArray[np.int64], radius: float) -> list[tuple[float, float]]:
+    bounds = []
+    for body in model.bodies.table[moving]:
+        bounds += [(-radius, radius)] * 2
+        if body["turns"]:
+            limits = np.array([body["least_radians"], body["most_radians"]]) - body["radians"]
+            bounds.append(tuple(np.clip(limits * body["radius"], -radius, radius)))
+    return bounds
+
+
+class _Functions:
+    """Cost and constraints by the step from the poses at the start, evaluated once a point."""
+
+    def __init__(self, model: Model, pairs: Ints) -> None:
+        self.model, self.pairs = model, pairs
+        self.point = np.zeros(model.variables + 1)
+        self.gradient = np.zeros(model.variables + 1)
+        self._evaluate()
+        table = model.bodies.table
+        self.scale = 1 / max(self.gradient[table["variable"][table["variable"] >= 0]].sum(), 1.0)
+
+    def go_to(self, point: Floats) -> None:
+        if not np.array_equal(point, self.point) and np.isfinite(point).all():
+            self.model.move(point - self.point)
+            self.point = point.copy()
+            self._evaluate()
+
+    def _evaluate(self) -> None:
+        model, problem = self.model, self.model.problem
+        model.rows.state.fill(0)
+        add_listed_rows(
+            model.bodies, model.spans, model.rows, problem.spacing, problem.width, self.pairs
+        )
+        self.total = squared_ends(model.bodies, self.gradient, 0.0)
+
+    def cost(self, point: Floats) -> tuple[float, Floats]:
+        self.go_to(point)
+        gradient = self.scale * self.gradient
+        gradient[-1] = PENALTY
+        return self.scale * self.total + PENALTY * point[-1], gradient
+
+    def constraints(self, point: Floats) -> Floats:
+        self.go_to(point)
+        values: Floats = self.model.active_rows()["value"] + point[-1]
+        return values
+
+    def jacobian(self, point: Floats) -> Floats:
+        self.go_to(point)
+        return dense_jacobian(self.model)
+
+
+# SLSQP steps a rounding error past a bound now and then, and says so.
+warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)

@@ -1,0 +1,93 @@
+"""The cost and constraints of Yu's section 3.4.2, with analytic gradients."""
+
+from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, subroutine
+from nest.geometry.bodies import Bodies, boxes_within
+from nest.geometry.max_depth import max_depth
+from nest.sqp.rows import Rows, add_body, add_pair, add_row, leverage
+
+
+@kernel
+def squared_ends(bodies: Bodies, gradient: Floats, softness: float) -> float:
+    """The sum of the squared right ends; fills its `gradient`.
+
+    Corners within `softness` of a right end share in it, which keeps a flat end from rocking.
+    """
+    total = 0.0
+    for body in bodies.table:
+        hull = bodies.pieces[body.hull]
+        end = hull.box[2]
+        total += end * end
+        if body.variable < 0:
+            continue
+        gradient[body.variable], gradient[body.variable + 1] = 2 * end, 0.0
+        if body.turns:
+            lever = shares = 0.0
+            for k in range(hull.first, hull.end):
+                share = max(bodies.corners[k].x - end + softness + 1e-14, 0.0)
+                lever += share * leverage(body, bodies.corners[k], 1.0, 0.0)
+                shares += share
+            gradient[body.variable + 2] = 2 * end * lever / shares / body.radius
+    return total
+
+
+@kernel
+def find_active_pairs(
+    bodies: Bodies, spans: Records, rows: Rows, spacing: float, reach: float, pairs: Ints
+) -> None:
+    """Add a row for each pair whose index is above `-reach`, and list the pair at its row.
+
+    A pair whose boxes are that far apart is inactive without a look at its outlines.
+    """
+    table, pieces, state = bodies.table, bodies.pieces, rows.state[0]
+    for i in range(len(table)):
+        for j in range(i):
+            a, b = table[i], table[j]
+            moves = max(a.variable, b.variable) >= 0
+            if moves and boxes_within(pieces[a.hull], pieces[b.hull], spacing + reach):
+                if _add_depth_row(bodies, spans, rows, j, i, spacing) > reach:
+                    state.count -= 1
+                    continue
+                slot = min(state.count, len(pairs)) - 1
+                pairs[slot, 0], pairs[slot, 1] = j, i
+                state.pairs += 1
+
+
+@kernel
+def add_listed_rows(
+    bodies: Bodies, spans: Records, rows: Rows, spacing: float, width: float, pairs: Ints
+) -> None:
+    """One row for each pair of bodies. A second of -1, -2 or -4 is the left, bottom or top edge."""
+    for k in range(len(pairs)):
+        if pairs[k, 1] >= 0:
+            _add_depth_row(bodies, spans, rows, pairs[k, 0], pairs[k, 1], spacing)
+        else:
+            _add_side_row(bodies, rows, bodies.table[pairs[k, 0]], -1 - pairs[k, 1], width)
+
+
+@subroutine
+def _add_depth_row(
+    bodies: Bodies, spans: Records, rows: Rows, first: int, second: int, spacing: float
+) -> float:
+    depth = max_depth(bodies, spans, first, second, spacing)
+    add_pair(
+        add_row(rows, -depth.value),
+        bodies.table[first],
+        bodies.table[second],
+        -depth.by_x,
+        -depth.by_y,
+        -depth.by_first_angle,
+        -depth.by_second_angle,
+    )
+    return -depth.value
+
+
+@inlined
+def _add_side_row(bodies: Bodies, rows: Rows, body: Record, side: int, width: float) -> None:
+    hull = bodies.pieces[body.hull]
+    nx, ny = (1.0, 0.0) if side == 0 else (0.0, 1.0 if side == 1 else -1.0)
+    for k in range(hull.first, hull.end):
+        corner = bodies.corners[k]
+        if (corner.x if side == 0 else corner.y) == hull.box[side]:
+            row = add_row(rows, width - corner.y if side == 3 else hull.box[side])
+            add_body(row, body, nx, ny, leverage(body, corner, nx, ny))
+            return

@@ -1,0 +1,1 @@
+"""Global search: ways to make a layout and ways to leave a local optimum."""

@@ -1,0 +1,167 @@
+"""Turns what a user typed into clean values, or says what is wrong with it."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+
+from nest import limits
+from nest.errors import InputError
+
+Ring = tuple[tuple[float, float], ...]
+T = TypeVar("T")
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Put `subject`, such as a file or a part, in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{subject}: {error}") from None
+
+
+def shown(value: object) -> str:
+    """`value` for a message: quoted, escaped and short."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def number(value: object, field: str, *, least: float = -math.inf, most: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{field} must be a number, not {shown(value)}.")
+    size: Any = abs(value)
+    if not size <= limits.LARGEST_NUMBER:
+        raise InputError(
+            f"{field} must be a finite number below {limits.LARGEST_NUMBER:g}, not {shown(value)}."
+        )
+    result = float(value)
+    if result < least:
+        raise InputError(f"{field} must be {least:g} or more, not {result:g}.")
+    if result > most:
+        raise InputError(f"{field} must be {most:g} or less, not {result:g}.")
+    return result
+
+
+def positive(value: object, field: str) -> float:
+    result = number(value, field)
+    if result < limits.SMALLEST_SIZE:
+        raise InputError(f"{field} must be more than 0, not {result:g}.")
+    return result
+
+
+def whole(value: Any, field: str, *, least: int = 1, most: float = math.inf) -> int:
+    if not number(value, field, least=least, most=most).is_integer():
+        raise InputError(f"{field} must be a whole number, not {shown(value)}.")
+    return int(value)
+
+
+def flag(value: object, field: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{field} must be true or false, not {shown(value)}.")
+    return bool(value)
+
+
+def text(value: object, field: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{field} must be text that is not empty, not {shown(value)}.")
+    if re.search("[\ud800-\udfff]", value):
+        raise InputError(f"{field} {shown(value)} holds half a Unicode character. Retype it.")
+    return str(value)
+
+
+def sequence(value: object, field: str, *, most: float = math.inf) -> list[Any]:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{field} must be a list, not {shown(value)}.")
+    items = list(value)
+    if len(items) > most:
+        raise InputError(f"{field} has {len(items):,} entries; the limit is {most:,}. Split it.")
+    return items
+
+
+def require_few_points(points: int) -> None:
+    if points > limits.JOB_VERTICES:
+        raise InputError(
+            f"the job has {points:,} points in its outlines; the limit is "
+            f"{limits.JOB_VERTICES:,}. Split it."
+        )
+
+
+def instances(value: object, kind: type[T], field: str) -> tuple[T, ...]:
+    """A tuple of `kind`; a single one stands for a list of one."""
+    items = [value] if isinstance(value, kind) else sequence(value, field)
+    for item in items:
+        if not isinstance(item, kind):
+            raise InputError(f"{field} must hold nest.{kind.__name__} objects, not {shown(item)}.")
+    return tuple(items)
+
+
+def ring(value: object, field: str) -> Ring:
+    """The points of a ring as given, less repeated ones and the closing one."""
+    rows = sequence(value.coords if isinstance(value, shapely.LineString) else value, field)
+    if len(rows) > limits.PART_VERTICES:
+        raise InputError(
+            f"{field} has {len(rows):,} points; the limit is {limits.PART_VERTICES:,}. "
+            "Export its curves with a coarser tolerance."
+        )
+    points: list[tuple[float, float]] = []
+    for index, row in enumerate(rows, 1):
+        where = f"point {index} of {field}"
+        if not isinstance(row, list | tuple | np.ndarray) or len(row) != 2:
+            raise InputError(f"{where} must be [x, y], not {shown(row)}.")
+        point = (number(row[0], where), number(row[1], where))
+        if not points or point != points[-1]:
+            points.append(point)
+    if len(points) > 1 and points[0] == points[-1]:
+        points.pop()
+    if len(points) < 3:
+        state = "has fewer than 3 different points" if points else "is empty"
+        raise InputError(f"{field} {state}. Give the corners of a closed shape.")
+    return tuple(points)
+
+
+def polygon(outline: Ring, holes: tuple[Ring, ...]) -> shapely.Polygon:
+    """The polygon of these rings, if they bound one piece of material."""
+    points = np.array(outline)
+    size = np.ptp(points, axis=0).max()
+    if size < limits.SMALLEST_SIZE:
+        raise InputError(f"the outline is only {size:g} across. Scale it up.")
+    if np.abs(points).max() > limits.DISTANCE_OVER_SIZE * size:
+        raise InputError(
+            f"the outline lies more than {limits.DISTANCE_OVER_SIZE:g} times its size from the "
+            "origin, too far to place exactly. Move it nearer to (0, 0)."
+        )
+    outer = _simple_polygon(outline, "the outline")
+    for index, hole in enumerate(holes, 1):
+        if not outer.contains(_simple_polygon(hole, f"hole {index}")):
+            raise InputError(f"hole {index} is not inside the outline. Move or remove it.")
+    result = shapely.Polygon(outline, holes)
+    if not result.is_valid:
+        raise InputError(
+            f"holes run into each other or along the outline{_place_of_fault(result)}. "
+            "Merge them or move them apart."
+        )
+    return result
+
+
+def _simple_polygon(points: Ring, field: str) -> shapely.Polygon:
+    result = shapely.Polygon(points)
+    size = np.ptp(np.array(points), axis=0).max()
+    if result.convex_hull.area <= 1e-12 * size**2:
+        raise InputError(f"{field} has no area: its points lie on one line. Redraw it.")
+    if not result.is_valid:
+        raise InputError(
+            f"{field} crosses or touches itself{_place_of_fault(result)}. "
+            "Put its points in order around the shape."
+        )
+    return result
+
+
+def _place_of_fault(invalid: shapely.Polygon) -> str:
+    found = re.search(r"\[(\S+) ([^\s\]]+)", str(shapely.is_valid_reason(invalid)))
+    return f" near ({float(found[1]):g}, {float(found[2]):g})" if found else ""
