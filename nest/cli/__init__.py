@@ -1,0 +1,21 @@
+"""The `nest` command."""
+
+import logging
+import sys
+from collections.abc import Sequence
+
+from nest.cli.commands import BAD_INPUT, app
+from nest.cli.terminal import Warnings, say
+from nest.errors import NestError
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    logger, handler = logging.getLogger("nest"), Warnings()
+    logger.addHandler(handler)
+    try:
+        app(arguments, prog_name="nest")
+    except NestError as error:
+        say(f"error: {error}", sys.stderr)
+        sys.exit(BAD_INPUT)
+    finally:
+        logger.removeHandler(handler)
