@@ -1,0 +1,40 @@
+import re
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+from shapes import FRAME, laid, on_roll
+
+import nest
+
+NAME = "<b>&$x_$\x1b角"
+
+
+@pytest.fixture
+def layout():
+    job = on_roll([nest.Part(NAME, FRAME, quantity=2)], 10, name=NAME, units="cm")
+    return laid(job, (NAME, 0, 0), (NAME, 10, 0))
+
+
+def test_svg_keeps_names_as_text_and_is_true_to_scale(layout, tmp_path):
+    layout.save(tmp_path / "out.svg")
+    root = ElementTree.parse(tmp_path / "out.svg").getroot()
+    paths = root.findall(".//{*}g[@id='parts']/{*}path")
+    assert [path.findtext("{*}title") for path in paths] == ["<b>&$x_$\\x1b角"] * 2
+    millimetres_a_unit = float(root.get("width")[:-2]) / float(root.get("viewBox").split()[2])
+    xs = [float(x) for x in re.findall(r"([-\d.]+),", paths[0].get("d"))]
+    assert (max(xs) - min(xs)) * millimetres_a_unit == pytest.approx(100)
+
+
+def test_png_shows_the_parts_with_their_holes_open(layout, tmp_path):
+    layout.save(tmp_path / "out.PNG")
+    pixels = imread(tmp_path / "out.PNG")[..., :3]
+    coloured = (pixels.max(axis=2) - pixels.min(axis=2) > 0.1).mean()
+    assert 0.25 < coloured < 0.36  # The frames cover 36% of the roll, and the axes add a border.
+
+
+def test_plot_draws_on_given_axes(layout):
+    ax = Figure().add_subplot()
+    assert layout.plot(ax) is ax
+    assert "36.00%" in ax.get_title("left")

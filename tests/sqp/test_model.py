@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+import shapely
+from shapes import mixed_job
+
+from nest.geometry.problem import Arrangement, Problem
+from nest.sqp.model import Counts, Model, moulds_for
+from nest.sqp.slsqp import active_constraints, dense_jacobian
+from nest.sqp.thesis_model import add_listed_rows, squared_ends
+
+
+def scattered(seed, spacing=0.0):
+    rng = np.random.default_rng(seed)
+    problem = Problem(mixed_job(seed, rotations="free", spacing=spacing))
+    model, count = Model(problem, moulds_for(problem), Counts()), len(problem.kind_of)
+    x, y = rng.uniform(0, 4, count), rng.uniform(0, problem.width, count)
+    model.load(Arrangement(x, y, rng.uniform(0, 360, count), rng.random(count) < 0.5, 5.0))
+    model.choose_variables()
+    return model
+
+
+def differences(model, function, step=1e-7):
+    columns = []
+    for change in step * np.eye(model.variables):
+        model.move(change)
+        ahead = function()
+        model.move(-2 * change)
+        columns.append((ahead - function()) / (2 * step))
+        model.move(change)
+    return np.array(columns).T
+
+
+@pytest.mark.parametrize("spacing", [0, 0.05])
+@pytest.mark.parametrize("seed", range(4))
+def test_constraint_gradients_match_finite_differences(seed, spacing):
+    model = scattered(seed, spacing)
+    pairs, problem = active_constraints(model, 0.3), model.problem
+
+    def values():
+        model.rows.state.fill(0)
+        add_listed_rows(
+            model.bodies, model.spans, model.rows, problem.spacing, problem.width, pairs
+        )
+        return model.active_rows()["value"].copy()
+
+    assert len(values()) > 10
+    analytic = dense_jacobian(model)[:, :-1]
+    assert analytic == pytest.approx(differences(model, values), rel=1e-4, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_cost_gradient_matches_finite_differences(seed):
+    model = scattered(seed)
+    gradient, unused = np.zeros((2, model.variables))
+    squared_ends(model.bodies, gradient, 0.0)
+    expected = differences(model, lambda: squared_ends(model.bodies, unused, 0.0))
+    assert gradient == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("by_depth", [True, False])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_broken_pairs_are_those_that_shapely_finds(seed, by_depth):
+    model = scattered(seed)
+    model.linearise(0.01, by_depth=by_depth)
+    table, rows = model.bodies.table, model.active_rows()
+    body_of = {variable: body for body, variable in enumerate(table["variable"])}
+    broken = rows[(rows["value"] < 0) & (rows["terms"] == 6)]["variable"]
+    found = {frozenset((body_of[row[0]], body_of[row[3]])) for row in broken}
+    arrangement = model.arrangement()
+    layout = model.problem.layout(arrangement)
+    polygons = np.array(layout.polygons)[np.argsort(np.lexsort([arrangement.y, arrangement.x]))]
+    pairs = shapely.STRtree(polygons).query(polygons, "intersects").T
+    assert found == {frozenset(pair) for pair in pairs.tolist() if pair[0] != pair[1]}
+    assert model.counts.active_constraints < model.counts.all_constraints

@@ -1,0 +1,55 @@
+import pytest
+import shapely
+from shapes import ELL, FRAME, laid, on_roll
+
+import nest
+
+SQUARES = [nest.Part("a", length=2, width=2, quantity=2, rotations=[0], tilt=3)]
+
+
+def kinds(layout):
+    return [fault.kind for fault in nest.check(layout)]
+
+
+@pytest.mark.parametrize(
+    ("second", "expected"),
+    [
+        ((2, 0), []),
+        ((2 - 1e-6, 0), []),
+        ((2 - 1e-5, 0), ["overlap"]),
+        ((0, 0), ["overlap"]),
+        ((2, 3.001), ["edge"]),
+        ((3, 1, 3), []),
+        ((3, 1, 357), []),
+        ((3, 1, 3.01), ["rotation"]),
+        ((3, 3, 0, True), ["mirror"]),
+    ],
+)
+def test_each_rule_is_held_to_a_millionth(second, expected):
+    assert kinds(laid(on_roll(SQUARES, 5), ("a", 0, 0), ("a", *second))) == expected
+
+
+def test_spacing_and_margin_are_separate_rules():
+    job = on_roll(SQUARES, 5, spacing=1, margin=0.5)
+    assert kinds(laid(job, ("a", 0.5, 0.5), ("a", 3.5, 2.5))) == []
+    assert kinds(laid(job, ("a", 0.5, 0.5), ("a", 3.4, 2.5))) == ["spacing"]
+    assert kinds(laid(job, ("a", 0.4, 0.5), ("a", 3.5, 2.5))) == ["edge"]
+
+
+def test_a_missing_or_extra_part_is_a_fault():
+    job = on_roll(SQUARES, 5)
+    assert kinds(laid(job, ("a", 0, 0))) == ["quantity"]
+    assert kinds(laid(job, ("a", 0, 0), ("a", 2, 0), ("a", 4, 0))) == ["quantity"]
+
+
+@pytest.mark.parametrize(("allowed", "expected"), [(True, []), (False, ["overlap"])])
+def test_a_part_in_a_hole(allowed, expected):
+    job = on_roll([nest.Part("frame", FRAME), nest.Part("ell", ELL)], 10, parts_in_holes=allowed)
+    assert kinds(laid(job, ("frame", 0, 0), ("ell", 2, 2))) == expected
+
+
+def test_a_placement_mirrors_then_rotates_then_moves():
+    job = on_roll([nest.Part("a", [(0, 0), (2, 0), (0, 1)], mirror=True)], 10, margin=1)
+    layout = laid(job, ("a", 5, 4, 90, True))
+    assert layout.polygons[0].equals(shapely.Polygon([(5, 4), (5, 6), (6, 4)]))
+    assert (layout.used_length, layout.utilization) == (7, 1 / 70)
