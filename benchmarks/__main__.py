@@ -50,6 +50,8 @@ def main() -> None:
             for entry in arguments.solvers:
                 solver, _, seconds = entry.partition("@")
                 time = float(seconds or arguments.time)
+                if solver == "packingsolver" and seed > 1:  # It takes no seed.
+                    continue
                 trial = Trial(str(job), solver, time, seed, arguments.workers, str(folder))
                 if not (arguments.resume and trial.trace_path.exists()):
                     trial.run()

@@ -15,6 +15,7 @@ class Result:
     solver: str  # with its time limit
     workers: int
     utilization: float
+    sheets: int
     valid: bool
     trace: Trace
 
@@ -27,5 +28,11 @@ def judged(trial: Trial, referee: Path | None) -> Result:
         valid &= subprocess.run(command, capture_output=True).returncode == 0
     solver = f"{trial.solver} {trial.seconds:g} s"
     return Result(
-        Path(trial.job).stem, solver, trial.workers, layout.utilization, valid, trial.trace()
+        Path(trial.job).stem,
+        solver,
+        trial.workers,
+        layout.utilization,
+        sum(sheet.count for sheet in layout.sheets),
+        valid,
+        trial.trace(),
     )

@@ -28,7 +28,7 @@ def table(results: list[Result], published: bool) -> str:
     rows = [["job", *solvers, *extra], ["---", *["--:"] * (len(solvers) + len(extra))]]
     for job, runs in by_job.items():
         figures = [f"{figure:.2f}" for figure in PUBLISHED.get(job, [])][: len(extra)]
-        rows.append([job, *(_cell(runs[solver]) for solver in solvers), *figures])
+        rows.append([job, *(_cell(runs[name]) + _sheets(runs[name]) for name in solvers), *figures])
     everything = [[each for each in results if each.solver == solver] for solver in solvers]
     rows.append(["**mean**", *map(_cell, everything)])
     rows.append(["million poses a second a thread", *map(_rate, everything)])
@@ -43,6 +43,11 @@ def _cell(runs: list[Result]) -> str:
     return f"{100 * mean(r.utilization for r in runs):.2f}" + f" ({invalid} invalid)" * (
         invalid > 0
     )
+
+
+def _sheets(runs: list[Result]) -> str:
+    least, most = min(run.sheets for run in runs), max(run.sheets for run in runs)
+    return "" if most == 1 else f" on {most}" if least == most else f" on {least}-{most}"
 
 
 def _rate(runs: list[Result]) -> str:

@@ -7,6 +7,8 @@ import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+PEERS = {"sparrow": "sparrow", "packingsolver": "packing_solver"}
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -19,7 +21,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class Trial:
-    """`solver` is `sparrow` or one of nest's methods; results are kept in `folder`."""
+    """`solver` is a peer or one of nest's methods; results are kept in `folder`."""
 
     job: str
     solver: str
@@ -46,7 +48,7 @@ class Trial:
 
 
 def _run_here(trial: Trial) -> None:
-    runner = "sparrow" if trial.solver == "sparrow" else "product"
+    runner = PEERS.get(trial.solver, "product")
     trace = importlib.import_module(f"benchmarks.{runner}").run(trial)
     trial.trace_path.write_text(json.dumps(asdict(trace)), encoding="utf-8")
 

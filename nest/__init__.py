@@ -17,14 +17,16 @@ from nest.errors import (
     UnsupportedError,
 )
 from nest.formats import read, read_layout
-from nest.job import Job, Part, Stock
+from nest.job import Flaw, Job, Part, Stock
 from nest.layout import Layout, Placement, Sheet, Statistics, Unplaced
+from nest.remnants import remnants
 from nest.solve import max_depth, polish, solve
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Fault",
+    "Flaw",
     "InputError",
     "Interrupted",
     "InvalidLayoutError",
@@ -45,5 +47,6 @@ __all__ = [
     "polish",
     "read",
     "read_layout",
+    "remnants",
     "solve",
 ]

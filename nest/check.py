@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from nest.errors import InputError
 from nest.job import Job, Part
-from nest.layout import Layout, Sheet, polygons_on, stock_of
+from nest.layout import Layout, Sheet, material_of, polygons_on, stock_of
 from nest.validate import shown
 
 # A rule may be broken by this share of the largest part's size.
@@ -35,16 +36,20 @@ def check(layout: Layout) -> list[Fault]:
     if not isinstance(layout, Layout):
         raise InputError(f"check takes a nest.Layout, not {shown(layout)}. See nest.read_layout.")
     job = layout.job
-    tolerance = TOLERANCE * max(max(part.size) for part in job.parts)
+    tolerance = TOLERANCE * max((max(part.size) for part in job.parts), default=0.0)
     cores = {
         name: _core(job.part(name), job, tolerance) for name in {p.part for p in layout.placements}
     }
     faults: list[Fault] = []
     for index, sheet in enumerate(layout.sheets):
+        placed = np.array([each.apply(cores[each.part]) for each in sheet.placements], dtype=object)
+        shapely.prepare(placed)
         found = [
-            *_outside(layout, sheet, tolerance),
-            *_too_close(layout, sheet, cores),
+            *_outside(layout, sheet, placed, tolerance),
+            *_on_flaws(layout, sheet, placed),
+            *_too_close(layout, sheet, placed),
             *_wrongly_turned(job, sheet),
+            *_on_wrong_material(layout, sheet),
         ]
         if not sheet.placements:
             found.append(("empty", "it holds no part", ()))
@@ -52,6 +57,7 @@ def check(layout: Layout) -> list[Fault]:
     return faults + list(_miscounted(layout))
 
 
+Polygons = NDArray[np.object_]
 _Found = Iterator[tuple[str, str, tuple[int, ...]]]
 
 
@@ -69,38 +75,64 @@ def _label(sheet: Sheet, index: int) -> str:
     return f"{shown(sheet.placements[index].part)} (placement {index + 1})"
 
 
-def _outside(layout: Layout, sheet: Sheet, tolerance: float) -> _Found:
-    margin, width = layout.job.margin, stock_of(layout, sheet).width
-    for index, polygon in enumerate(polygons_on(layout, sheet)):
-        left, bottom, _, top = polygon.bounds
-        clearance = min(left, bottom, width - top)
-        if clearance < margin - tolerance:
-            if clearance < -tolerance:
-                text = f"crosses the stock's edge by {-clearance:.4g}"
-            else:
-                text = f"lies {max(clearance, 0):.6g} from the edge; the margin is {margin:g}"
-            yield "edge", f"{_label(sheet, index)} {text}", (index,)
-
-
-def _too_close(layout: Layout, sheet: Sheet, cores: dict[str, shapely.Polygon]) -> _Found:
-    spacing = layout.job.spacing
-    placed = np.array([each.apply(cores[each.part]) for each in sheet.placements], dtype=object)
-    reach = shapely.bounds(placed).reshape(-1, 4) + spacing * np.array([-1, -1, 1, 1])
-    first, second = shapely.STRtree(placed).query(shapely.box(*reach.T))
-    first, second = first[first < second], second[first < second]
-    shapely.prepare(placed)
-    if spacing > 0:
-        close = shapely.dwithin(placed[first], placed[second], spacing)
+def _outside(layout: Layout, sheet: Sheet, cores: Polygons, tolerance: float) -> _Found:
+    stock, margin = stock_of(layout, sheet), layout.job.margin
+    if stock.outline is None:
+        boxes = shapely.bounds(np.array(polygons_on(layout, sheet), dtype=object)).reshape(-1, 4)
+        inward = np.array([1, 1, -1, -1])
+        crosses = ((boxes - stock.bounds_within(0.0, own=False)) * inward).min(axis=1) < -tolerance
+        near = ((boxes - stock.bounds_within(margin)) * inward).min(axis=1) < -tolerance
     else:
-        close = shapely.intersects(placed[first], placed[second])
-    polygons = polygons_on(layout, sheet)
-    for i, j in sorted(zip(first[close].tolist(), second[close].tolist(), strict=True)):
+        shapely.prepare(stock.polygon)
+        crosses = ~shapely.contains(stock.polygon, cores) & ~shapely.is_empty(cores)
+        near = crosses | (shapely.dwithin(cores, stock.polygon.exterior, margin) & (margin > 0))
+    for index in np.flatnonzero(near).tolist():
+        text = "crosses the stock's edge" if crosses[index] else "lies in the margin of the edge"
+        yield "edge", f"{_label(sheet, index)} {text}", (index,)
+
+
+def _near_pairs(cores: Polygons, others: Polygons, gap: float) -> list[tuple[int, int]]:
+    """The indices of cores and others that are within `gap`; of each pair once, if they are one."""
+    reach = shapely.bounds(cores).reshape(-1, 4) + gap * np.array([-1, -1, 1, 1])
+    first, second = shapely.STRtree(others).query(shapely.box(*reach.T))
+    if others is cores:
+        first, second = first[first < second], second[first < second]
+    if gap > 0:
+        near = shapely.dwithin(cores[first], others[second], gap)
+    else:
+        near = shapely.intersects(cores[first], others[second])
+    return sorted(zip(first[near].tolist(), second[near].tolist(), strict=True))
+
+
+def _on_flaws(layout: Layout, sheet: Sheet, cores: Polygons) -> _Found:
+    flaws = stock_of(layout, sheet).flaws
+    polygons = np.array([flaw.polygon for flaw in flaws], dtype=object)
+    for index, k in _near_pairs(cores, polygons, layout.job.margin):
+        accepted = layout.job.part(sheet.placements[index].part).min_grade
+        if accepted is None or flaws[k].grade < accepted:
+            where = "on" if cores[index].intersects(polygons[k]) else "in the margin of"
+            text = f"{_label(sheet, index)} lies {where} flaw {k + 1}, of grade {flaws[k].grade}"
+            yield "flaw", text, (index,)
+
+
+def _too_close(layout: Layout, sheet: Sheet, cores: Polygons) -> _Found:
+    spacing, polygons = layout.job.spacing, polygons_on(layout, sheet)
+    for i, j in _near_pairs(cores, cores, spacing):
         pair = f"{_label(sheet, i)} and {_label(sheet, j)}"
-        if placed[i].intersects(placed[j]):
+        if cores[i].intersects(cores[j]):
             yield "overlap", f"{pair} overlap", (i, j)
         else:
             gap = polygons[i].distance(polygons[j])
             yield "spacing", f"{pair} are {gap:.6g} apart; the spacing is {spacing:g}", (i, j)
+
+
+def _on_wrong_material(layout: Layout, sheet: Sheet) -> _Found:
+    material = stock_of(layout, sheet).material or material_of(layout, sheet)
+    for index, placement in enumerate(sheet.placements):
+        own = layout.job.part(placement.part).material
+        if own != material:
+            text = f"{_label(sheet, index)} is of {shown(own)}, the sheet of {shown(material)}"
+            yield "material", text, (index,)
 
 
 def _wrongly_turned(job: Job, sheet: Sheet) -> _Found:
@@ -124,12 +156,12 @@ def _miscounted(layout: Layout) -> Iterator[Fault]:
     for entry in layout.unplaced:
         left_out[entry.part] += entry.quantity
     for part in layout.job.parts:
-        if cut[part.name] + left_out[part.name] != part.quantity:
-            yield Fault(
-                "quantity",
-                f"{shown(part.name)}: {part.quantity} wanted, but {cut[part.name]} placed and "
-                f"{left_out[part.name]} listed as unplaced",
-            )
+        placed, listed = cut[part.name], left_out[part.name]
+        needed = part.needed if layout.job.objective == "min-material" else 0
+        if placed > (part.quantity or placed) or listed != max(needed - placed, 0):
+            wanted = needed if placed < needed else part.quantity or "any number"
+            text = f"{wanted} wanted, but {placed} placed and {listed} listed as unplaced"
+            yield Fault("missing" if placed < needed else "quantity", f"{shown(part.name)}: {text}")
     for stock in layout.job.stock:
         if stock.quantity is not None and used[stock.name] > stock.quantity:
             text = f"{shown(stock.name)}: {used[stock.name]} used, but {stock.quantity} in stock"

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from nest import validate
 from nest.errors import InputError
-from nest.job import Job, Stock, store
-from nest.validate import shown
+from nest.job import Job, Stock
+from nest.validate import shown, store
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,13 +35,17 @@ def turning(degrees: float, mirrored: bool = False) -> NDArray[np.float64]:
 
 @dataclass(frozen=True)
 class Placement:
-    """One copy of a part: mirrored (y becomes -y), rotated about (0, 0), then moved by (x, y)."""
+    """One copy of a part: mirrored (y becomes -y), rotated about (0, 0), then moved by (x, y).
+
+    A `locked` placement stays where it is when its layout is solved again.
+    """
 
     part: str
     x: float
     y: float
     rotation: float = 0.0
     mirrored: bool = False
+    locked: bool = False
 
     def __post_init__(self) -> None:
         store(
@@ -50,6 +55,7 @@ class Placement:
             y=validate.number(self.y, "y"),
             rotation=validate.number(self.rotation, "rotation"),
             mirrored=validate.flag(self.mirrored, "mirrored"),
+            locked=validate.flag(self.locked, "locked"),
         )
 
     def apply(self, geometry: Geometry) -> Geometry:
@@ -157,17 +163,48 @@ class Layout:
 
     @cached_property
     def used_length(self) -> float:
-        """Length of roll used: up to the right end of the parts, plus the margin."""
-        return sum(sheet.count * length_of(self, sheet) for sheet in self.sheets)
+        """The length of the material used, summed over the sheets; see `utilization`."""
+        return sum(
+            whole * _length(stock_of(self, sheet).polygon) + _length(used) * (sheet.count - whole)
+            for sheet, whole, used in self._use
+        )
 
     @cached_property
     def utilization(self) -> float:
-        """The parts' area over the material used, from 0 to 1."""
+        """The parts' area over the material used, from 0 to 1.
+
+        A sheet counts whole. A roll counts up to the right end of its parts plus the margin, and
+        so does the last sheet of each material in a `min-material` layout.
+        """
         cut = material = 0.0
-        for sheet in self.sheets:
+        for sheet, whole, used in self._use:
             cut += sheet.count * sum(self.job.part(each.part).area for each in sheet.placements)
-            material += sheet.count * length_of(self, sheet) * stock_of(self, sheet).width
+            material += (
+                whole * stock_of(self, sheet).polygon.area + (sheet.count - whole) * used.area
+            )
         return cut / material if material > 0 else 0.0
+
+    @cached_property
+    def cost(self) -> float:
+        """The price of the stock: whole sheets, and the used length of rolls."""
+        return sum(
+            sheet.count * stock_of(self, sheet).price(end_of(self, sheet)) for sheet in self.sheets
+        )
+
+    @cached_property
+    def value(self) -> float:
+        """The value of the placed parts."""
+        return sum(s.count * self.job.part(p.part).worth for s in self.sheets for p in s.placements)
+
+    @cached_property
+    def _use(self) -> list[tuple[Sheet, int, BaseGeometry]]:
+        """Each sheet, how many of its copies count whole, and what counts of any other."""
+        last, uses = last_sheets(self), []
+        for index, sheet in enumerate(self.sheets):
+            stock = stock_of(self, sheet)
+            whole = 0 if stock.is_roll else sheet.count - (index in last)
+            uses.append((sheet, whole, stock.up_to(end_of(self, sheet))))
+        return uses
 
     def save(self, path: str | PathLike[str]) -> None:
         """Check the layout, then write it as JSON, SVG or PNG, by the extension of `path`."""
@@ -181,11 +218,6 @@ class Layout:
 
         return plot(self, ax)
 
-    def with_statistics(self, statistics: Statistics) -> "Layout":
-        result = copy.copy(self)
-        store(result, statistics=statistics)
-        return result
-
     @cached_property
     def _placed(self) -> dict[Sheet, tuple[shapely.Polygon, ...]]:
         return {
@@ -195,6 +227,13 @@ class Layout:
 
     def __repr__(self) -> str:
         return f"<Layout: {len(self.placements)} placements, utilization {self.utilization:.2%}>"
+
+
+def with_statistics(layout: Layout, statistics: Statistics) -> Layout:
+    """A copy that keeps the figures already worked out."""
+    result = copy.copy(layout)
+    store(result, statistics=statistics)
+    return result
 
 
 def stock_of(layout: Layout, sheet: Sheet) -> Stock:
@@ -208,7 +247,23 @@ def polygons_on(layout: Layout, sheet: Sheet) -> tuple[shapely.Polygon, ...]:
     return layout._placed[sheet]
 
 
-def length_of(layout: Layout, sheet: Sheet) -> float:
-    """How far along its roll one copy of `sheet` reaches."""
+def end_of(layout: Layout, sheet: Sheet) -> float:
+    """The right end of the parts on `sheet`, plus the margin."""
     polygons: Any = polygons_on(layout, sheet)
     return float(shapely.total_bounds(polygons)[2]) + layout.job.margin if polygons else 0.0
+
+
+def material_of(layout: Layout, sheet: Sheet) -> str | None:
+    return layout.job.part(sheet.placements[0].part).material if sheet.placements else None
+
+
+def last_sheets(layout: Layout) -> set[int]:
+    """The indices of the sheets whose rest, right of their parts, does not count as used."""
+    if layout.job.objective != "min-material":
+        return set()
+    sheets = enumerate(layout.sheets)
+    return set({material_of(layout, s): index for index, s in sheets if s.placements}.values())
+
+
+def _length(geometry: BaseGeometry) -> float:
+    return 0.0 if geometry.is_empty else geometry.bounds[2] - geometry.bounds[0]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nest.job import MILLIMETRES_IN, Job, Part
+from nest.job import MILLIMETRES_IN, Job, Part, Stock
 from nest.layout import Layout, Sheet
 
 
@@ -26,31 +26,35 @@ def job_in(job: Job, units: str | None) -> Job:
     factor = factor_between(job.units, units)
     if factor == 1.0:
         return job if job.units == units else replace(job, units=units)
-    stock = [
-        replace(each, width=converted(each.width, factor), cost=converted(each.cost, 1 / factor))
-        for each in job.stock
-    ]
     return replace(
         job,
         parts=tuple(_part_times(part, factor) for part in job.parts),
-        stock=tuple(stock),
+        stock=tuple(_stock_times(stock, factor) for stock in job.stock),
         units=units,
         spacing=converted(job.spacing, factor),
         margin=converted(job.margin, factor),
     )
 
 
-def layout_for(job: Job, layout: Layout, factor: float) -> Layout:
-    """The placements of `layout`, times `factor`, as a layout of `job` on its roll."""
-    sheets = [
-        Sheet(
-            job.stock[0].name,
-            [replace(each, x=each.x * factor, y=each.y * factor) for each in sheet.placements],
-            sheet.count,
+def sheets_times(layout: Layout, factor: float) -> list[Sheet]:
+    return [
+        replace(
+            s, placements=tuple(replace(p, x=p.x * factor, y=p.y * factor) for p in s.placements)
         )
-        for sheet in layout.sheets
+        for s in layout.sheets
     ]
-    return Layout(job, sheets, layout.unplaced)
+
+
+def _stock_times(stock: Stock, factor: float) -> Stock:
+    return replace(
+        stock,
+        length=converted(stock.length, factor),
+        width=converted(stock.width, factor),
+        outline=converted(stock.outline, factor),
+        cost=converted(stock.cost, 1 / factor) if stock.is_roll else stock.cost,
+        flaws=tuple(replace(f, outline=converted(f.outline, factor)) for f in stock.flaws),
+        margins=tuple((edge, converted(margin, factor)) for edge, margin in stock.margins),
+    )
 
 
 def _part_times(part: Part, factor: float) -> Part:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Real
 from typing import Any, TypeVar
@@ -14,7 +14,17 @@ from nest import limits
 from nest.errors import InputError
 
 Ring = tuple[tuple[float, float], ...]
+Points = Iterable[Iterable[float]]
 T = TypeVar("T")
+
+
+def store(frozen: object, **fields: Any) -> None:
+    """Set the fields of a frozen dataclass from its `__init__`."""
+    vars(frozen).update(fields)
+
+
+def optional(clean: Callable[..., T], value: object, field: str, **bounds: float) -> T | None:
+    return None if value is None else clean(value, field, **bounds)
 
 
 @contextmanager
@@ -123,6 +133,29 @@ def ring(value: object, field: str) -> Ring:
         state = "has fewer than 3 different points" if points else "is empty"
         raise InputError(f"{field} {state}. Give the corners of a closed shape.")
     return tuple(points)
+
+
+def rings(outline: Any, holes: list[Any]) -> tuple[Ring, tuple[Ring, ...]]:
+    """The outline and holes of a shapely polygon, or of plain points."""
+    if isinstance(outline, shapely.MultiPolygon) and len(outline.geoms) == 1:
+        outline = outline.geoms[0]
+    if isinstance(outline, shapely.Polygon):
+        flat = shapely.force_2d(outline)
+        outline, holes = flat.exterior, [*flat.interiors, *holes]
+    elif isinstance(outline, shapely.Geometry) and not isinstance(outline, shapely.LineString):
+        raise InputError(f"the outline is a {type(outline).__name__}. Give one Polygon.")
+    outer = ring(outline, "the outline")
+    inner = tuple(ring(hole, f"hole {n}") for n, hole in enumerate(holes, 1))
+    if len(outer) + sum(map(len, inner)) > limits.PART_VERTICES:
+        raise InputError(
+            f"its rings have more than {limits.PART_VERTICES:,} points, which is the limit. "
+            "Export its curves with a coarser tolerance."
+        )
+    return outer, inner
+
+
+def rectangle(length: float, width: float) -> shapely.Polygon:
+    return polygon(((0.0, 0.0), (length, 0.0), (length, width), (0.0, width)), ())
 
 
 def polygon(outline: Ring, holes: tuple[Ring, ...]) -> shapely.Polygon:

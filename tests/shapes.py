@@ -53,11 +53,18 @@ def assert_sound(layout):
     job = layout.job
     size = max(max(part.size) for part in job.parts)
     for sheet in layout.sheets:
+        [stock] = [each for each in job.stock if each.name == sheet.stock]
+        outline = shapely.box(0, 0, 1e4 * size, stock.width) if stock.is_roll else stock.polygon
         polygons = list(placed_by_shapely(layout, sheet))
-        left, bottom, _, top = shapely.total_bounds(polygons)
-        assert min(left, bottom, job.stock[0].width - top) >= job.margin - 1e-6 * size
-        for k, polygon in enumerate(polygons):
-            assert shapely.area(shapely.intersection(polygon, polygons[:k])).sum() < 1e-5 * size**2
+        for k, (placement, polygon) in enumerate(zip(sheet.placements, polygons, strict=True)):
+            accepted = job.part(placement.part).min_grade or np.inf
+            flaws = [flaw.polygon for flaw in stock.flaws if flaw.grade < accepted]
+            covered = shapely.area(shapely.intersection(polygon, polygons[:k] + flaws)).sum()
+            assert covered + polygon.difference(outline).area < 1e-5 * size**2
             assert all(shapely.distance(polygon, polygons[:k]) >= job.spacing - 2e-6 * size)
+            assert all(
+                shapely.distance(polygon, [outline.exterior, *flaws]) >= job.margin - 1e-6 * size
+            )
     placed = sum(sheet.count * len(sheet.placements) for sheet in layout.sheets)
-    assert placed + sum(u.quantity for u in layout.unplaced) == sum(p.quantity for p in job.parts)
+    if job.objective == "min-material":
+        assert placed + sum(u.quantity for u in layout.unplaced) >= sum(p.needed for p in job.parts)

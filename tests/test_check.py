@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 import shapely
 from shapes import ELL, FRAME, laid, on_roll
@@ -38,7 +40,7 @@ def test_spacing_and_margin_are_separate_rules():
 
 def test_a_missing_or_extra_part_is_a_fault():
     job = on_roll(SQUARES, 5)
-    assert kinds(laid(job, ("a", 0, 0))) == ["quantity"]
+    assert kinds(laid(job, ("a", 0, 0))) == ["missing"]
     assert kinds(laid(job, ("a", 0, 0), ("a", 2, 0), ("a", 4, 0))) == ["quantity"]
 
 
@@ -53,3 +55,30 @@ def test_a_placement_mirrors_then_rotates_then_moves():
     layout = laid(job, ("a", 5, 4, 90, True))
     assert layout.polygons[0].equals(shapely.Polygon([(5, 4), (5, 6), (6, 4)]))
     assert (layout.used_length, layout.utilization) == (7, 1 / 70)
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "expected"),
+    [(0.5, 0.5, []), (0.4, 0.5, ["edge"]), (5, 5, ["edge"]), (1.6, 0.5, ["flaw"]), (0.5, 4, [])],
+)
+def test_outlines_and_flaws_with_a_margin(x, y, expected):
+    flaws = [nest.Flaw(shapely.box(4, 1, 5, 2), 1), nest.Flaw(shapely.box(1, 4, 2, 5), 2)]
+    stock = nest.Stock("corner", [(0, 0), (10, 0), (0, 10)], flaws=flaws)
+    job = nest.Job([nest.Part("a", length=2, width=2, min_grade=2)], stock, margin=0.5)
+    assert kinds(laid(job, ("a", x, y))) == expected
+
+
+def test_materials_do_not_mix_and_stock_is_counted():
+    parts = [nest.Part(name, ELL, quantity=2, material=name) for name in ("oak", "ash")]
+    job = nest.Job(parts, nest.Stock("board", length=9, width=3, quantity=1))
+    sheet = nest.Sheet("board", [nest.Placement("oak", 0, 0), nest.Placement("ash", 4, 0)], 2)
+    assert kinds(nest.Layout(job, [sheet])) == ["material", "stock"]
+
+
+def test_only_the_used_end_of_the_last_sheet_counts():
+    job = nest.Job(
+        [nest.Part("a", length=2, width=2, quantity=3)], nest.Stock("s", length=5, width=2)
+    )
+    sheets = [nest.Sheet("s", [nest.Placement("a", 1, 0)], 3)]
+    assert nest.Layout(job, sheets).utilization == 12 / (10 + 10 + 6)
+    assert nest.Layout(replace(job, objective="max-value"), sheets).utilization == 12 / 30

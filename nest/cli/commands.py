@@ -12,7 +12,8 @@ from nest import formats, validate
 from nest.cli import flags, summary
 from nest.cli.inputs import gather
 from nest.cli.terminal import ProgressLine, say, say_table
-from nest.errors import OutputError
+from nest.errors import InputError, OutputError
+from nest.report.words import counted
 from nest.solve.options import METHODS, Options
 from nest.validate import about
 
@@ -35,6 +36,10 @@ Outputs = Annotated[
         readable=False,
         help=f"A file to write: {', '.join(formats.LAYOUT_WRITERS)}. Repeat it for more.",
     ),
+]
+Remnants = Annotated[
+    Path | None,
+    Option(metavar="FILE.json", readable=False, help="Save what is left of the sheets, as stock."),
 ]
 LayoutFile = Annotated[Path, Argument(metavar="LAYOUT.json", readable=False)]
 
@@ -72,24 +77,31 @@ def solve(
     method: Annotated[str, Option(metavar="NAME", help=", ".join(METHODS) + ".")] = "auto",
     roll: flags.Roll = None,
     sheet: flags.Sheets = None,
+    stock: flags.StockFiles = None,
+    objective: flags.Objective = None,
     spacing: flags.Spacing = None,
     margin: flags.Margin = None,
+    edge_margins: flags.EdgeMargins = None,
     rotations: flags.Rotations = None,
     tilt: flags.Tilt = None,
     units: flags.Units = None,
     assume_units: flags.AssumeUnits = None,
     sizes: flags.Sizes = None,
+    lock: Annotated[
+        bool, Option("--lock", help="Keep the parts of the input layout where they are.")
+    ] = False,
+    remnants: Remnants = None,
     statistics: Annotated[bool, Option("--statistics", help="Say how the run went.")] = False,
 ) -> None:
     """Nest a job, or go on from a saved layout."""
     if target is not None:
         target = validate.number(validate.positive(target, "--target"), "--target", most=100) / 100
     options = Options(time, iterations, target, seed, workers, method)
-    job_flags = flags.JobFlags(
-        roll, sheet, sizes, spacing, margin, rotations, tilt, units, assume_units
+    job, saved, _ = gather(inputs, flags.JobFlags.among(locals()), lock)
+    paths = _output_paths(
+        output, formats.LAYOUT_WRITERS, [] if saved and len(inputs) == 1 else inputs
     )
-    job, saved, _ = gather(inputs, job_flags)
-    paths = _output_paths(output, formats.LAYOUT_WRITERS, [] if saved else inputs)
+    _check_remnants_path(remnants, [*inputs, *(stock or [])], paths)
     with about(", ".join(inputs)), ProgressLine(options.time_limit) as progress:
         try:
             layout = nest.solve(saved or job, **vars(options), callback=progress.show)
@@ -98,7 +110,7 @@ def solve(
     # A second Ctrl-C must not cost the layout.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        written, failures = _save(layout, paths)
+        written, failures = _save(layout, paths, remnants)
     finally:
         signal.signal(signal.SIGINT, handler)
     summary.describe(layout)
@@ -117,8 +129,11 @@ def convert(
     ] = None,
     roll: flags.Roll = None,
     sheet: flags.Sheets = None,
+    stock: flags.StockFiles = None,
+    objective: flags.Objective = None,
     spacing: flags.Spacing = None,
     margin: flags.Margin = None,
+    edge_margins: flags.EdgeMargins = None,
     rotations: flags.Rotations = None,
     tilt: flags.Tilt = None,
     units: flags.Units = None,
@@ -126,10 +141,9 @@ def convert(
     sizes: flags.Sizes = None,
 ) -> None:
     """List the parts in any input, and write them as a job."""
-    job_flags = flags.JobFlags(
-        roll, sheet, sizes, spacing, margin, rotations, tilt, units, assume_units
-    )
-    job = gather(inputs, job_flags).job
+    job = gather(inputs, flags.JobFlags.among(locals())).job
+    if not job.parts:
+        raise InputError(f"{', '.join(inputs)}: parts is empty. A job needs at least one part.")
     paths = _output_paths([output] if output else [], formats.JOB_SUFFIXES, inputs)
     for path in paths:
         job.save(path)
@@ -151,7 +165,7 @@ def check(file: LayoutFile) -> None:
         say(f"{file}: valid")
         summary.describe(layout)
         return
-    say(f"{file}: not valid, {summary.counted(len(faults), 'fault')}")
+    say(f"{file}: not valid, {counted(len(faults), 'fault')}")
     for fault in faults[:MOST_FAULTS_SHOWN]:
         say(f"  {fault}")
     if len(faults) > MOST_FAULTS_SHOWN:
@@ -162,14 +176,17 @@ def check(file: LayoutFile) -> None:
 @app.command()
 def export(
     file: LayoutFile,
-    output: Outputs,
+    output: Outputs = [],  # noqa: B006
     more: Annotated[list[Path] | None, Argument(hidden=True, metavar="[FILE]...")] = None,
+    remnants: Remnants = None,
 ) -> None:
-    """Write a saved layout in other formats."""
+    """Write a saved layout in other formats, or its remnants."""
+    if not output and not remnants:
+        raise InputError("there is nothing to write. Give -o FILE.")
     layout = nest.read_layout(file)
-    _report_files(
-        *_save(layout, _output_paths([*output, *(more or [])], formats.LAYOUT_WRITERS, []))
-    )
+    paths = _output_paths([*output, *(more or [])], formats.LAYOUT_WRITERS, [])
+    _check_remnants_path(remnants, [str(file)], paths)
+    _report_files(*_save(layout, paths, remnants))
 
 
 @app.command()
@@ -178,8 +195,8 @@ def datasets() -> None:
     rows = [["name", "parts", "types", "stock"]]
     for name in nest.datasets.names():
         job = nest.datasets.load(name)
-        copies = sum(part.quantity for part in job.parts)
-        rows.append([name, str(copies), str(len(job.parts)), f"roll {job.stock[0].width:g} wide"])
+        copies = sum(part.needed for part in job.parts)
+        rows.append([name, str(copies), str(len(job.parts)), summary.describe_stock(job)])
     say_table(rows)
 
 
@@ -194,12 +211,24 @@ def _output_paths(outputs: list[Path], suffixes: Collection[str], inputs: list[s
     return paths
 
 
-def _save(layout: nest.Layout, paths: list[Path]) -> tuple[list[Path], list[OutputError]]:
+def _check_remnants_path(path: Path | None, inputs: list[str], outputs: list[Path]) -> None:
+    if path:
+        _output_paths([path], formats.JOB_SUFFIXES, inputs)
+        if path.resolve() in [each.resolve() for each in outputs]:
+            raise OutputError(f"{path}: the layout goes there too. Give the remnants another name.")
+
+
+def _save(
+    layout: nest.Layout, paths: list[Path], remnants: Path | None
+) -> tuple[list[Path], list[OutputError]]:
     """One file that fails does not keep the others from being written."""
     written, failures = [], []
-    for path in paths:
+    for path in [*paths, remnants] if remnants else paths:
         try:
-            layout.save(path)
+            if path is remnants:
+                nest.Job([], nest.remnants(layout), units=layout.job.units).save(path)
+            else:
+                layout.save(path)
             written.append(path)
         except OutputError as error:
             failures.append(error)

@@ -1,14 +1,15 @@
 """The flags that describe a job, and how their text is read."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from nest import validate
 from nest.errors import InputError, UnsupportedError
-from nest.job import Stock, clean_rotations
+from nest.job import Job, Stock
+from nest.job.part import clean_rotations
 from nest.units import converted, factor_between
 from nest.validate import about, shown
 
@@ -22,10 +23,21 @@ Inputs = Annotated[
 Roll = Annotated[
     list[str] | None, Option(metavar="WIDTH", help="A roll, in place of the job's stock.")
 ]
-Sheets = Annotated[list[str] | None, Option(hidden=True)]
+Sheets = Annotated[
+    list[str] | None,
+    Option(metavar="LENGTHxWIDTH[:QUANTITY]", help="Sheets, in place of the job's stock."),
+]
+StockFiles = Annotated[
+    list[str] | None, Option(metavar="FILE", help="Add the stock of a job file, such as remnants.")
+]
+EdgeMargins = Annotated[
+    str | None,
+    Option(metavar="EDGE=LENGTH,...", help="Wider margins, such as top=40,left=10, for clamps."),
+]
+Objective = Annotated[str | None, Option(metavar="NAME", help="min-material or max-value.")]
 Sizes = Annotated[str | None, Option(hidden=True)]
 Spacing = Annotated[str | None, Option(metavar="LENGTH", help="Least distance between parts.")]
-Margin = Annotated[str | None, Option(metavar="LENGTH", help="Least distance to the stock's edge.")]
+Margin = Annotated[str | None, Option(metavar="LENGTH", help="Least distance to edges and flaws.")]
 Rotations = Annotated[
     str | None, Option(metavar="ANGLES", help="For all parts: degrees such as 0,180, or free.")
 ]
@@ -40,10 +52,16 @@ AssumeUnits = Annotated[
 _LENGTH = re.compile(r'\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(mm|cm|m|in|")?\s*', re.I)
 
 
+_SHEET = re.compile(r"([^x\u00d7*:]+)[x\u00d7*]([^x\u00d7*:]+)(?::\s*(-?\d{1,9})\s*)?", re.I)
+
+
 @dataclass(frozen=True)
 class JobFlags:
     roll: list[str] | None
     sheet: list[str] | None
+    stock: list[str] | None
+    edge_margins: str | None
+    objective: str | None
     sizes: str | None
     spacing: str | None
     margin: str | None
@@ -52,32 +70,59 @@ class JobFlags:
     units: str | None
     assume_units: str | None
 
+    @classmethod
+    def among(cls, arguments: dict[str, Any]) -> "JobFlags":
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+
     def job_changes(self, units: str | None) -> dict[str, Any]:
         """The job's fields that the flags replace, in `units`."""
-        if self.sheet:
-            raise UnsupportedError("--sheet: sheets are not supported yet. Use --roll WIDTH.")
         if self.sizes:
             raise UnsupportedError("--sizes: graded garment files are not read yet. Remove it.")
-        changes: dict[str, Any] = {}
+        changes: dict[str, Any] = {"objective": self.objective} if self.objective else {}
         for name, text in (("spacing", self.spacing), ("margin", self.margin)):
             if text is not None:
                 with about(f"--{name}"):
                     changes[name] = validate.number(_length(text, units), "the length", least=0)
-        if self.roll:
-            with about("--roll"):
-                widths = [_length(text, units) for text in self.roll]
-                changes["stock"] = [Stock(f"roll {width:.10g}", width=width) for width in widths]
-        return changes
+        with about("--sheet"):
+            stock = [_sheet(text, units) for text in self.sheet or ()]
+        with about("--roll"):
+            widths = [_length(text, units) for text in self.roll or ()]
+            stock += [Stock(f"roll {width:.10g}", width=width) for width in dict.fromkeys(widths)]
+        return changes | ({"stock": stock} if stock else {})
 
-    def part_changes(self) -> dict[str, Any]:
-        """The fields of every part that the flags replace."""
+    def applied_to_each(self, job: Job) -> Job:
+        """`job` with the flags that change every part or every rectangular stock."""
         changes: dict[str, Any] = {}
         if self.tilt is not None:
             changes["tilt"] = validate.number(self.tilt, "--tilt", least=0, most=180)
         if self.rotations is not None:
             with about("--rotations"):
                 changes["rotations"] = clean_rotations(_angles(self.rotations))
-        return changes
+        if changes:
+            job = replace(job, parts=tuple(replace(part, **changes) for part in job.parts))
+        if self.edge_margins is not None:
+            with about("--edge-margins"):
+                entries = (entry.partition("=") for entry in self.edge_margins.split(","))
+                margins = tuple(
+                    (e.strip().lower(), _length(text, job.units)) for e, _, text in entries
+                )
+                stock = (s if s.outline else replace(s, margins=margins) for s in job.stock)
+                job = replace(job, stock=tuple(stock))
+        return job
+
+
+def _sheet(text: str, units: str | None) -> Stock:
+    found = _SHEET.fullmatch(text)
+    if not found:
+        raise InputError(
+            f"{shown(text)} is no sheet size. Give one such as 2500x1250 or 96x48in:3."
+        )
+    width = _length(found[2], units)
+    # A unit at the end stands for both lengths.
+    unit = re.sub(r"^.*[\d.]", "", found[2]) if found[1].strip()[-1:] in "0123456789." else ""
+    length = _length(found[1] + unit, units)
+    quantity = int(found[3]) if found[3] else None
+    return Stock(f"{length:.10g}x{width:.10g}", length=length, width=width, quantity=quantity)
 
 
 def _length(text: str, units: str | None) -> float:

@@ -1,11 +1,12 @@
 """What the commands say about a job or a layout."""
 
 import sys
+from collections import Counter
 
 from nest.cli.terminal import say, say_table
 from nest.job import Job, Part
-from nest.layout import Layout, Statistics
-from nest.report.scene import shortened, with_units
+from nest.layout import Layout, Statistics, end_of, last_sheets, stock_of
+from nest.report.words import counted, shortened, use_of, with_units
 from nest.validate import shown
 
 STOPS = {
@@ -18,41 +19,58 @@ STOPS = {
 }
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
 def list_parts(job: Job) -> None:
     heading = ["part", "quantity", "length", "width", "area", "holes", "rotations"]
     say_table([heading, *map(_part_row, job.parts)])
-    copies = counted(sum(part.quantity for part in job.parts), "part")
+    copies = counted(sum(part.quantity or 0 for part in job.parts), "part")
     say(f"{copies} of {counted(len(job.parts), 'type')}; units: {job.units or 'none stated'}")
 
 
 def _part_row(part: Part) -> list[str]:
     turns = "free" if part.rotations == "free" else ",".join(f"{a:g}" for a in part.rotations)
-    turns = shortened(turns, 30) + (f" tilt {part.tilt:g}" if part.tilt else "")
+    turns = (
+        shortened(turns, 30) + f" tilt {part.tilt:g}" * (part.tilt > 0) + " mirror" * part.mirror
+    )
     sizes = (f"{size:.6g}" for size in (*part.size, part.area))
-    return [
-        part.name,
-        str(part.quantity),
-        *sizes,
-        str(len(part.holes)),
-        turns + " mirror" * part.mirror,
-    ]
+    return [part.name, str(part.quantity or "any"), *sizes, str(len(part.holes)), turns]
+
+
+def describe_stock(job: Job) -> str:
+    return ", ".join(f"{stock.name} {stock.size_text(job.units)}" for stock in job.stock)
 
 
 def describe(layout: Layout) -> None:
     job = layout.job
     placed = sum(sheet.count * len(sheet.placements) for sheet in layout.sheets)
-    wanted = sum(part.quantity for part in job.parts)
-    say(f"placed       {placed:,} of {counted(wanted, 'part')}")
+    if job.objective == "max-value":
+        say(f"placed       {counted(placed, 'part')}, worth {layout.value:.8g}")
+    else:
+        needed = sum(part.needed for part in job.parts)
+        fillers = placed + sum(entry.quantity for entry in layout.unplaced) - needed
+        more = f", and {counted(fillers, 'filler')}" if fillers else ""
+        say(f"placed       {placed - fillers:,} of {counted(needed, 'part')}{more}")
     say(f"utilization  {layout.utilization:.2%}")
     if layout.sheets:
-        length, width = (with_units(x, job.units) for x in (layout.used_length, job.stock[0].width))
-        say(f"used         {length} of a roll {width} wide")
+        priced = any(stock.cost for stock in job.stock)
+        say(f"used         {use_of(layout)}" + (f", costing {layout.cost:.8g}" if priced else ""))
+        _describe_sheets(layout)
     for entry in layout.unplaced:
         say(f"unplaced     {entry.quantity} x {shown(entry.part)}: {entry.reason}", sys.stderr)
+
+
+def _describe_sheets(layout: Layout) -> None:
+    counts, units = Counter[str](), layout.job.units
+    ends: dict[str, list[str]] = {}
+    last = last_sheets(layout)
+    for index, sheet in enumerate(layout.sheets):
+        counts[sheet.stock] += sheet.count
+        if index in last or stock_of(layout, sheet).is_roll:
+            ends.setdefault(sheet.stock, []).append(with_units(end_of(layout, sheet), units))
+    for stock in layout.job.stock:
+        if count := counts[stock.name]:
+            which = "used" if stock.is_roll or count == 1 else "the last used"
+            end = f", {which} up to {' and '.join(ends[stock.name])}" if stock.name in ends else ""
+            say(f"             {count} x {shown(stock.name)}, {stock.size_text(units)}{end}")
 
 
 def describe_run(run: Statistics, in_full: bool) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Self, TextIO
 
 from nest.layout import Layout
-from nest.report.scene import printable
+from nest.report.words import printable
 
 REFRESH_SECONDS = 0.25
 

@@ -26,4 +26,4 @@ def uniform(state: RandomState, low: float, high: float) -> float:
 
 @inlined
 def below(state: RandomState, count: int) -> int:
-    return int(uniform(state, 0.0, count))
+    return int(uniform(state, 0.0, float(count)))

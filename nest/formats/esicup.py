@@ -26,10 +26,13 @@ def job_from(text: str) -> Job:
     }
     parts = [_part(piece, number, polygons) for number, piece in enumerate(pieces)]
     boards = root.findall("{*}problem/{*}boards/{*}piece")
-    if len(boards) > 1:
-        raise UnsupportedError("<boards>: more than one board is not supported yet. Keep one.")
-    name = (root.findtext("{*}name") or "").strip()
-    return Job(parts, [_roll(board, polygons) for board in boards], name=name)
+    stock = [_sheet(board, number, polygons) for number, board in enumerate(boards)]
+    if len(stock) == 1 and stock[0].quantity == 1 and not stock[0].flaws:
+        # One plain board makes a strip-packing instance: its length is only an upper bound.
+        left, bottom, right, top = stock[0].polygon.bounds
+        if stock[0].polygon.area > (1 - 1e-9) * (right - left) * (top - bottom):
+            stock = [Stock("roll", width=top - bottom)]
+    return Job(parts, stock, name=(root.findtext("{*}name") or "").strip())
 
 
 def _parse(text: str) -> Element:
@@ -57,13 +60,12 @@ def _part(piece: Element, number: int, polygons: dict[str, Element]) -> Part:
     return Part(name, shape, quantity=quantity, rotations=angles or [0])
 
 
-def _roll(board: Element, polygons: dict[str, Element]) -> Stock:
-    """These are strip-packing instances: a board's length is only an upper bound."""
-    with about(f"board {shown(board.get('id'))}"):
+def _sheet(board: Element, number: int, polygons: dict[str, Element]) -> Stock:
+    name = board.get("id", "").strip() or f"board{number}"
+    with about(f"board {shown(name)}"):
+        quantity = validate.whole(_number(board, "quantity", 1), "quantity")
         shape = _shape(board, polygons)
-        if shape.area < (1 - 1e-9) * shape.envelope.area:
-            raise UnsupportedError("it is no rectangle, and irregular stock is not supported yet.")
-    return Stock("roll", width=shape.bounds[3] - shape.bounds[1])
+    return Stock(name, shape, quantity=quantity).squared()
 
 
 def _shape(piece: Element, polygons: dict[str, Element]) -> shapely.Polygon:

@@ -1,4 +1,4 @@
-"""Strip-packing instances of jagua-rs, which sparrow and spyrrow read."""
+"""Instances of jagua-rs, which sparrow and spyrrow read: items, and a strip or bins."""
 
 import logging
 from typing import Any
@@ -8,23 +8,22 @@ import numpy as np
 from nest import limits, validate
 from nest.errors import InputError, UnsupportedError
 from nest.formats.json_fields import Json, fields
-from nest.job import Job, Part, Stock
+from nest.job import Flaw, Job, Part, Stock
 from nest.validate import about, shown
 
 
 def job_from(value: Json) -> Job:
-    if "bins" in value:
-        raise UnsupportedError("'bins' are sheets, which are not supported yet. Give strip_height.")
     given = fields(
         value,
         required=["items"],
-        optional=["name", "strip_height", "min_item_separation", "solution"],
+        optional=["name", "strip_height", "bins", "min_item_separation", "solution"],
     )
     if given.get("solution"):
         logging.getLogger("nest").warning("The file's 'solution' is not read, only its instance.")
     items = validate.sequence(given["items"], "items", most=limits.PART_TYPES)
     parts = [part for number, item in enumerate(items) if (part := _part(item, number))]
-    stock = []
+    bins = validate.sequence(given.get("bins", []), "bins", most=limits.STOCK_ENTRIES)
+    stock = [sheet for number, each in enumerate(bins) if (sheet := _sheet(each, number))]
     if "strip_height" in given:
         stock.append(Stock("roll", width=validate.positive(given["strip_height"], "strip_height")))
     # jagua-rs keeps its separation from the strip's edges too.
@@ -41,17 +40,47 @@ def _part(value: Any, number: int) -> Part | None:
             required=["shape", "demand"],
             optional=[
                 *("id", "allowed_orientations", "orientation", "rotation_step", "reflection_axis"),
-                # A drawing's name, and qualities, which mean nothing on a strip without flaws.
-                *("dxf", "zones", "min_quality"),
+                *("min_quality", "value", "dxf", "zones"),
             ],
         )
         quantity = validate.whole(item["demand"], "demand", least=0)
         outline, holes = _rings(item["shape"])
         rotations, mirror = _freedom(item)
+        quality = validate.optional(validate.whole, item.get("min_quality"), "min_quality", least=0)
+        if item.get("zones"):
+            logging.getLogger("nest").warning(
+                "Item %s: its zones are not read; min_quality holds for all of it.", shown(name)
+            )
     if quantity == 0:
         logging.getLogger("nest").warning("Item %s has a demand of 0: left out.", shown(name))
         return None
-    return Part(name, outline, holes=holes, quantity=quantity, rotations=rotations, mirror=mirror)
+    return Part(
+        name,
+        outline,
+        holes=holes,
+        quantity=quantity,
+        rotations=rotations,
+        mirror=mirror,
+        value=item.get("value"),
+        min_grade=None if quality is None else max(quality, 1),  # Quality 0 is a hole.
+    )
+
+
+def _sheet(value: Any, number: int) -> Stock | None:
+    """The bin as stock, or None if there is none of it."""
+    name = f"bin {value.get('id', number) if isinstance(value, dict) else number}"
+    with about(shown(name)):
+        given = fields(value, required=["shape"], optional=["id", "stock", "cost", "zones", "dxf"])
+        outline, holes = _rings(given["shape"])
+        flaws = [Flaw(hole) for hole in validate.sequence(holes, "inner")]
+        for index, zone in enumerate(validate.sequence(given.get("zones") or [], "zones"), 1):
+            with about(f"zone {index}"):
+                zone = fields(zone, required=["quality", "shape"])
+                flaws.append(Flaw(_rings(zone["shape"])[0], zone["quality"]))
+    if given.get("stock") == 0:
+        return None
+    sheet = Stock(name, outline, quantity=given.get("stock"), cost=given.get("cost"), flaws=flaws)
+    return sheet.squared()
 
 
 def _rings(shape: object) -> tuple[Any, Any]:

@@ -4,9 +4,9 @@ from dataclasses import asdict
 from typing import Any
 
 from nest import limits, validate
-from nest.errors import InputError, UnsupportedError
+from nest.errors import InputError
 from nest.formats.json_fields import Json, fields
-from nest.job import Job, Part, Stock
+from nest.job import Flaw, Job, Part, Stock
 from nest.layout import Layout, Placement, Sheet, Unplaced
 from nest.validate import about, shown
 
@@ -20,15 +20,15 @@ def job_from(value: object) -> Job:
         required=["parts"],
         optional=[
             *("format", "$schema", "name", "units", "stock"),
-            *("spacing", "margin", "parts_in_holes"),
+            *("spacing", "margin", "parts_in_holes", "objective"),
         ],
-        not_yet={"objective": ["min-material"], "cuts": ["any"], "stages": [None]},
+        not_yet={"cuts": ["any"], "stages": [None]},
     )
     given.pop("$schema", None)
     _require_format(given.pop("format", JOB_FORMAT), JOB_FORMAT)
     parts = validate.sequence(given.pop("parts"), "parts", most=limits.PART_TYPES)
-    stock = validate.sequence(given.pop("stock", []), "stock")
-    validate.require_few_points(sum(map(_points_in, parts)))
+    stock = validate.sequence(given.pop("stock", []), "stock", most=limits.STOCK_ENTRIES)
+    validate.require_few_points(sum(map(_points_in, parts + stock)))
     return Job(
         [_part(part, number) for number, part in enumerate(parts, 1)],
         [_stock(each, number) for number, each in enumerate(stock, 1)],
@@ -64,25 +64,47 @@ def job_json(job: Job) -> Json:
         format=JOB_FORMAT,
         name=job.name,
         units=job.units,
+        objective=job.objective,
         spacing=job.spacing,
         margin=job.margin,
         parts_in_holes=job.parts_in_holes,
-        stock=[_given(**asdict(stock)) for stock in job.stock],
-        parts=[
-            _given(
-                name=part.name,
-                quantity=part.quantity,
-                rotations=part.rotations,
-                tilt=part.tilt or None,
-                mirror=part.mirror or None,
-                length=part.length,
-                width=part.width,
-                outline=part.outline,
-                holes=part.holes or None,
-            )
-            for part in job.parts
-        ],
+        stock=[_stock_json(stock) for stock in job.stock],
+        parts=[_part_json(part) for part in job.parts],
     )
+
+
+def _part_json(part: Part) -> Json:
+    return {"name": part.name, "quantity": part.quantity} | _given(
+        min_quantity=part.min_quantity,
+        material=part.material,
+        value=part.value,
+        min_grade=part.min_grade,
+        rotations=part.rotations,
+        tilt=part.tilt or None,
+        mirror=part.mirror or None,
+        length=part.length,
+        width=part.width,
+        outline=part.outline,
+        holes=part.holes or None,
+    )
+
+
+def _stock_json(stock: Stock) -> Json:
+    return _given(
+        name=stock.name,
+        material=stock.material,
+        quantity=stock.quantity,
+        cost=stock.cost,
+        length=stock.length,
+        width=stock.width,
+        margins=dict(stock.margins) or None,
+        outline=stock.outline,
+        flaws=[{"grade": flaw.grade, "outline": flaw.outline} for flaw in stock.flaws] or None,
+    )
+
+
+def _placement_json(placement: Placement) -> Json:
+    return _given(**vars(placement) | {"locked": placement.locked or None})
 
 
 def layout_json(layout: Layout) -> Json:
@@ -90,7 +112,11 @@ def layout_json(layout: Layout) -> Json:
         "format": LAYOUT_FORMAT,
         "utilization": layout.utilization,
         "sheets": [
-            {"stock": s.stock, "count": s.count, "placements": [vars(p) for p in s.placements]}
+            {
+                "stock": s.stock,
+                "count": s.count,
+                "placements": [*map(_placement_json, s.placements)],
+            }
             for s in layout.sheets
         ],
         "unplaced": [asdict(entry) for entry in layout.unplaced],
@@ -119,24 +145,15 @@ def _points_in(part: object) -> int:
     return len(outline) if isinstance(outline, list) else 0
 
 
-def _part(value: Any, number: int) -> Part:
+def _part(value: object, number: int) -> Part:
     with about(_subject("part", value, number)):
-        quantity = value.get("quantity", 1) if isinstance(value, dict) else 1
-        if quantity is None:
-            raise UnsupportedError("quantity null (unlimited) is not supported yet. Give a number.")
         given = fields(
             value,
             required=["name"],
             optional=[
-                *("outline", "holes", "length", "width"),
-                *("quantity", "rotations", "tilt", "mirror"),
+                *("outline", "holes", "length", "width", "quantity", "min_quantity"),
+                *("rotations", "tilt", "mirror", "value", "min_grade", "material"),
             ],
-            not_yet={
-                "min_quantity": [quantity],
-                "value": [None],
-                "min_grade": [None],
-                "material": [None],
-            },
         )
         validate.text(given["name"], "name")
     return Part(**given)
@@ -144,21 +161,23 @@ def _part(value: Any, number: int) -> Part:
 
 def _stock(value: object, number: int) -> Stock:
     with about(_subject("stock", value, number)):
-        if isinstance(value, dict):
-            for key in ("length", "outline"):
-                if value.get(key) is not None:
-                    raise UnsupportedError(
-                        f"the field {shown(key)} makes a sheet or a bar, which is not supported "
-                        "yet. Give a roll, which has a width alone."
-                    )
         given = fields(
             value,
-            required=["name", "width"],
-            optional=["quantity", "cost"],
-            not_yet={"length": [None], "outline": [None], "flaws": [None, []], "material": [None]},
+            required=["name"],
+            optional=[
+                *("length", "width", "outline", "quantity"),
+                *("cost", "material", "flaws", "margins"),
+            ],
         )
         validate.text(given["name"], "name")
-    return Stock(**given)
+        listed, flaws = given.pop("flaws", None), []
+        listed = validate.sequence([] if listed is None else listed, "flaws", most=limits.FLAWS)
+        for index, flaw in enumerate(listed, 1):
+            with about(f"flaw {index}"):
+                on_bars = {"from": (), "to": ()}
+                flaw = fields(flaw, required=["outline"], optional=["grade"], not_yet=on_bars)
+                flaws.append(Flaw(**flaw))
+    return Stock(**given, flaws=flaws)
 
 
 def _sheet(value: object) -> Sheet:
@@ -167,6 +186,8 @@ def _sheet(value: object) -> Sheet:
     entries = validate.sequence(given.pop("placements"), "placements", most=limits.PARTS)
     for number, entry in enumerate(entries, 1):
         with about(f"placement {number}"):
-            entry = fields(entry, required=["part", "x", "y"], optional=["rotation", "mirrored"])
+            entry = fields(
+                entry, required=["part", "x", "y"], optional=["rotation", "mirrored", "locked"]
+            )
             placements.append(Placement(**entry))
     return Sheet(placements=placements, **given)

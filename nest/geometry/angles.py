@@ -76,11 +76,21 @@ def search_angles(part: Part, step: float) -> Array:
     return np.unique(listed % 360.0)
 
 
-def narrowest_angle(part: Part, hull: Array) -> float:
-    """The allowed angle at which the part is narrowest."""
-    angles = np.concatenate([flat_angles(hull), flat_angles(hull) + 180.0])
-    if part.rotations != "free":
-        listed = np.array(part.rotations)
-        allowed = np.abs(difference(angles[:, None], listed)).min(axis=1) <= part.tilt
-        angles = np.concatenate([listed - part.tilt, listed + part.tilt, angles[allowed]])
-    return float(angles[sizes_at(hull, angles)[:, 1].argmin()])
+def room_left(hull: Array, degrees: Array, rooms: Array) -> Array:
+    """At each angle, the room to spare in the best of these lengths and widths."""
+    left: Array = (rooms[:, None] - sizes_at(hull, degrees)).min(axis=2).max(axis=0)
+    return left
+
+
+def roomiest_angle(part: Part, hull: Array, rooms: Array) -> tuple[float, float]:
+    """An allowed angle at which the part fits one of `rooms`, if any does, and the room left."""
+    listed = np.zeros(1) if part.rotations == "free" else np.array(part.rotations)
+    angles, left = listed, room_left(hull, listed, rooms)
+    if left.max() < 0 and (part.rotations == "free" or part.tilt):
+        flat = (flat_angles(hull)[:, None] + (0, 90, 180, 270)).ravel()
+        angles = np.concatenate([flat, np.arange(0, 360, 0.25)])
+        if part.rotations != "free":
+            allowed = np.abs(difference(angles[:, None], listed)).min(axis=1) <= part.tilt
+            angles = np.concatenate([listed - part.tilt, listed + part.tilt, angles[allowed]])
+        left = room_left(hull, angles, rooms)
+    return float(angles[left.argmax()]), float(left.max())

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import accumulate
 
 import numpy as np
 import shapely
@@ -13,7 +13,8 @@ from nest.compiled.bundle import Bundle
 from nest.geometry.convex import Piece, convex_pieces
 
 
-class Mould(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Mould:
     """The corners of a shape's hull and then of its pieces, as drawn and then mirrored."""
 
     corners: Records
@@ -50,10 +51,11 @@ def mould_of(polygon: shapely.Polygon) -> Mould:
     return Mould(corners, [len(piece) for piece in pieces], float(np.hypot(*points.T).max()))
 
 
-def new_bodies(moulds: Sequence[Mould], mould_of_body: Sequence[int]) -> Bodies:
+def new_bodies(chosen: Sequence[Mould]) -> Bodies:
+    """One body for each mould."""
     real, whole = np.float64, np.int64
     table = records(
-        len(mould_of_body),
+        len(chosen),
         x=real,
         y=real,
         radians=real,
@@ -65,15 +67,20 @@ def new_bodies(moulds: Sequence[Mould], mould_of_body: Sequence[int]) -> Bodies:
         first_in_mould=whole,
         corner_count=whole,
         variable=whole,  # the index of its x in an SQP step, or -1 if it stays where it is
+        grade=whole,  # of a virtual object
+        min_grade=whole,
+        virtual=np.bool_,
         turns=np.bool_,  # whether its angle is a variable too, after x and y
         mirrored=np.bool_,
     )
-    chosen = [moulds[index] for index in mould_of_body]
+    moulds = list(dict.fromkeys(chosen))
     table["radius"] = [mould.radius for mould in chosen]
     table["end_piece"] = np.cumsum([len(mould.counts) for mould in chosen])
     table["hull"][1:] = table["end_piece"][:-1]
-    starts = np.cumsum([0, *(len(mould.corners) for mould in moulds)])
-    table["first_in_mould"] = starts[list(mould_of_body)]
+    starts = dict(
+        zip(moulds, accumulate((len(m.corners) for m in moulds), initial=0), strict=False)
+    )
+    table["first_in_mould"] = [starts[mould] for mould in chosen]
     table["corner_count"] = [len(mould.corners) // 2 for mould in chosen]
     pieces = records(table["end_piece"][-1], first=whole, end=whole, box=(real, 4))
     pieces["end"] = np.cumsum([count for mould in chosen for count in mould.counts])
@@ -125,6 +132,20 @@ def boxes_within(first: Record, second: Record, gap: float) -> bool:
     a, b = first.box, second.box
     apart: float = max(max(a[0] - b[2], b[0] - a[2]), max(a[1] - b[3], b[1] - a[3]))
     return apart < gap
+
+
+@inlined
+def can_collide(a: Record, b: Record) -> bool:
+    """Whether either body may move, and neither is a flaw that the other may lie on."""
+    return bool(
+        max(a.variable, b.variable) >= 0 and a.grade < b.min_grade and b.grade < a.min_grade
+    )
+
+
+@inlined
+def spacing_between(a: Record, b: Record, spacing: float) -> float:
+    """A virtual object is grown by its distance already."""
+    return 0.0 if a.virtual or b.virtual else spacing
 
 
 @inlined

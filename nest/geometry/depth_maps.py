@@ -72,20 +72,20 @@ def new_depth_maps(shapes: Shapes, relative_angles: int, memory: int) -> DepthMa
 
 @inlined
 def penetration(
-    maps: DepthMaps, moving: Record, fixed: Record, dx: float, dy: float
+    maps: DepthMaps, moving: Record, shape: int, fixed: Record, dx: float, dy: float
 ) -> tuple[float, float, float]:
-    """How deep variant `moving`, at (dx, dy) from variant `fixed`, lies in it, and the way out.
+    """How deep `shape`, turned as `moving` and at (dx, dy) from `fixed`, lies in it; the way out.
 
     The way out is a unit vector. A depth up to TOUCHING means that they do not overlap.
     """
     # One map serves both orders of a pair: it is drawn in the frame of the lower shape.
-    swapped = moving.shape < fixed.shape
+    swapped = shape < fixed.shape
     sign = -1.0 if swapped else 1.0
     cos = sign * (moving.cos if swapped else fixed.cos)
     sin = sign * (moving.sin if swapped else fixed.sin)
     turn = fixed.turn - moving.turn if swapped else moving.turn - fixed.turn
     turn += FULL_TURN if turn < 0 else 0
-    grid = _grid(maps, min(moving.shape, fixed.shape), max(moving.shape, fixed.shape), turn)
+    grid = _grid(maps, min(shape, fixed.shape), max(shape, fixed.shape), turn)
 
     x, y = cos * dx + sin * dy, cos * dy - sin * dx
     column, row = (x - grid.left) * grid.columns_per_x, (y - grid.bottom) * grid.rows_per_y
@@ -134,7 +134,7 @@ def _facing_edge(edges: Records, index: int, x: float, y: float) -> int:
 
 @inlined
 def _grid(maps: DepthMaps, low: int, high: int, turn: int) -> Record:
-    key = (low << 47 | high << 31 | turn) + 1
+    key = (np.int64(low) << 47 | np.int64(high) << 31 | turn) + 1
     last = len(maps.grids) - 1
     slot = _home(key) & last
     while maps.grids[np.uint64(slot)].key != key:

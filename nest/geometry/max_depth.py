@@ -43,7 +43,7 @@ def max_depth_between(first: shapely.Polygon, second: shapely.Polygon) -> float:
         mould_of(shapely.transform(polygon, lambda points, c=centroid: (points - c) / scale))  # type: ignore[misc]
         for polygon, centroid in zip(polygons, centroids, strict=True)
     ]
-    bodies = new_bodies(moulds, [0, 1])
+    bodies = new_bodies(moulds)
     bodies.table["x"], bodies.table["y"] = (centroids - centroids[0]).T / scale
     place(bodies)
     return scale * max_depth(bodies, new_spans(bodies), 0, 1, 0.0).value

@@ -22,6 +22,8 @@ FULL_TURN = 360 * 2**22
 # How far outside a segment the line runs that tests it. Parallel edges then need no special case.
 PROBE_OFFSET = 1e-9
 SHORTEST_PIECE = 0.2 * SHRINK
+# The number of a shape has 16 bits in the key of a depth map.
+MOST_SHAPES = 65_000
 MOST_SEGMENTS = 2**17
 MOST_PIECES = 8000
 

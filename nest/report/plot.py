@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import shapely
 
 from nest.layout import Layout
-from nest.report.scene import LINE_COLOUR, STOCK_COLOUR, Scene, scene_of
+from nest.report.scene import LINE_COLOUR, Scene, scene_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,31 +39,35 @@ def png_of(layout: Layout) -> bytes:
 
 
 def _inches(scene: Scene) -> tuple[float, float]:
-    scale = LONGER_SIDE_INCHES / max(scene.length, 1.4 * scene.width)
-    return max(scene.length * scale, 1.0), max(scene.width * scale, 1.0)
+    length, width = scene.size
+    scale = LONGER_SIDE_INCHES / max(length, 1.4 * width)
+    return max(length * scale, 1.0), max(width * scale, 1.0)
 
 
 def _draw(scene: Scene, ax: "Axes", units: str | None) -> None:
     from matplotlib.collections import PathCollection
     from matplotlib.path import Path
 
-    polygons = [*scene.stock, *(figure.polygon for figure in scene.figures)]
+    shapes = [shape for layer in scene.layers.values() for shape in layer]
     paths = [
         Path.make_compound_path(
             *(Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(each))
         )
-        for each in shapely.orient_polygons(polygons)
+        for each in shapely.orient_polygons([shape.polygon for shape in shapes])
     ]
-    colours = [STOCK_COLOUR] * len(scene.stock) + [figure.colour for figure in scene.figures]
-    style = {"facecolor": colours, "edgecolor": LINE_COLOUR, "linewidth": 0.4}
-    ax.add_collection(PathCollection(paths, **style), autolim=False)  # type: ignore[arg-type]
-    ax.set(xlim=(0, scene.length), ylim=(0, scene.width), aspect="equal", xlabel=units or "")
+    colours = [shape.colour for shape in shapes]
+    drawing = PathCollection(paths, facecolor=colours, edgecolor=LINE_COLOUR, linewidth=0.4)
+    ax.add_collection(drawing, autolim=False)
+    left, bottom, right, top = scene.bounds
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel=units or "")
+    if not all(text.centred for text in scene.texts):  # Several sheets share no axes.
+        ax.set_axis_off()
+        drawing.set_clip_on(False)
     # With parse_math off, a name between dollar signs stays as it is.
     ax.set_title(scene.caption, loc="left", parse_math=False)
     ax.apply_aspect()
-    points_a_unit = ax.bbox.width / ax.figure.dpi * 72 / scene.length
-    for figure in scene.figures:
-        size = figure.label_size * points_a_unit
-        if size >= 3:
-            x, y = figure.label_at
-            ax.text(x, y, figure.label, size=size, ha="center", va="center", parse_math=False)
+    points_a_unit = ax.bbox.width / ax.figure.dpi * 72 / (right - left)
+    for text, x, y, size, centred in scene.texts:
+        if size * points_a_unit >= 3:
+            place = {"ha": "center" if centred else "left", "va": "center"}
+            ax.text(x, y, text, place, size=size * points_a_unit, parse_math=False)

@@ -1,16 +1,16 @@
 """The ways into the engine. It is imported on first use, as numba takes a while to load."""
 
-import time
 from collections.abc import Callable
 
 import shapely
 
 from nest.errors import InputError
-from nest.job import Job, Part, Points
+from nest.job import Job, Part
 from nest.layout import Layout
 from nest.solve.budget import Budget
 from nest.solve.options import Options
-from nest.validate import shown
+from nest.solve.solvable import require_solvable, require_valid_locks
+from nest.validate import Points, shown
 
 
 def solve(
@@ -31,7 +31,6 @@ def solve(
     `callback` gets each better layout, and returns True to stop the run.
     Ctrl-C raises `nest.Interrupted`, which holds the best layout so far.
     """
-    started = time.perf_counter()
     if not isinstance(job, Job | Layout):
         raise InputError(
             f"solve takes a nest.Job or a nest.Layout, not {shown(job)}. See nest.read."
@@ -39,16 +38,24 @@ def solve(
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {shown(callback)}.")
     options = Options(time_limit, iterations, target, seed, workers, method)
-    budget = Budget(options.time_limit, options.iterations, options.target, started)
+    budget = Budget(options.time_limit, options.iterations, options.target)
+    job, saved = (job.job, job) if isinstance(job, Layout) else (job, None)
+    require_solvable(job)
+    if saved:
+        require_valid_locks(saved)
+    elif method == "polish":
+        raise InputError("the polish needs a layout. Give a layout file, or use the auto method.")
 
-    from nest.geometry.problem import Problem
-
-    saved = job if isinstance(job, Layout) else None
-    problem = Problem(job.job if isinstance(job, Layout) else job)
-
+    from nest.solve.materials import Materials
     from nest.solve.run import Run
 
-    return Run(problem, options, budget, callback).solve(saved)
+    materials = {part.material for part in job.parts}
+    runner = (
+        Run
+        if all(len(materials) == 1 and each.takes(*materials) for each in job.stock)
+        else Materials
+    )
+    return runner(options, budget, callback).solve(job, saved)
 
 
 def polish(layout: Layout, time_limit: float | None = None) -> Layout:

@@ -9,13 +9,12 @@ from contextlib import contextmanager
 class Budget:
     """Ends at the time limit, the iterations or the target, whichever comes first."""
 
-    def __init__(
-        self, seconds: float | None, iterations: int | None, target: float | None, started: float
-    ) -> None:
+    def __init__(self, seconds: float | None, iterations: int | None, target: float | None) -> None:
         self.seconds = math.inf if seconds is None else seconds
-        self.iterations, self.target, self.started = iterations, target, started
+        self.iterations, self.target, self.started = iterations, target, time.perf_counter()
         self.stopped_by: str | None = None
         self.reserve = 0.0  # seconds kept back for the last check
+        self.until_started = False  # whether to end as soon as every part has been tried
 
     @property
     def elapsed(self) -> float:

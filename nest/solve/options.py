@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from nest import limits, validate
 from nest.errors import InputError
-from nest.job import store
-from nest.validate import shown
+from nest.validate import shown, store
 
 METHODS = ("auto", "polish", "sqp-swap", "sqp-insert", "slsqp-swap", "slsqp-insert")
 DEFAULT_SECONDS = 30.0
@@ -51,6 +50,9 @@ class Options:
             workers=validate.whole(workers, "workers", most=limits.WORKERS),
             method=method,
         )
+
+    def but(self, **changes: object) -> "Options":
+        return Options(**vars(self) | changes)
 
 
 def _cores() -> int:

@@ -9,14 +9,17 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from nest.check import check
-from nest.errors import InputError, Interrupted, InvalidLayoutError
+from nest.errors import Interrupted, InvalidLayoutError
+from nest.geometry.layouts import locks_in, plan_of
+from nest.geometry.plan import Plan
 from nest.geometry.problem import Problem
 from nest.geometry.variants import prepare_variants
-from nest.layout import Layout, Statistics
+from nest.job import Job
+from nest.layout import Layout, Statistics, with_statistics
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.record import Record
-from nest.solve.warm_up import compile_kernels, is_compiled
+from nest.solve.warm_up import ensure_compiled
 from nest.sqp.model import Task
 from nest.strategies.polishing import Polishing
 from nest.strategies.search import Search
@@ -38,73 +41,81 @@ CHECK_SHARE = 0.04
 
 
 class Run:
+    """Nests a job of one material."""
+
     def __init__(
-        self,
-        problem: Problem,
-        options: Options,
-        budget: Budget,
-        callback: Callable[[Layout], object] | None,
+        self, options: Options, budget: Budget, callback: Callable[[Layout], object] | None
     ) -> None:
-        self.problem, self.options, self.budget, self.callback = problem, options, budget, callback
-        self.record = Record(problem, budget)
+        self.options, self.budget, self.callback = options, budget, callback
+        self.record = Record(budget)
         self.workers: list[Worker] = []
         self.iterations = self.reported = 0
+        # Until every part has been tried, a layout that leaves some out is no answer.
+        self.has_answer = False
 
-    def solve(self, saved: Layout | None) -> Layout:
-        if not self.problem.kinds:
-            self.budget.stop("optimum")
-            return self._with_statistics(self.problem.layout(None))
+    def solve(self, job: Job, saved: Layout | None) -> Layout:
+        problem = Problem(job, locks_in(saved) if saved else ())
         try:
-            self._search(self._set_up(saved))
+            start = self._put_on_record(problem, saved)
+            if problem.kinds:
+                self._search(problem, start)
+            else:
+                self.budget.stop("optimum")
         except KeyboardInterrupt:
             self.budget.stop("interrupt")
-            if self.record.layout is None:
+            if self.record.layout is None or not self.has_answer:
                 raise
             raise Interrupted(self._with_statistics(self.record.layout)) from None
         if self.record.layout is None:
+            fault = f": {check(saved)[0]}" if saved else ""
             raise InvalidLayoutError(
-                "the polish could not repair the layout in the time given: "
-                f"{check(saved)[0] if saved else ''}. The auto method nests it anew."
+                f"the polish could not repair the layout{fault}. The auto method nests it anew."
             )
         return self._with_statistics(self.record.layout)
 
-    def _set_up(self, saved: Layout | None) -> Setup:
-        """Prepare the outlines, and put a first valid layout on record."""
-        problem, polishing = self.problem, self.options.method == "polish"
-        start = problem.arrangement(saved) if saved else None
+    def _put_on_record(self, problem: Problem, saved: Layout | None) -> Plan | None:
+        """Start with the saved layout, or what the job keeps of it, if that is valid."""
+        start = plan_of(problem, saved) if saved else None
         if start is not None:
-            self.record.take([Find(start, "start")], saved)
-        elif polishing:
-            raise InputError(
-                "the polish needs a layout with every part that fits on one roll. "
-                "Give a layout file, or use the auto method."
-            )
-        if saved and not polishing and self.record.layout is None:
-            logging.getLogger("nest").warning(
-                "The layout to continue from is %s, so the result may be longer.",
-                "not valid" if start else "not the whole job on one roll",
-            )
-        variants = prepare_variants(problem)
-        if self.record.layout is None and not polishing:
-            self.record.take([Find(shelves(problem, variants), "construct")])
-        return Setup(problem, variants, start, self.options.workers, self.budget.spent)
+            finds = [Find(start, "start")]
+            if self.record.take(finds, saved):
+                self.has_answer = True
+            elif not self.record.take(finds) and self.options.method != "polish":
+                logging.getLogger("nest").warning(
+                    "The layout to continue from is not valid, so the result may use more stock."
+                )
+        if self.record.layout is None and not problem.kinds:
+            self.record.take([Find(Plan.bare(problem), "construct")])
+        return start
 
-    def _search(self, setup: Setup) -> None:
-        budget = self.budget
+    def _is_over(self) -> bool:
+        return self.budget.spent() if self.has_answer else self.budget.stopped_by is not None
+
+    def _search(self, problem: Problem, start: Plan | None) -> None:
+        budget, polishing = self.budget, self.options.method == "polish"
+        variants = prepare_variants(problem)
+        if self.record.plan is None and not polishing:
+            self.record.take([Find(shelves(problem, variants), "construct")])
+        plan = self.record.plan
+        if (
+            polishing
+            or (plan and not plan.missing.any())
+            or (plan and plan.counts.any() and problem.job.objective == "max-value")
+        ):
+            self.has_answer = True
         self._review()
         if budget.stopped_by:
             return
-        if not is_compiled():
-            with budget.paused():
-                compile_kernels()
-        count = 1 if self.options.method == "polish" else self.options.workers
+        ensure_compiled(budget)
+        setup = Setup(problem, variants, start, self.options.workers, self._is_over)
+        count = 1 if polishing else self.options.workers
         streams = np.random.default_rng(self.options.seed).spawn(count)
         self.workers = [WORKERS[self.options.method](setup, rng) for rng in streams]
         running = {worker: worker.run() for worker in self.workers}
         # BLAS threads would only take cores from the workers.
         with threadpool_limits(1, "blas"), ThreadPoolExecutor(count, "nest") as pool:
             try:
-                while running and not budget.spent():
+                while running and not self._is_over():
                     running = self._round(pool, running)
                     self._collect()
                     self._review()
@@ -127,7 +138,7 @@ class Run:
         else:
             until, iterations = math.inf, self.iterations + 1
         for worker in running:
-            worker.leader = self.record.arrangement
+            worker.leader = self.record.plan
         futures = {
             worker: pool.submit(self._advance, worker, steps, until, iterations)
             for worker, steps in running.items()
@@ -142,7 +153,9 @@ class Run:
 
     def _advance(self, worker: Worker, steps: Task[None], until: float, iterations: float) -> bool:
         budget = self.budget
-        while worker.iterations < iterations and budget.elapsed < until and not budget.spent():
+        while worker.iterations < iterations and budget.elapsed < until and not self._is_over():
+            if budget.until_started and worker.has_started:
+                return False
             worker.progress = budget.progress(worker.iterations)
             if next(steps, True):
                 return False
@@ -150,26 +163,27 @@ class Run:
 
     def _collect(self) -> None:
         finders = [worker for worker in self.workers if worker.finds]
-        for worker in sorted(finders, key=lambda each: each.finds[-1].arrangement.length):
+        for worker in sorted(finders, key=lambda each: each.finds[-1].plan.score):
             finds, worker.finds = worker.finds, []
-            if self.record.beaten_by(finds[-1].arrangement) and not self.record.take(finds):
-                logging.getLogger("nest").debug(
-                    "A find of %s failed the check.", finds[-1].strategy
-                )
+            if finds[-1].plan.beats(self.record.plan) and not self.record.take(finds):
+                logging.getLogger("nest").debug("A %s find failed the check.", finds[-1].strategy)
                 worker.forget_finds()
+        self.has_answer |= any(worker.has_started for worker in self.workers)
 
     def _review(self) -> None:
         """Report an improvement, and stop if a goal is reached."""
-        record = self.record
-        if record.layout is None or record.arrangement is None:
+        layout, plan, history = self.record.layout, self.record.plan, self.record.history
+        if layout is None or plan is None or not self.has_answer:
             return
-        if self.callback and len(record.history) > self.reported:
-            self.reported = len(record.history)
-            if self.callback(self._with_statistics(record.layout)) is True:
+        if len(history) > self.reported:
+            self.reported = len(history)
+            if self.callback and self.callback(self._with_statistics(layout)) is True:
                 self.budget.stop("callback")
-        if record.arrangement.length <= self.problem.least_length * (1 + 1e-6):
-            self.budget.stop("optimum")
-        self.budget.note(self.iterations, record.utilization)
+            if plan.is_optimal():
+                self.budget.stop("optimum")
+        self.budget.note(
+            self.iterations, 0.0 if layout.unplaced and plan.missing.any() else layout.utilization
+        )
 
     def _with_statistics(self, layout: Layout) -> Layout:
         counts = [worker.counts for worker in self.workers]
@@ -180,11 +194,11 @@ class Run:
             seconds=self.budget.elapsed,
             iterations=self.iterations,
             stopped_by=self.budget.stopped_by,
-            poses=sum(worker.poses_tried for worker in self.workers),
+            poses=sum(worker.bench.poses_tried for worker in self.workers),
             sqp_calls=sum(each.calls for each in counts),
             active_constraints=sum(each.active_constraints for each in counts),
             all_constraints=sum(each.all_constraints for each in counts),
-            gains={name: gain for name, gain in self.record.gains.items() if gain > 0},
+            gains={name: gain for name, gain in self.record.gains.items() if gain},
             history=tuple(self.record.history),
         )
-        return layout.with_statistics(statistics)
+        return with_statistics(layout, statistics)

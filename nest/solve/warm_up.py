@@ -11,14 +11,17 @@ from nest.compiled import cache_folder
 from nest.geometry.problem import Problem
 from nest.geometry.variants import prepare_variants
 from nest.job import Job, Part, Stock
+from nest.solve.budget import Budget
 from nest.strategies.search import Search
 from nest.strategies.thesis import Swap
 from nest.strategies.worker import Setup
 
 
-def is_compiled() -> bool:
+def ensure_compiled(budget: Budget) -> None:
     folder = cache_folder()
-    return compile_kernels.cache_info().currsize > 0 or bool(folder and (folder / "ready").exists())
+    if not (folder and (folder / "ready").exists()):
+        with budget.paused():
+            compile_kernels()
 
 
 @cache

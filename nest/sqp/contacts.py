@@ -6,10 +6,12 @@ from nest.compiled import Record, Records, inlined, kernel, subroutine
 from nest.geometry.bodies import (
     Bodies,
     boxes_within,
+    can_collide,
     height,
     lowest_corner,
     next_corner,
     previous_corner,
+    spacing_between,
 )
 from nest.sqp.rows import Rows, add_pair, add_row, leverage
 
@@ -20,13 +22,13 @@ TIE = 2e-4
 @kernel
 def add_contact_rows(bodies: Bodies, rows: Rows, spacing: float, reach: float) -> None:
     """Add rows for the pieces within `reach` of their spacing. All others are inactive."""
-    table, pieces, gap = bodies.table, bodies.pieces, spacing + reach
+    table, pieces = bodies.table, bodies.pieces
     for i in range(len(table)):
         for j in range(i):
             a, b = table[i], table[j]
-            if max(a.variable, b.variable) < 0 or not boxes_within(
-                pieces[a.hull], pieces[b.hull], gap
-            ):
+            apart = spacing_between(a, b, spacing)
+            gap = apart + reach
+            if not (can_collide(a, b) and boxes_within(pieces[a.hull], pieces[b.hull], gap)):
                 continue
             before = rows.state[0].count
             for p in range(a.hull + 1, a.end_piece):
@@ -34,7 +36,7 @@ def add_contact_rows(bodies: Bodies, rows: Rows, spacing: float, reach: float) -
                     for q in range(b.hull + 1, b.end_piece):
                         if boxes_within(pieces[p], pieces[q], gap):
                             _keep_apart(
-                                bodies.corners, rows, a, pieces[p], b, pieces[q], spacing, reach
+                                bodies.corners, rows, a, pieces[p], b, pieces[q], apart, reach
                             )
             rows.state[0].pairs += rows.state[0].count > before
 

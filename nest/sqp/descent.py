@@ -34,7 +34,7 @@ def descend(
 def descend_by_slsqp(model: Model, halt: Callable[[], bool]) -> Task[float]:
     """SLSQP on the whole layout, with the active set renewed between runs. Returns the cost."""
     model.counts.calls += 1
-    everything, radius, least = np.arange(len(model.bodies.table)), 0.3, math.inf
+    everything, radius, least = np.arange(model.parts), 0.3, math.inf
     for _ in range(MOST_STEPS):
         minimise(model, everything, radius, 10, halt)
         yield
@@ -47,7 +47,7 @@ def descend_by_slsqp(model: Model, halt: Callable[[], bool]) -> Task[float]:
 
 
 def _window(model: Model, changed: list[int]) -> NDArray[np.int64]:
-    table = model.bodies.table
+    table = model.bodies.table[: model.parts]
     distances = np.hypot(
         table["x"] - table["x"][changed, None], table["y"] - table["y"][changed, None]
     )
@@ -61,7 +61,7 @@ def _priced_cost(
     model.choose_variables()
     gradient = np.zeros(model.variables + 1)
     cost = squared_ends(model.bodies, gradient, 0.5 * radius)
-    force = max(gradient[model.bodies.table["variable"]].sum(), 1.0)
+    force = max(gradient[model.bodies.table["variable"][: model.parts]].sum(), 1.0)
     broken = model.linearise(1.5 * radius, by_depth=by_depth).sum()
     return cost + OVERLAP_PRICE * force * broken, gradient / force, force
 
@@ -69,7 +69,7 @@ def _priced_cost(
 def _sparse_steps(
     model: Model, radius: float, precision: float, to_beat: float, *, by_depth: bool
 ) -> Task[float]:
-    least, count = math.inf, len(model.bodies.table)
+    least, count = math.inf, model.parts
     for _ in range(MOST_STEPS):
         cost, gradient, force = _priced_cost(model, radius, by_depth=by_depth)
         if cost > least - LEAST_GAIN * radius * force:

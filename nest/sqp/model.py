@@ -1,23 +1,25 @@
 """One worker's parts with continuous poses, and the sparse SQP step that moves them all."""
 
-import math
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
-from nest.compiled import Floats, Records
+from nest.compiled import Floats, Ints, Records
 from nest.geometry.angles import allowed_range
 from nest.geometry.bodies import Mould, boxes_of, mould_of, new_bodies, place
 from nest.geometry.max_depth import new_spans
 from nest.geometry.outline import thinned
-from nest.geometry.problem import Arrangement, Problem
+from nest.geometry.plan import Arrangement
+from nest.geometry.problem import Problem
+from nest.geometry.sites import NO_GRADE, Site
 from nest.sqp.contacts import add_contact_rows
 from nest.sqp.quadratic import solve_programme
 from nest.sqp.rows import add_bound_rows, add_edge_rows, new_rows
-from nest.sqp.thesis_model import find_active_pairs
+from nest.sqp.thesis_model import add_listed_rows, find_active_pairs
 
 Result = TypeVar("Result")
 # Work that can be paused: it yields every few milliseconds, and returns its result.
@@ -39,48 +41,67 @@ class Counts:
     work: int = 0
 
 
-def moulds_for(problem: Problem) -> list[Mould]:
-    return [mould_of(thinned(kind.polygon, MOST_POINTS)) for kind in problem.kinds]
+class Moulds(dict[int, Mould]):
+    """Cut on first use, and shared by all workers."""
+
+    def of(self, polygon: shapely.Polygon) -> Mould:
+        if id(polygon) not in self:
+            self[id(polygon)] = mould_of(thinned(polygon, MOST_POINTS))
+        return self[id(polygon)]
 
 
 class Model:
-    def __init__(self, problem: Problem, moulds: list[Mould], counts: Counts) -> None:
-        self.problem, self.counts = problem, counts
-        self.bodies = new_bodies(moulds, problem.kind_of.tolist())
-        self.spans = new_spans(self.bodies)
-        self.variables = 0
-        self._make_room(8 * len(self.bodies.pieces))
+    """One sheet at a time: its parts, and after them its virtual objects."""
 
-    def load(self, arrangement: Arrangement) -> None:
+    def __init__(self, problem: Problem, moulds: Moulds, counts: Counts) -> None:
+        self.problem, self.moulds, self.counts = problem, moulds, counts
+        self.loaded: tuple[Site, bytes] | None = None
+        self.variables = 0
+        self._make_room(1000)
+
+    def load(self, sheet: Arrangement, wall: float | None = None) -> None:
         """Take these poses, each angle brought into the nearest stretch that its part allows."""
-        table, problem = self.bodies.table, self.problem
-        table["x"], table["y"], table["mirrored"] = (
-            arrangement.x,
-            arrangement.y,
-            arrangement.mirrored,
-        )
+        self.sheet, self.parts = sheet, len(sheet)
+        self.wall = sheet.site.length if wall is None else wall
+        if self.loaded != (sheet.site, sheet.kinds.tobytes()):
+            self.loaded = (sheet.site, sheet.kinds.tobytes())
+            self._make_bodies(sheet)
+        table = self.bodies.table[: self.parts]
+        table["x"], table["y"], table["mirrored"] = sheet.x, sheet.y, sheet.mirrored
         ranges = [
-            allowed_range(problem.kinds[kind].part, degrees)
-            for kind, degrees in zip(problem.kind_of, arrangement.degrees.tolist(), strict=True)
+            allowed_range(self.problem.kinds[kind].part, degrees)
+            for kind, degrees in zip(sheet.kinds, sheet.degrees.tolist(), strict=True)
         ]
         least, most = table["least_radians"], table["most_radians"] = np.radians(ranges).T
-        table["radians"] = np.clip(np.radians(arrangement.degrees), least, most)
+        table["radians"] = np.clip(np.radians(sheet.degrees), least, most)
         table["turns"] = most > least
         place(self.bodies)
 
     def arrangement(self) -> Arrangement:
-        table = self.bodies.table
-        x, y, mirrored = table["x"].copy(), table["y"].copy(), table["mirrored"].copy()
-        return Arrangement(x, y, np.degrees(table["radians"]), mirrored, self.length)
+        table, ends = self.bodies.table[: self.parts], boxes_of(self.bodies)[: self.parts, 2]
+        x, y, degrees = table["x"].copy(), table["y"].copy(), np.degrees(table["radians"])
+        return replace(self.sheet, x=x, y=y, degrees=degrees, ends=ends)
 
     @property
     def length(self) -> float:
-        return float(boxes_of(self.bodies)[:, 2].max())
+        return float(boxes_of(self.bodies)[: self.parts, 2].max())
+
+    def most_pressed(self) -> int:
+        """The part that overlaps most for its size."""
+        self.choose_variables()
+        broken, rows = self.linearise(0.0), self.active_rows()
+        pressure = np.zeros(self.variables + 1)
+        for term in range(6):
+            np.add.at(
+                pressure, rows["variable"][:, term] % len(pressure), broken * (rows["terms"] > term)
+            )
+        table = self.bodies.table[: self.parts]
+        return int((pressure[table["variable"]] / table["radius"]).argmax())
 
     def choose_variables(self, moving: NDArray[np.int64] | None = None) -> None:
-        """Number the variables of these bodies, by default all, in order along the roll."""
+        """Number the variables of these bodies, by default all, in order along x."""
         table = self.bodies.table
-        order = np.argsort(table["x"], kind="stable") if moving is None else moving
+        order = np.argsort(table["x"][: self.parts], kind="stable") if moving is None else moving
         widths = 2 + table["turns"][order]
         ends = np.cumsum(widths)
         table["variable"] = -1
@@ -98,12 +119,14 @@ class Model:
         table["radians"] = np.clip(radians, table["least_radians"], table["most_radians"])
         place(self.bodies)
 
-    def linearise(self, reach: float, *, by_depth: bool = False, end: float = math.inf) -> Floats:
-        """Find the active constraints; the roll ends at `end`. Returns by how much each is broken.
+    def linearise(self, reach: float, *, by_depth: bool = False, free_end: bool = False) -> Floats:
+        """Find the active constraints. Returns by how much each is broken.
 
         Pairs are held apart by their maximum depth, or else by lines between their pieces.
+        A `free_end` is a variable, and stands in for the wall.
         """
         bodies, problem = self.bodies, self.problem
+        end = (self.length, self.variables) if free_end else (self.wall, -1)
         while True:
             rows = self.rows
             rows.state.fill(0)
@@ -111,14 +134,14 @@ class Model:
                 find_active_pairs(bodies, self.spans, rows, problem.spacing, reach, self.pairs)
             else:
                 add_contact_rows(bodies, rows, problem.spacing, reach)
-            add_edge_rows(bodies, rows, problem.width, end, self.variables, reach)
+            add_edge_rows(bodies, rows, self.sheet.site.width, *end, reach)
             count, pairs = rows.state[0].item()
             if count + 2 * self.variables < len(rows.table):
                 break
             self._make_room(2 * (count + 2 * self.variables))
-        parts = len(bodies.table)
+        parts, virtual = self.parts, len(bodies.table) - self.parts
         self.counts.active_constraints += pairs
-        self.counts.all_constraints += parts * (parts - 1) // 2
+        self.counts.all_constraints += parts * (parts - 1) // 2 + parts * virtual
         self.counts.work += 600 + len(bodies.corners) + parts * parts // 100
         broken: Floats = np.maximum(-rows.table["value"][:count], 0.0)
         return broken
@@ -128,7 +151,7 @@ class Model:
     ) -> Task[Floats]:
         """Solve the last linearisation within the trust region, and move.
 
-        `cost` has an entry for each variable, and one more for the roll's end.
+        `cost` has an entry for each variable, and one more for the sheet's end.
         """
         add_bound_rows(self.bodies, self.rows, radius)
         rows = self.active_rows()
@@ -144,8 +167,29 @@ class Model:
         self.move(step)
         return step
 
+    def list_rows(self, pairs: Ints) -> None:
+        """Make the rows just those of these pairs; see `add_listed_rows`."""
+        if len(pairs) >= len(self.rows.table):
+            self._make_room(2 * len(pairs))
+        self.rows.state.fill(0)
+        size = (self.wall, self.sheet.site.width)
+        add_listed_rows(self.bodies, self.spans, self.rows, self.problem.spacing, *size, pairs)
+
     def active_rows(self) -> Records:
         return self.rows.table[: self.rows.state["count"][0]]
+
+    def _make_bodies(self, sheet: Arrangement) -> None:
+        kinds, obstacles = [self.problem.kinds[kind] for kind in sheet.kinds], sheet.site.obstacles
+        self.bodies = new_bodies([self.moulds.of(each.polygon) for each in (*kinds, *obstacles)])
+        self.spans = new_spans(self.bodies)
+        table = self.bodies.table
+        table["min_grade"] = NO_GRADE
+        table["min_grade"][: len(kinds)] = [kind.part.min_grade or NO_GRADE for kind in kinds]
+        virtual = table[len(kinds) :]
+        virtual["virtual"] = True
+        for name in ("x", "y", "grade"):
+            virtual[name] = [getattr(obstacle, name) for obstacle in obstacles]
+        self.counts.work += 2000 + 20 * len(table)
 
     def _make_room(self, rows: int) -> None:
         self.rows = new_rows(rows)

@@ -1,4 +1,4 @@
-"""Linearised constraints, `value + slope . step >= 0`, and those of the roll's edges.
+"""Linearised constraints, `value + slope . step >= 0`, and those of the sheet's edges.
 
 A body's variables are its x, its y and, if it turns, its angle times its radius.
 """
@@ -73,18 +73,24 @@ def leverage(body: Record, point: Record, normal_x: float, normal_y: float) -> f
     return result
 
 
+@inlined
+def edge_of_sheet(side: int, length: float, width: float) -> tuple[float, float, float]:
+    """The inward normal of the left, bottom, right or top edge, and the height of (0, 0) over it."""
+    inward = 1.0 if side < 2 else -1.0
+    offset = 0.0 if side < 2 else length if side == 2 else width
+    return (inward, 0.0, offset) if side % 2 == 0 else (0.0, inward, offset)
+
+
 @kernel
 def add_edge_rows(
     bodies: Bodies, rows: Rows, width: float, length: float, length_variable: int, reach: float
 ) -> None:
-    """Keep the corners within `reach` of the roll's edges on it. Its end is a variable."""
+    """Keep the corners within `reach` of the sheet's edges on it. Its end may be a variable."""
     for body in bodies.table:
         hull = bodies.pieces[body.hull]
         for side in range(4 if body.variable >= 0 else 0):
-            inward = 1.0 if side < 2 else -1.0
-            nx, ny = (inward, 0.0) if side % 2 == 0 else (0.0, inward)
-            offset = 0.0 if side < 2 else length if side == 2 else width
-            nearest = offset + inward * hull.box[side]
+            nx, ny, offset = edge_of_sheet(side, length, width)
+            nearest = offset + (nx + ny) * hull.box[side]
             if nearest > reach:
                 continue
             for k in range(hull.first, hull.end):
@@ -93,7 +99,7 @@ def add_edge_rows(
                 if value <= nearest or (body.turns and value < max(nearest, 0.0) + 0.5 * reach):
                     row = add_row(rows, value)
                     add_body(row, body, nx, ny, leverage(body, corner, nx, ny))
-                    if side == 2:
+                    if side == 2 and length_variable >= 0:
                         add_term(row, length_variable, 1.0)
 
 

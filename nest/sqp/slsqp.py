@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from nest.compiled import Floats, Ints
 from nest.geometry.bodies import boxes_of
 from nest.sqp.model import Model
-from nest.sqp.thesis_model import add_listed_rows, squared_ends
+from nest.sqp.thesis_model import squared_ends
 
 # The price of each unit of the deepest overlap, where moving all parts left by 1 earns 1.
 PENALTY = 10.0
@@ -52,11 +52,12 @@ def minimise(
 
 
 def active_constraints(model: Model, radius: float) -> Ints:
-    """The pairs, and the parts at the roll's edges, that steps of `radius` can bring together."""
+    """The pairs, and the parts at the sheet's edges, that steps of `radius` can bring together."""
     model.linearise(1.5 * radius, by_depth=True)
     found = [model.pairs[: model.rows.state["pairs"][0]]]
     boxes, moves = boxes_of(model.bodies), model.bodies.table["variable"] >= 0
-    for side, room in ((0, boxes[:, 0]), (1, boxes[:, 1]), (3, model.problem.width - boxes[:, 3])):
+    rooms = np.hstack([boxes[:, :2], (model.wall, model.sheet.site.width) - boxes[:, 2:]])
+    for side, room in enumerate(rooms.T):
         near = np.flatnonzero(moves & (room < 2 * radius))
         found.append(np.stack([near, np.full_like(near, -1 - side)], axis=1))
     return np.concatenate(found)
@@ -100,11 +101,8 @@ class _Functions:
             self._evaluate()
 
     def _evaluate(self) -> None:
-        model, problem = self.model, self.model.problem
-        model.rows.state.fill(0)
-        add_listed_rows(
-            model.bodies, model.spans, model.rows, problem.spacing, problem.width, self.pairs
-        )
+        model = self.model
+        model.list_rows(self.pairs)
         self.total = squared_ends(model.bodies, self.gradient, 0.0)
 
     def cost(self, point: Floats) -> tuple[float, Floats]:

@@ -1,9 +1,9 @@
 """The cost and constraints of Yu's section 3.4.2, with analytic gradients."""
 
 from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, subroutine
-from nest.geometry.bodies import Bodies, boxes_within
+from nest.geometry.bodies import Bodies, boxes_within, can_collide, spacing_between
 from nest.geometry.max_depth import max_depth
-from nest.sqp.rows import Rows, add_body, add_pair, add_row, leverage
+from nest.sqp.rows import Rows, add_body, add_pair, add_row, edge_of_sheet, leverage
 
 
 @kernel
@@ -16,7 +16,7 @@ def squared_ends(bodies: Bodies, gradient: Floats, softness: float) -> float:
     for body in bodies.table:
         hull = bodies.pieces[body.hull]
         end = hull.box[2]
-        total += end * end
+        total += 0.0 if body.virtual else end * end
         if body.variable < 0:
             continue
         gradient[body.variable], gradient[body.variable + 1] = 2 * end, 0.0
@@ -42,8 +42,7 @@ def find_active_pairs(
     for i in range(len(table)):
         for j in range(i):
             a, b = table[i], table[j]
-            moves = max(a.variable, b.variable) >= 0
-            if moves and boxes_within(pieces[a.hull], pieces[b.hull], spacing + reach):
+            if can_collide(a, b) and boxes_within(pieces[a.hull], pieces[b.hull], spacing + reach):
                 if _add_depth_row(bodies, spans, rows, j, i, spacing) > reach:
                     state.count -= 1
                     continue
@@ -54,21 +53,28 @@ def find_active_pairs(
 
 @kernel
 def add_listed_rows(
-    bodies: Bodies, spans: Records, rows: Rows, spacing: float, width: float, pairs: Ints
+    bodies: Bodies,
+    spans: Records,
+    rows: Rows,
+    spacing: float,
+    length: float,
+    width: float,
+    pairs: Ints,
 ) -> None:
-    """One row for each pair of bodies. A second of -1, -2 or -4 is the left, bottom or top edge."""
+    """One row for each pair of bodies. A second of -1 to -4 is the left, bottom, right or top."""
     for k in range(len(pairs)):
         if pairs[k, 1] >= 0:
             _add_depth_row(bodies, spans, rows, pairs[k, 0], pairs[k, 1], spacing)
         else:
-            _add_side_row(bodies, rows, bodies.table[pairs[k, 0]], -1 - pairs[k, 1], width)
+            _add_side_row(bodies, rows, bodies.table[pairs[k, 0]], -1 - pairs[k, 1], length, width)
 
 
 @subroutine
 def _add_depth_row(
     bodies: Bodies, spans: Records, rows: Rows, first: int, second: int, spacing: float
 ) -> float:
-    depth = max_depth(bodies, spans, first, second, spacing)
+    apart = spacing_between(bodies.table[first], bodies.table[second], spacing)
+    depth = max_depth(bodies, spans, first, second, apart)
     add_pair(
         add_row(rows, -depth.value),
         bodies.table[first],
@@ -82,12 +88,14 @@ def _add_depth_row(
 
 
 @inlined
-def _add_side_row(bodies: Bodies, rows: Rows, body: Record, side: int, width: float) -> None:
+def _add_side_row(
+    bodies: Bodies, rows: Rows, body: Record, side: int, length: float, width: float
+) -> None:
     hull = bodies.pieces[body.hull]
-    nx, ny = (1.0, 0.0) if side == 0 else (0.0, 1.0 if side == 1 else -1.0)
+    nx, ny, offset = edge_of_sheet(side, length, width)
     for k in range(hull.first, hull.end):
         corner = bodies.corners[k]
-        if (corner.x if side == 0 else corner.y) == hull.box[side]:
-            row = add_row(rows, width - corner.y if side == 3 else hull.box[side])
+        if (corner.y if side % 2 else corner.x) == hull.box[side]:
+            row = add_row(rows, offset + nx * corner.x + ny * corner.y)
             add_body(row, body, nx, ny, leverage(body, corner, nx, ny))
             return

@@ -1,30 +1,31 @@
-"""One worker's parts on the roll, where they may overlap, and what that overlap costs."""
+"""One worker's parts on the stock, where they may overlap, and what that overlap costs.
 
-import math
+Each sheet is a bay. Bays start at x = 0 and lie above one another, a pitch apart. Slots hold the
+virtual objects first, and then the parts.
+"""
+
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, records, subroutine
+from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, records
 from nest.compiled.bundle import Bundle
 from nest.compiled.lanes import LANES, boxes_hit, lowest_bit
-from nest.compiled.random import RandomState, random_state
+from nest.compiled.random import RandomState
 from nest.geometry.depth_maps import TOUCHING, DepthMaps, penetration
-from nest.geometry.problem import Arrangement, Problem
-from nest.geometry.variants import Variants, nearest_variants
+from nest.geometry.variants import Variants
 
 # A part remembers the weights of this many others.
 MOST_CONTACTS = 40
-# Overlap with a large part costs more, or small parts would push large ones about.
-HEFT_POWER = 0.65
 # Any overlap costs as if it were this much deeper, so one deep overlap beats many slight ones.
 OVERLAP_FEE = 0.005
 
 
 class Pose(NamedTuple):
     variant: int
+    bay: int
     x: float
     y: float
 
@@ -41,131 +42,113 @@ class Plane(NamedTuple):
 class Board(Bundle):
     """All that the search kernels read and write."""
 
-    poses: Records  # variant, x, y of each part
-    parts: Records  # what does not change with the pose, and `contacts` in use
-    boxes: NDArray[np.float32]  # rows left, bottom, right, top; a part not on the roll has none
-    contacts: Records  # [part, k]: another part, the pair's weight, whether they overlap now
-    price: Floats  # for the part being moved: what depth in each other part costs
-    roll: Records  # one record: length, width, and the count of poses tried
-    variants: Records
+    state: Records  # one record; see `new_board`
+    bays: Records
+    poses: Records
+    boxes: NDArray[np.float32]  # rows left, bottom, right, top; an empty slot has none
+    contacts: Records  # [part, k]: another slot, the pair's weight, how deep they overlap now
+    contact_counts: Ints
+    price: Floats  # for the part being moved: what depth in each slot costs
+    variants: Records  # with a spare row for each slot
     favourites: Ints
     random: RandomState
 
 
-def new_board(problem: Problem, variants: Variants, rng: np.random.Generator) -> Board:
-    kind_of, count = problem.kind_of, len(problem.kind_of)
-    index, real = np.int32, np.float64
-    parts = records(
-        count,
-        first_variant=index,
-        variant_count=index,
-        first_favourite=index,
-        favourite_count=index,
-        contacts=index,
-        size=real,
-        heft=real,
-    )
-    parts["first_variant"] = variants.first[kind_of]
-    parts["variant_count"] = np.diff(variants.first)[kind_of]
-    parts["first_favourite"] = variants.favourite_first[kind_of]
-    parts["favourite_count"] = np.diff(variants.favourite_first)[kind_of]
-    sizes = [math.sqrt(kind.polygon.convex_hull.area) + problem.spacing for kind in problem.kinds]
-    parts["size"] = np.array(sizes)[kind_of]
-    parts["heft"] = parts["size"] ** HEFT_POWER
-    roll = records(1, length=real, width=real, poses=np.int64)
-    roll["width"] = problem.width
+def new_poses(count: int) -> Records:
+    return records(count, variant=np.int64, bay=np.int64, x=np.float64, y=np.float64)
+
+
+def new_board(slots: int, variants: Variants, random: RandomState) -> Board:
+    whole, real, single = np.int64, np.float64, np.float32
+    slots = -(-slots // LANES) * LANES
+    table = np.zeros(len(variants.table) + slots, variants.table.dtype)
+    table[: len(variants.table)] = variants.table
+    contacts = records(slots * MOST_CONTACTS, other=np.int32, weight=single, depth=single)
     return Board(
-        poses=records(count, variant=np.int64, x=real, y=real),
-        parts=parts,
-        boxes=np.full((4, -(-count // LANES) * LANES), np.nan, np.float32),
-        contacts=records(
-            count * MOST_CONTACTS, other=index, weight=np.float32, depth=np.float32
-        ).reshape(count, MOST_CONTACTS),
-        price=parts["heft"].copy(),
-        roll=roll,
-        variants=variants.table,
+        state=records(1, virtual=whole, used=whole, bays=whole, poses=whole),
+        # `share` runs up to 1 over the bays, in step with their area.
+        bays=records(slots, length=real, bottom=real, top=real, share=real),
+        poses=new_poses(slots),
+        boxes=np.full((4, slots), np.nan, single),
+        contacts=contacts.reshape(slots, MOST_CONTACTS),
+        contact_counts=np.zeros(slots, whole),
+        price=np.zeros(slots),
+        variants=table,
         favourites=variants.favourites,
-        random=random_state(rng),
+        random=random,
     )
 
 
-def right_ends(board: Board, poses: Records) -> Floats:
-    ends: Floats = poses["x"] + board.variants["bounds"][poses["variant"], 2]
-    return ends
-
-
-def arrangement_of(board: Board, poses: Records) -> Arrangement:
-    chosen = poses["variant"]
-    degrees, mirrored = board.variants["degrees"][chosen], board.variants["mirrored"][chosen]
-    length = float(right_ends(board, poses).max())
-    return Arrangement(poses["x"].copy(), poses["y"].copy(), degrees, mirrored, length)
-
-
-def poses_near(
-    board: Board, variants: Variants, kind_of: Ints, arrangement: Arrangement
-) -> Records:
-    """The poses that come nearest to an arrangement whose angles may be any."""
-    poses = np.zeros_like(board.poses)
-    poses["variant"] = nearest_variants(variants, kind_of, arrangement)
-    poses["x"], poses["y"] = arrangement.x, arrangement.y
-    return poses
+@inlined
+def pose_of(board: Board, slot: int) -> Pose:
+    pose = board.poses[slot]
+    return Pose(pose.variant, pose.bay, pose.x, pose.y)
 
 
 @inlined
-def pose_of(board: Board, part: int) -> Pose:
-    pose = board.poses[part]
-    return Pose(pose.variant, pose.x, pose.y)
+def room_for(board: Board, variant: int, bay: int) -> tuple[float, float, float, float]:
+    """The least and greatest x and y that keep a variant in a bay."""
+    bounds, room = board.variants[np.uint64(variant)].bounds, board.bays[np.uint64(bay)]
+    return -bounds[0], room.bottom - bounds[1], room.length - bounds[2], room.top - bounds[3]
 
 
 @inlined
-def room_for(board: Board, variant: int) -> tuple[float, float, float, float]:
-    """The least and greatest x and y that keep a variant on the roll."""
-    bounds, roll = board.variants[np.uint64(variant)].bounds, board.roll[0]
-    return -bounds[0], -bounds[1], roll.length - bounds[2], roll.width - bounds[3]
+def fits(board: Board, variant: int, bay: int) -> bool:
+    left, bottom, right, top = room_for(board, variant, bay)
+    return max(left - right, bottom - top) <= TOUCHING
 
 
 @inlined
-def on_roll(board: Board, variant: int, x: float, y: float) -> Pose:
-    left, bottom, right, top = room_for(board, variant)
-    return Pose(variant, max(min(x, right), left), max(min(y, top), bottom))
+def in_bay(board: Board, variant: int, bay: int, x: float, y: float) -> Pose:
+    left, bottom, right, top = room_for(board, variant, bay)
+    return Pose(variant, bay, max(min(x, right), left), max(min(y, top), bottom))
 
 
 @inlined
 def box_of(variant: Record, x: float, y: float) -> tuple[float, float, float, float]:
     """The box of a pose, widened by what single precision could round away."""
-    slack = 2e-7 * (1.0 + abs(x) + abs(y))
+    slack = 2e-7 * (2.0 + abs(x) + abs(y))
     box = variant.box
     return x + box[0] - slack, y + box[1] - slack, x + box[2] + slack, y + box[3] + slack
 
 
 @inlined
-def put(board: Board, part: int, pose: Pose) -> None:
-    stored = board.poses[part]
-    stored.variant, stored.x, stored.y = pose
-    box = box_of(board.variants[pose.variant], pose.x, pose.y)
-    board.boxes[0, part], board.boxes[1, part], board.boxes[2, part], board.boxes[3, part] = box
+def put(board: Board, slot: int, pose: Pose) -> None:
+    stored, variant = board.poses[slot], board.variants[pose.variant]
+    stored.variant, stored.bay, stored.x, stored.y = pose
+    box = box_of(variant, pose.x, pose.y)
+    board.boxes[0, slot], board.boxes[1, slot], board.boxes[2, slot], board.boxes[3, slot] = box
+    board.price[slot] = variant.heft
 
 
 @inlined
 def lift(board: Board, part: int) -> None:
-    """Take a part off the roll, so that it is no obstacle to itself."""
+    """Take a part off the board, so that it is no obstacle to itself."""
     board.boxes[0, part] = np.nan
 
 
-@subroutine
-def put_all(board: Board, poses: Records) -> None:
-    for part in range(len(poses)):
-        put(board, part, on_roll(board, poses[part].variant, poses[part].x, poses[part].y))
+@kernel
+def put_all(board: Board, first: int, poses: Records, keep_in_bays: bool) -> None:
+    """Fill the slots from `first` on, and empty those after."""
+    for slot in range(first + len(poses), board.state[0].used):
+        lift(board, slot)
+    board.state[0].used = first + len(poses)
+    for k in range(len(poses)):
+        pose = Pose(poses[k].variant, poses[k].bay, poses[k].x, poses[k].y)
+        if keep_in_bays:
+            pose = in_bay(board, pose.variant, pose.bay, pose.x, pose.y)
+        put(board, first + k, pose)
 
 
 @inlined
 def depth_in(maps: DepthMaps, board: Board, pose: Pose, other: int) -> tuple[float, float, float]:
     there = board.poses[np.uint64(other)]
-    moving, fixed = (
-        board.variants[np.uint64(pose.variant)],
-        board.variants[np.uint64(there.variant)],
-    )
-    return penetration(maps, moving, fixed, pose.x - there.x, pose.y - there.y)
+    moving = board.variants[np.uint64(pose.variant)]
+    fixed = board.variants[np.uint64(there.variant)]
+    if fixed.grade >= moving.min_grade:
+        return 0.0, 0.0, 0.0
+    shape = moving.bare_shape if other < board.state[0].virtual else moving.shape
+    return penetration(maps, moving, shape, fixed, pose.x - there.x, pose.y - there.y)
 
 
 @inlined
@@ -176,11 +159,11 @@ def overlap_cost(
 
     Stops early once the cost reaches `give_up_at`.
     """
-    variant = board.variants[np.uint64(pose.variant)]
-    box = box_of(variant, pose.x, pose.y)
-    board.roll[0].poses += 1
+    box = box_of(board.variants[np.uint64(pose.variant)], pose.x, pose.y)
+    state = board.state[0]
+    state.poses += 1
     total = worst = worst_depth = normal_x = normal_y = 0.0
-    for first in range(0, board.boxes.shape[1], LANES):
+    for first in range(0, state.used, LANES):
         hits = boxes_hit(board.boxes, first, box)
         while hits:
             other = first + lowest_bit(hits)
@@ -196,8 +179,9 @@ def overlap_cost(
     return total, Plane(normal_x, normal_y, normal_x * pose.x + normal_y * pose.y + worst_depth)
 
 
-@kernel
+@inlined
 def work_done(maps: DepthMaps, board: Board) -> int:
-    """Effort so far, counted in poses. Unlike time, it is the same on every run."""
-    work: int = board.roll[0].poses * (1 + len(board.poses) // 500) + maps.usage[0].work
+    """Effort on this board and these maps, in poses. Unlike time, it is the same on every run."""
+    state = board.state[0]
+    work: int = state.poses * (1 + state.used // 500) + maps.usage[0].work
     return work

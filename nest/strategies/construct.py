@@ -1,61 +1,94 @@
-"""The first layout: the largest part first, each as far left as it will go."""
+"""Adds parts to one sheet, in the order given, each as far left as it will go."""
 
 import math
 
-from nest.compiled import inlined, kernel
+import numpy as np
+
+from nest.compiled import Record, Records, inlined, kernel, records
 from nest.compiled.random import uniform
-from nest.geometry.depth_maps import DepthMaps
-from nest.strategies.board import Board, Pose, on_roll, overlap_cost, put, room_for, work_done
+from nest.geometry.depth_maps import TOUCHING, DepthMaps
+from nest.strategies.board import Board, Pose, fits, in_bay, overlap_cost, put, room_for, work_done
+from nest.strategies.move import any_free_pose
 
 ROWS = 24
 MOST_VARIANTS = 8
 NUDGES = 40
 # Gaps further back than this many parts are not searched, so that long jobs start quickly.
 LOOK_BACK = 300
+# After each of this many kinds in a row that found no room, one more is skipped between tries.
+SKIP_AFTER = 12
+
+
+def new_cursor(free_area: float) -> Records:
+    cursor = records(1, entry=np.int64, failures=np.int64, free_area=np.float64)
+    cursor["free_area"] = free_area
+    return cursor
 
 
 @kernel
-def construct(maps: DepthMaps, board: Board, part: int, until_work: int) -> int:
-    """Place parts from `part` on, until the work is done. Returns the first one not placed."""
-    while part < len(board.poses) and work_done(maps, board) < until_work:
-        put(board, part, _leftmost(maps, board, part))
-        part += 1
-    return part
+def construct(maps: DepthMaps, board: Board, queue: Records, cursor: Records, work: int) -> bool:
+    """Place the copies in `queue` in bay 0 until the work is done. True once all were tried."""
+    at, state, until = cursor[0], board.state[0], work_done(maps, board) + work
+    while at.entry < len(queue) and state.used < len(board.poses):
+        if work_done(maps, board) >= until:
+            return False
+        entry = queue[at.entry]
+        kind = board.variants[entry.variant]
+        if entry.copies == 0 or kind.area > at.free_area:
+            at.entry += 1
+            continue
+        pose, found = _leftmost(maps, board, kind)
+        if not found:
+            pose, found = any_free_pose(maps, board, kind)
+        if found:
+            put(board, state.used, pose)
+            state.used += 1
+            entry.copies -= 1
+            at.free_area -= kind.area
+        at.failures = 0 if found else at.failures + 1
+        at.entry += 0 if found else 1 + at.failures // SKIP_AFTER
+    return True
 
 
 @inlined
-def _leftmost(maps: DepthMaps, board: Board, part: int) -> Pose:
-    choices = board.parts[part]
-    start = _first_promising_x(board, part)
-    variants = min(choices.favourite_count, MOST_VARIANTS)
-    best, least = Pose(0, 0.0, 0.0), math.inf
+def _leftmost(maps: DepthMaps, board: Board, kind: Record) -> tuple[Pose, bool]:
+    start = _first_promising_x(board, kind)
+    variants = min(kind.favourite_count, MOST_VARIANTS)
+    best, least = Pose(0, 0, 0.0, 0.0), math.inf
     for k in range(ROWS * variants + NUDGES):
         row = k // variants
         if row < ROWS:
-            favourite = k % variants * choices.favourite_count // variants
-            variant = board.favourites[choices.first_favourite + favourite]
-            _, bottom, _, top = room_for(board, variant)
-            share = row if row < 2 else uniform(board.random, row - 2, row - 1) / (ROWS - 2)
-            pose = on_roll(board, variant, start, bottom + share * (top - bottom))
+            favourite = k % variants * kind.favourite_count // variants
+            variant = board.favourites[kind.first_favourite + favourite]
+            if not fits(board, variant, 0):
+                continue
+            _, bottom, _, top = room_for(board, variant, 0)
+            share = row if row < 2 else uniform(board.random, row - 2.0, row - 1.0) / (ROWS - 2)
+            pose = in_bay(board, variant, 0, start, bottom + share * (top - bottom))
+        elif least == math.inf:
+            break
         else:
-            reach = choices.size * 0.5 * 0.85 ** (k - ROWS * variants)
+            reach = kind.size * 0.5 * 0.85 ** (k - ROWS * variants)
             y = best.y + uniform(board.random, -reach, reach)
-            pose = on_roll(board, best.variant, best.x - reach, y)
-        pose, score = _first_free(maps, board, pose, 0.05 * choices.size, least)
+            pose = in_bay(board, best.variant, 0, best.x - reach, y)
+        pose, score = _first_free(maps, board, pose, 0.05 * kind.size, least)
         if score < least:
             best, least = pose, score
-    return best
+    return best, least < math.inf
 
 
 @inlined
-def _first_promising_x(board: Board, part: int) -> float:
+def _first_promising_x(board: Board, kind: Record) -> float:
     """A copy will not fit much further left than the copy before it did."""
-    if part > 0 and board.parts[part - 1].first_variant == board.parts[part].first_variant:
-        return float(board.poses[part - 1].x - 2 * board.parts[part].size)
-    if part < LOOK_BACK:
+    state = board.state[0]
+    if state.used > state.virtual:
+        before = board.poses[state.used - 1]
+        if board.variants[before.variant].kind == kind.kind and before.bay == 0:
+            return float(before.x - 2 * kind.size)
+    if state.used - state.virtual < LOOK_BACK:
         return 0.0
     start = math.inf
-    for earlier in range(part - LOOK_BACK, part):
+    for earlier in range(state.used - LOOK_BACK, state.used):
         start = min(start, board.poses[earlier].x - 1.0)
     return start
 
@@ -65,7 +98,7 @@ def _first_free(
     maps: DepthMaps, board: Board, pose: Pose, stride: float, give_up_at: float
 ) -> tuple[Pose, float]:
     """Slide right from `pose` until clear of all parts. The score favours left, then low."""
-    bounds = board.variants[pose.variant].bounds
+    bounds, last_x = board.variants[pose.variant].bounds, room_for(board, pose.variant, 0)[2]
     while True:
         score = pose.x + 0.5 * bounds[2] + 0.02 * (pose.y + bounds[3])
         if score >= give_up_at:
@@ -73,6 +106,8 @@ def _first_free(
         cost, plane = overlap_cost(maps, board, pose, math.inf)
         if cost == 0:
             return pose, score
+        if pose.x >= last_x - TOUCHING:
+            return pose, math.inf
         depth = plane.offset - plane.normal_x * pose.x - plane.normal_y * pose.y
         step = depth / plane.normal_x if plane.normal_x > 0.2 else max(depth, stride, 0.005)
-        pose = Pose(pose.variant, pose.x + step, pose.y)
+        pose = Pose(pose.variant, 0, min(pose.x + step, last_x), pose.y)

@@ -1,11 +1,13 @@
-"""The best place for one part among the others: sample the roll, then settle the best sample."""
+"""The best place for one part among the others: sample the stock, then settle the best sample."""
 
 import math
 
-from nest.compiled import inlined, subroutine
+import numpy as np
+
+from nest.compiled import Record, inlined, subroutine
 from nest.compiled.random import below, uniform
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
-from nest.strategies.board import Board, Plane, Pose, on_roll, overlap_cost, pose_of, room_for
+from nest.strategies.board import Board, Plane, Pose, fits, in_bay, overlap_cost, pose_of, room_for
 
 NO_PLANE = Plane(0.0, 0.0, 0.0)
 NEAR_SAMPLES, FAR_SAMPLES = 7, 20
@@ -14,6 +16,7 @@ NEAR = 0.5
 # This share of the samples is at a listed or right angle, where parts fit edges and each other.
 FAVOURITE_SHARE = 0.5
 PIVOTS, SAMPLE_PIVOTS, TURNS = 4, 6, 4
+TRIES_FOR_A_GAP = 6
 
 
 @subroutine
@@ -23,7 +26,7 @@ def best_pose(maps: DepthMaps, board: Board, part: int) -> Pose:
     best, least = _settle(maps, board, here, PIVOTS)
     if least == 0:
         return best
-    pose, cost = _settle(maps, board, _sample(maps, board, part, here), SAMPLE_PIVOTS)
+    pose, cost = _settle(maps, board, _sample(maps, board, here, NEAR_SAMPLES), SAMPLE_PIVOTS)
     if cost < least:
         best, least = pose, cost
     if least > 0 and board.variants[best.variant].turn_count > 1:
@@ -31,24 +34,36 @@ def best_pose(maps: DepthMaps, board: Board, part: int) -> Pose:
     return best
 
 
-@inlined
-def _sample(maps: DepthMaps, board: Board, part: int, here: Pose) -> Pose:
-    """The cheapest of some random poses, anywhere on the roll and close to `here`."""
-    reach = NEAR * board.parts[part].size
+@subroutine
+def any_free_pose(maps: DepthMaps, board: Board, kind: Record) -> tuple[Pose, bool]:
+    """A pose in bay 0 that overlaps nothing, if some dozens of tries find one."""
+    nowhere = Pose(np.int64(kind.first_variant), -1, 0.0, 0.0)
+    for _ in range(TRIES_FOR_A_GAP):
+        pose = _sample(maps, board, nowhere, 0)
+        if pose.bay >= 0:
+            pose, cost = _settle(maps, board, pose, 2 * SAMPLE_PIVOTS)
+            if cost == 0:
+                return pose, True
+    return nowhere, False
+
+
+@subroutine
+def _sample(maps: DepthMaps, board: Board, here: Pose, near_samples: int) -> Pose:
+    """The cheapest of some random poses, close to `here` and anywhere; `here` if none fits."""
+    kind = board.variants[here.variant]
+    reach = NEAR * kind.size
     best, least = here, math.inf
-    for k in range(NEAR_SAMPLES + FAR_SAMPLES):
-        variant = _any_variant(board, part)
-        left, bottom, right, top = room_for(board, variant)
-        if right < left - TOUCHING:
+    for k in range(near_samples + FAR_SAMPLES):
+        variant, bay = _any_variant(board, kind), here.bay if k < near_samples else _any_bay(board)
+        if not fits(board, variant, bay):
             continue
-        if k < NEAR_SAMPLES:
-            x = uniform(board.random, here.x - reach, here.x + reach)
-            y = uniform(board.random, here.y - reach, here.y + reach)
-        else:
-            # Reaching past the edges puts some samples against them, where parts often belong.
-            x = uniform(board.random, left - reach, right + reach)
-            y = uniform(board.random, bottom - reach, top + reach)
-        pose = on_roll(board, variant, x, y)
+        left, bottom, right, top = room_for(board, variant, bay)
+        if k < near_samples:
+            left, bottom, right, top = here.x, here.y, here.x, here.y
+        # Reaching past the edges puts some samples against them, where parts often belong.
+        x = uniform(board.random, left - reach, right + reach)
+        y = uniform(board.random, bottom - reach, top + reach)
+        pose = in_bay(board, variant, bay, x, y)
         cost, _ = overlap_cost(maps, board, pose, least)
         if cost < least:
             best, least = pose, cost
@@ -56,17 +71,25 @@ def _sample(maps: DepthMaps, board: Board, part: int, here: Pose) -> Pose:
 
 
 @inlined
-def _any_variant(board: Board, part: int) -> int:
-    choices = board.parts[part]
-    variant: int = choices.first_variant + below(board.random, choices.variant_count)
+def _any_variant(board: Board, kind: Record) -> int:
     if (
-        choices.variant_count > choices.favourite_count
-        and uniform(board.random, 0, 1) < FAVOURITE_SHARE
+        kind.variant_count > kind.favourite_count
+        and uniform(board.random, 0.0, 1.0) < FAVOURITE_SHARE
     ):
-        variant = board.favourites[
-            choices.first_favourite + below(board.random, choices.favourite_count)
-        ]
-    return variant
+        return int(
+            board.favourites[kind.first_favourite + below(board.random, kind.favourite_count)]
+        )
+    return int(kind.first_variant + below(board.random, kind.variant_count))
+
+
+@inlined
+def _any_bay(board: Board) -> int:
+    bay = 0
+    if board.state[0].bays > 1:
+        share = uniform(board.random, 0.0, 1.0)
+        while board.bays[bay].share < share:
+            bay += 1
+    return bay
 
 
 @subroutine
@@ -88,11 +111,11 @@ def _settle(maps: DepthMaps, board: Board, pose: Pose, pivots: int) -> tuple[Pos
             break
         x, y, older = _pivot(pose.x, pose.y, plane, newer, older)
         newer = plane
-        pose = on_roll(board, pose.variant, x, y)
+        pose = in_bay(board, pose.variant, pose.bay, x, y)
         if pose.x != x or pose.y != y:
-            older = _edge_of_roll(pose, x, y)
+            older = _edge_of_bay(pose, x, y)
             x, y = _corner(plane, older, pose.x, pose.y)
-            pose = on_roll(board, pose.variant, x, y)
+            pose = in_bay(board, pose.variant, pose.bay, x, y)
     return best, least
 
 
@@ -128,7 +151,7 @@ def _corner(first: Plane, second: Plane, x: float, y: float) -> tuple[float, flo
 
 
 @inlined
-def _edge_of_roll(pose: Pose, x: float, y: float) -> Plane:
+def _edge_of_bay(pose: Pose, x: float, y: float) -> Plane:
     """The edge that moved the point (x, y) back to `pose`."""
     if abs(pose.x - x) > abs(pose.y - y):
         inward = math.copysign(1.0, pose.x - x)
@@ -140,16 +163,17 @@ def _edge_of_roll(pose: Pose, x: float, y: float) -> Plane:
 @inlined
 def _turn(maps: DepthMaps, board: Board, best: Pose, least: float) -> Pose:
     """Try neighbouring angles, in ever smaller steps, settling the part at each."""
-    step = 1 + int(4 * uniform(board.random, 0, 1) ** 2)
+    step = 1 + int(4 * uniform(board.random, 0.0, 1.0) ** 2)
     step *= 2 * below(board.random, 2) - 1
     turned_back = False
     for _ in range(TURNS):
         row = board.variants[best.variant]
         variant = best.variant + row.turn_first + (step - row.turn_first) % row.turn_count
-        left, _, right, _ = room_for(board, variant)
         pose, cost = best, least
-        if right >= left - TOUCHING:
-            pose, cost = _settle(maps, board, on_roll(board, variant, best.x, best.y), PIVOTS)
+        if fits(board, variant, best.bay):
+            pose, cost = _settle(
+                maps, board, in_bay(board, variant, best.bay, best.x, best.y), PIVOTS
+            )
         if cost < least:
             best, least, turned_back = pose, cost, True
         elif not turned_back:

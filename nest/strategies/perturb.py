@@ -1,56 +1,64 @@
-"""Changes to a layout that make parts overlap, for separation to resolve. Each returns a copy."""
+"""Changes to poses that make parts overlap, for separation to resolve. Each returns a copy."""
 
 import numpy as np
 
-from nest.compiled import Records
-from nest.strategies.board import Board, right_ends
-
-
-def shorten(board: Board, poses: Records, length: float, rng: np.random.Generator) -> Records:
-    """Take a slice out of the roll at a random place, so that what is left is `length` long."""
-    poses = poses.copy()
-    excess = right_ends(board, poses).max() - length
-    poses["x"][poses["x"] > rng.uniform(0, length)] -= excess
-    return turned_to_fit(board, poses, length)
+from nest.compiled import Floats, Records
+from nest.geometry.depth_maps import TOUCHING
+from nest.strategies.board import Board
 
 
 def swap(board: Board, poses: Records, rng: np.random.Generator) -> Records:
     """Exchange two large parts of different kinds. The parts they land on take the room left."""
-    poses = poses.copy()
-    kinds, chance = board.parts["first_variant"], board.parts["size"] ** 3
+    rows = board.variants[poses["variant"]]
+    kinds, chance = rows["kind"], rows["size"] ** 3
     first = rng.choice(len(poses), p=chance / chance.sum())
     if np.any(kinds != kinds[first]):
         chance = chance * (kinds != kinds[first])
     second = rng.choice(len(poses), p=chance / chance.sum())
-    centres = np.stack([poses["x"], poses["y"]], axis=1)
-    moved = centres.copy()
+    moved = poses.copy()
     for part, target in ((first, second), (second, first)):
-        box = board.variants["bounds"][poses["variant"][part]]
-        offset = centres - centres[target]
-        covered = np.all((offset > 0.7 * box[:2]) & (offset < 0.7 * box[2:]), axis=1)
-        covered &= board.parts["size"] < board.parts["size"][part]
-        moved[covered] = centres[part] + offset[covered]
-    moved[[first, second]] = centres[[second, first]]
-    poses["x"], poses["y"] = moved.T
-    return poses
+        dx, dy = poses["x"] - poses["x"][target], poses["y"] - poses["y"][target]
+        left, bottom, right, top = 0.7 * rows["bounds"][part]
+        covered = (left < dx) & (dx < right) & (bottom < dy) & (dy < top)
+        covered &= rows["size"] < rows["size"][part]
+        covered[target] = True
+        moved["x"][covered] = poses["x"][part] + dx[covered]
+        moved["y"][covered] = poses["y"][part] + dy[covered]
+        moved["bay"][covered] = poses["bay"][part]
+    return moved
 
 
 def insert(board: Board, poses: Records, rng: np.random.Generator) -> Records:
-    """Move the part that reaches furthest right to a random place."""
+    """Move the part that reaches furthest right in the last bay to a random place."""
     poses = poses.copy()
-    ends = right_ends(board, poses)
-    last = (ends + rng.uniform(0, 0.05, len(ends))).argmax()
-    poses["x"][last] = rng.uniform(0, ends.max())
-    poses["y"][last] = rng.uniform(0, board.roll["width"][0])
+    ends = poses["x"] + board.variants["bounds"][poses["variant"], 2]
+    last = np.lexsort([ends + rng.uniform(0, 0.05, len(ends)), poses["bay"]])[-1]
+    shares = board.bays["share"][: board.state["bays"][0]]
+    _drop(board, poses, last, int(np.searchsorted(shares, rng.random())), rng)
     return poses
 
 
-def turned_to_fit(board: Board, poses: Records, length: float) -> Records:
-    """Give any part that is longer than the roll its shortest variant."""
-    bounds = board.variants["bounds"]
-    chosen = bounds[poses["variant"]]
-    for part in np.flatnonzero(chosen[:, 2] - chosen[:, 0] > length):
-        first = board.parts["first_variant"][part]
-        own = bounds[first : first + board.parts["variant_count"][part]]
-        poses["variant"][part] = first + (own[:, 2] - own[:, 0]).argmin()
+def made_to_fit(board: Board, poses: Records, rng: np.random.Generator) -> Records | None:
+    """Turn each part that is too large for its bay, or else move it. None if one fits no bay."""
+    poses, bays = poses.copy(), board.bays[: board.state["bays"][0]]
+    rooms = np.stack([bays["length"], bays["top"] - bays["bottom"]], axis=1) + TOUCHING
+    rows = board.variants[poses["variant"]]
+    for part in np.flatnonzero(np.any(_sizes(rows) > rooms[poses["bay"]], axis=1)):
+        first, count = rows["first_variant"][part], rows["variant_count"][part]
+        fits = np.all(_sizes(board.variants[first : first + count]) <= rooms[:, None], axis=2)
+        if not fits.any():
+            return None
+        if not fits[poses["bay"][part]].any():
+            _drop(board, poses, int(part), int(rng.choice(np.flatnonzero(fits.any(axis=1)))), rng)
+        poses["variant"][part] = first + rng.choice(np.flatnonzero(fits[poses["bay"][part]]))
     return poses
+
+
+def _sizes(variants: Records) -> Floats:
+    sizes: Floats = variants["bounds"][:, 2:] - variants["bounds"][:, :2]
+    return sizes
+
+
+def _drop(board: Board, poses: Records, part: int, bay: int, rng: np.random.Generator) -> None:
+    length, bottom, top, _ = board.bays[bay].item()
+    poses[part] = (poses["variant"][part], bay, rng.uniform(0, length), rng.uniform(bottom, top))

@@ -1,7 +1,8 @@
 """The polish as a method of its own, for a layout made elsewhere or by hand."""
 
+from nest.geometry.plan import Plan
 from nest.sqp.model import Task
-from nest.sqp.polish import polish, repair
+from nest.sqp.polish import polish
 from nest.strategies.worker import Worker
 
 PRECISION = 1e-6
@@ -11,17 +12,20 @@ class Polishing(Worker):
     """Repair first, so that a run cut short has a valid layout. Then polish until it stalls."""
 
     def run(self) -> Task[None]:
-        current = self.setup.start
-        assert current is not None
-        self.model.load(current)
-        if (yield from repair(self.model)):
-            current = self.model.arrangement()
-            self.offer(current, "polish")
-        while True:
-            polished = yield from polish(self.model, current, precision=PRECISION)
-            before = self.shortest
-            self.offer(polished, "polish")
+        plan = yield from self.mended_start()
+        if self.setup.start is None or plan.counts.sum() < self.setup.start.counts.sum():
+            return
+        self.offer(plan, "polish")
+        self.has_started, gaining = True, True
+        while gaining:
+            sheets, gaining = list(plan.sheets), False
+            for index, sheet in enumerate(plan.sheets):
+                if len(sheet) and (sheet is plan.sheets[-1] or sheet.site.stock.is_roll):
+                    polished = yield from polish(self.model, sheet, precision=PRECISION)
+                    if polished is not None and polished.length < sheet.length:
+                        sheets[index] = polished
+                        gaining |= polished.length < sheet.length - 10 * PRECISION
+            plan = Plan(self.problem, sheets)
+            self.offer(plan, "polish")
             self.iterations += 1
-            if polished is None or polished.length > before - 10 * PRECISION:
-                return
-            current = polished
+            yield

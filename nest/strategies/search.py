@@ -1,72 +1,64 @@
-"""The default method: construct, then shorten and separate, with swaps, inserts and the polish."""
+"""The default method: construct a plan, then set goals and reach them by separation and polish."""
 
-import math
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from nest.compiled import Records
-from nest.geometry.depth_maps import new_depth_maps
-from nest.geometry.problem import Arrangement
+from nest.geometry.plan import Arrangement, Plan
 from nest.sqp.model import Task
-from nest.sqp.polish import polish
-from nest.strategies import perturb
-from nest.strategies.board import arrangement_of, new_board, poses_near, work_done
-from nest.strategies.construct import construct
-from nest.strategies.separate import RUNNING, begin, new_separation, separate
+from nest.sqp.polish import cleared, polish
+from nest.strategies import goals, perturb
+from nest.strategies.filling import completed, with_fillers
+from nest.strategies.goals import Goal
+from nest.strategies.workbench import Attempt
 from nest.strategies.worker import Setup, Worker
 
 # Work is counted in poses tried.
-WORK_A_CALL = 50_000
-WORK_AN_ITERATION = 1_000_000
-MAP_BYTES = 240_000_000
-LEAST_MAP_BYTES = 60_000_000
-
+WORK_AN_ITERATION, WORK_A_GOAL = 1_000_000, 5_000
 # Shares of the run: workers explore apart, then fall in with the leader, and compress at the end.
 FOLLOW_FROM, COMPRESS_FROM = 0.5, 0.85
-# Shares of the length to take off: from the first layout, and at the start and end of each phase.
+# With fillers, all that takes this share of the run, and they take the rest.
+FILL_FROM = 0.7
+# Shares of the room to take off: from the first plan, and at the start and end of each phase.
 FIRST_STEP, EXPLORE_STEPS, COMPRESS_STEPS = 0.02, (0.01, 0.003), (0.002, 0.0003)
 # Sweeps without progress before a separation gives up.
 PATIENCE, HASTY_PATIENCE = 150, 50
 # The share of the work that may go into polishing failed attempts, without and with turning parts.
 POLISH_SHARE, TURNING_POLISH_SHARE = 0.15, 0.35
 ROUGH, FINE = 1e-3, 2e-5
-MOST_ATTEMPTS = 50
+# Attempts at a goal: when others wait, and when it is the only one.
+FEW_ATTEMPTS, MANY_ATTEMPTS = 3, 60
 INSERT_SHARE = 0.15
-
-
-class Attempt(NamedTuple):
-    """Where a separation came closest."""
-
-    overlap: float
-    poses: Records
+Move = Callable[[], Task[None]]
 
 
 class Search(Worker):
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         super().__init__(setup, rng)
-        variants = setup.variants
-        memory = max(MAP_BYTES // max(setup.workers, 2), LEAST_MAP_BYTES)
-        self.maps = new_depth_maps(variants.shapes, variants.relative_angles, memory)
-        self.board = new_board(setup.problem, variants, rng)
-        self.separation = new_separation(self.board)
-        turns = any(k.part.rotations == "free" or k.part.tilt for k in self.problem.kinds)
+        turns = any(kind.turns for kind in self.problem.kinds)
         self.polish_share = TURNING_POLISH_SHARE if turns else POLISH_SHARE
-        # The search goes on from these poses, on a roll shorter than this.
-        self.anchor, self.length = self.board.poses.copy(), math.inf
-        self.refined: Arrangement | None = None
-
-    @property
-    def poses_tried(self) -> int:
-        return int(self.board.roll["poses"][0])
+        self.plan = Plan.bare(self.problem)  # the search goes on from this
+        self.has_fillers = bool(self.plan.fillers_left.any())
+        self.filling = False
+        self.tried_stock = Counter[object]()
+        self.spent = Counter[Move]()
+        self.goals_set = 0
+        # The last plans of which each is known.
+        self.refined: Plan | None = None
+        self.topped_up: Plan | None = None
+        self.shortest: Plan | None = None
+        self.cheapest: Plan | None = None
 
     @property
     def work(self) -> int:
-        return work_done(self.maps, self.board) + self.counts.work
+        return self.bench.work + self.counts.work + WORK_A_GOAL * self.goals_set
 
     @property
-    def can_shorten(self) -> bool:
-        return self.length > self.setup.variants.least_length * (1 + 1e-6)
+    def stage(self) -> float:
+        """From 0 to 1 over the time in which stock is saved."""
+        return self.progress / FILL_FROM if self.has_fillers else self.progress
 
     def run(self) -> Task[None]:
         for _ in self._search():
@@ -74,105 +66,174 @@ class Search(Worker):
             yield
 
     def _search(self) -> Task[None]:
-        if not (yield from self._resume()):
-            yield from self._construct()
-            yield from self._rush()
-        while self.can_shorten and self.progress < COMPRESS_FROM:
-            yield from self._explore()
-        while self.can_shorten:
-            yield from self._compress()
-        yield from self._polish(arrangement_of(self.board, self.anchor), FINE)
-
-    def _resume(self) -> Task[bool]:
-        """Go on from the saved layout, if it is valid or can be repaired."""
-        if self.setup.start is None:
-            return False
-        self._follow_leader()
-        polished = yield from polish(self.model, self.setup.start, precision=ROUGH)
-        if polished is not None and self.offer(polished, "polish"):
-            self._follow(polished)
-        return polished is not None or self.leader is self.setup.start
-
-    def _construct(self) -> Task[None]:
-        board, placed = self.board, 0
-        board.roll["length"] = 1e9
-        while placed < len(board.poses):
-            placed = construct(self.maps, board, placed, work_done(self.maps, board) + WORK_A_CALL)
+        start = yield from self.mended_start()
+        self.plan = yield from completed(self.bench, start.without_fillers(), self.rng)
+        self.offer(self.plan, "construct")
+        self.has_started = True
+        yield from self._rush()
+        while (not self.has_fillers or self.stage < 1) and (shares := self._open_moves()):
+            move = min(shares, key=lambda each: self.spent[each] / shares[each])
+            before, self.goals_set = self.work, self.goals_set + 1
+            yield from move()
+            self.spent[move] += self.work - before + WORK_A_GOAL
             yield
-        self._keep(board.poses, "construct")
+        yield from self._refine()
+        self.filling = True
+        while self.plan.fillers_left.any() and self.plan.sheets:
+            self._follow_leader()
+            self.goals_set += 1
+            yield from self._add()
+            yield
+
+    def _open_moves(self) -> dict[Move, float]:
+        """The moves that may still gain, with their shares of the work."""
+        if self.stage > FOLLOW_FROM:
+            self._follow_leader()
+        plan, shares = self.plan, dict[Move, float]()
+        if plan.missing.any():
+            shares[self._add] = 0.3 if plan.spare_stock() else 3.0
+        if plan.counts.any() and plan is not self.shortest:
+            shares[self._explore if self.stage < COMPRESS_FROM else self._compress] = 1.0
+        if plan.counts.any() and plan is not self.cheapest and len(self.problem.sites) > 1:
+            shares[self._restock] = 0.5
+        return shares
 
     def _rush(self) -> Task[None]:
         """Take thick slices off while that is easy."""
-        step = FIRST_STEP
-        while self.can_shorten and step >= EXPLORE_STEPS[1] and self.progress < FOLLOW_FROM:
-            attempt = yield from self._separate(*self._shortened(step), HASTY_PATIENCE)
-            if attempt.overlap == 0:
-                self._keep(attempt.poses, "shrink")
-            else:
-                step /= 2
+        step, failures = FIRST_STEP, 0
+        while step >= EXPLORE_STEPS[1] and self.stage < FOLLOW_FROM and self.plan.counts.any():
+            before = self.plan
+            yield from self._pursue(self._shorter(step), 1, hasty=True)
+            failures = failures + 1 if self.plan is before else 0
+            if failures >= min(len(before.sheets), 3):
+                step, failures = step / 2, 0
 
     def _explore(self) -> Task[None]:
-        """Try for a shorter roll, disturbing the closest attempts so far, until one succeeds."""
-        step = np.interp(self.progress, (0, COMPRESS_FROM), EXPLORE_STEPS)
-        (poses, length), strategy = self._shortened(step), "shrink"
-        attempts: list[Attempt] = []
-        while self.progress < COMPRESS_FROM:
-            attempt = yield from self._attempt(poses, length, strategy)
-            if self.progress > FOLLOW_FROM:
-                self._follow_leader()
-            if self.length < length * (1 + 0.5 * step):
-                return
-            attempts = sorted([*attempts, attempt], key=lambda each: each.overlap)[:MOST_ATTEMPTS]
-            rank = min(abs(self.rng.normal(0, 0.2)), 0.999) * len(attempts)
-            disturb = perturb.insert if self.rng.random() < INSERT_SHARE else perturb.swap
-            poses = disturb(self.board, attempts[int(rank)].poses, self.rng)
-            strategy = disturb.__name__
+        step = float(np.interp(self.stage, (0, COMPRESS_FROM), EXPLORE_STEPS))
+        alone = (
+            len(self.plan.sheets) == len(self.problem.sites) == 1 and not self.plan.missing.any()
+        )
+        yield from self._pursue(self._shorter(step), MANY_ATTEMPTS if alone else FEW_ATTEMPTS)
 
     def _compress(self) -> Task[None]:
-        """Take a thin slice off the best arrangement of all workers."""
+        """Take a thin slice off the best plan of all workers."""
+        yield from self._refine()
+        step = float(np.interp(self.stage, (COMPRESS_FROM, 1), COMPRESS_STEPS))
+        yield from self._pursue(self._shorter(step), 1)
+
+    def _restock(self) -> Task[None]:
+        plan = self.plan
+        self.goals_set += 5  # Weighing the sets of stock takes a while.
+        goal = yield from goals.cheaper(plan, self.bench, self.tried_stock, self.rng)
+        if goal is None and len(plan.sheets) == 1 and not goals.could_be_cheaper(plan, self.rng):
+            self.cheapest = plan
+        yield from self._pursue(goal or goals.with_another_last(plan, self.rng), FEW_ATTEMPTS)
+
+    def _add(self) -> Task[None]:
+        """Put missing parts or fillers into the gaps; once none is left, make room for more."""
+        if self.plan is self.topped_up:
+            yield from self._pursue(goals.fuller(self.plan, self.filling, self.rng), FEW_ATTEMPTS)
+            return
+        if self.filling:
+            self._keep((yield from with_fillers(self.bench, self.plan)), "add")
+        else:
+            self._keep((yield from completed(self.bench, self.plan, self.rng)), "add")
+        self.topped_up = self.plan
+
+    def _refine(self) -> Task[None]:
         self._follow_leader()
-        if self.leader is not None and self.leader is not self.refined:
-            self.refined = self.leader
-            yield from self._polish(self.leader, FINE)
-        step = np.interp(self.progress, (COMPRESS_FROM, 1), COMPRESS_STEPS)
-        yield from self._attempt(*self._shortened(step), "shrink")
+        if self.plan is not self.refined and self.plan.counts.any():
+            *rest, last = self.plan.sheets
+            polished = yield from polish(self.model, last, precision=FINE, to_beat=last.length)
+            if polished is not None:
+                self._keep(Plan(self.problem, [*rest, polished]), "polish")
+            self.refined = self.plan
 
-    def _shortened(self, step: float) -> tuple[Records, float]:
-        length = max(self.length * (1 - step), self.setup.variants.least_length)
-        return perturb.shorten(self.board, self.anchor, length, self.rng), length
+    def _shorter(self, step: float) -> Goal | None:
+        plan = self.plan
+        rolls = [sheet for sheet in plan.sheets if sheet.site.stock.is_roll]
+        if len(rolls) > 1:  # Each has an end to push in.
+            last = rolls[self.rng.integers(len(rolls))]
+            plan = Plan(self.problem, [*(s for s in plan.sheets if s is not last), last])
+        goal = goals.shorter(plan, step, self.setup.variants, self.rng)
+        if goal is None and len(plan.sheets) <= 2 and len(rolls) <= 1:
+            self.shortest = self.plan
+        return goal
 
-    def _attempt(self, poses: Records, length: float, strategy: str) -> Task[Attempt]:
-        """Separate, then polish: an attempt that fails narrowly often beats the best after that."""
-        attempt = yield from self._separate(poses, length, PATIENCE)
-        if attempt.overlap == 0:
-            self._keep(attempt.poses, strategy)
-        if self.counts.work < self.polish_share * self.work * (2 if attempt.overlap == 0 else 1):
-            yield from self._polish(arrangement_of(self.board, attempt.poses), ROUGH)
+    def _pursue(self, goal: Goal | None, attempts: int, hasty: bool = False) -> Task[None]:
+        """Separate, disturbing the closest attempts so far, until the goal is reached."""
+        if goal is None:
+            return
+        bench, strategy, stage = self.bench, goal.strategy, self.stage
+        bench.set_stock(
+            [sheet.site for sheet in goal.sheets], goal.walls, sum(map(len, goal.sheets))
+        )
+        poses, closest = bench.poses_near(goal.sheets), list[Attempt]()
+        for _ in range(attempts):
+            before, fitting = self.plan, perturb.made_to_fit(bench.board, poses, self.rng)
+            if fitting is None:
+                return
+            attempt = yield from self._attempt(goal, fitting, strategy, hasty)
+            if stage < COMPRESS_FROM <= self.stage:
+                return
+            if self.stage > FOLLOW_FROM:
+                self._follow_leader()
+            if self.plan is not before and self._is_passed(goal):
+                return
+            closest = sorted([*closest, attempt], key=lambda each: each.overlap)
+            rank = min(abs(self.rng.normal(0, 0.2)), 0.999) * len(closest)
+            disturb = perturb.insert if self.rng.random() < INSERT_SHARE else perturb.swap
+            poses = disturb(bench.board, closest[int(rank)].poses, self.rng)
+            strategy = disturb.__name__ if goal.strategy == "shrink" else goal.strategy
+
+    def _is_passed(self, goal: Goal) -> bool:
+        """After a small gain on the only sheet, the same goal is still worth pursuing."""
+        if goal.to_beat is None or not len(goal.sheets) == len(self.plan.sheets) == 1:
+            return True
+        return self.plan.sheets[0].length < (goal.walls[0] + goal.to_beat) / 2
+
+    def _attempt(self, goal: Goal, poses: Records, strategy: str, hasty: bool) -> Task[Attempt]:
+        """Separate, then polish: an attempt that fails narrowly often succeeds after that."""
+        attempt = yield from self.bench.separate(poses, HASTY_PATIENCE if hasty else PATIENCE)
+        sheets, clear = self.bench.sheets_of(attempt.poses), attempt.overlap == 0
+        if clear:
+            self._keep(self._joined(goal, sheets), strategy)
+        if not hasty and self.counts.work < self.polish_share * self.work * (1 + clear):
+            yield from self._polish(goal, sheets, clear)
         return attempt
 
-    def _separate(self, poses: Records, length: float, patience: int) -> Task[Attempt]:
-        maps, board, separation, outcome = self.maps, self.board, self.separation, RUNNING
-        begin(board, separation, poses, length, patience)
-        while outcome == RUNNING:
-            outcome = separate(maps, board, separation, work_done(maps, board) + WORK_A_CALL)
-            yield
-        return Attempt(float(separation.state["least_overlap"][0]), separation.closest.copy())
+    def _polish(self, goal: Goal, sheets: list[Arrangement], clear: bool) -> Task[None]:
+        for index, sheet in enumerate(sheets):
+            result: Arrangement | None = sheet
+            if len(sheet) and index == len(sheets) - 1 and goal.to_beat is not None:
+                last = self.plan.sheets[-1]
+                to_beat = min(goal.to_beat, last.length if last.site is sheet.site else np.inf)
+                result = yield from polish(self.model, sheet, precision=ROUGH, to_beat=to_beat)
+            elif len(sheet) and not clear:
+                result = yield from cleared(self.model, sheet, goal.walls[index])
+            if result is None:
+                return
+            sheets[index] = result
+        self._keep(self._joined(goal, sheets), "polish" if goal.to_beat else goal.strategy)
 
-    def _polish(self, start: Arrangement, precision: float) -> Task[None]:
-        polished = yield from polish(self.model, start, precision=precision, to_beat=self.length)
-        if polished is not None and polished.length < self.length:
-            self.offer(polished, "polish")
-            self._follow(polished)
+    def _joined(self, goal: Goal, sheets: list[Arrangement]) -> Plan:
+        plan = Plan(self.problem, [*goal.rest, *sheets])
+        if goal.to_beat is not None and (len(sheets[-1]) or sheets[-1].site.locked):
+            return plan
+        if self.filling and goal.rest and goal.rest[-1] is self.plan.sheets[-1]:
+            return Plan(self.problem, [*sheets, *goal.rest])
+        return plan if self.filling else plan.emptiest_last()
 
-    def _keep(self, poses: Records, strategy: str) -> None:
-        arrangement = arrangement_of(self.board, poses)
-        self.anchor, self.length = poses.copy(), arrangement.length
-        self.offer(arrangement, strategy)
+    def _keep(self, plan: Plan, strategy: str) -> None:
+        if plan.beats(self.plan):
+            self.plan = plan
+            self.offer(plan, strategy)
 
     def _follow_leader(self) -> None:
-        if self.leader is not None and self.leader.length < self.length:
-            self._follow(self.leader)
+        if self.leader is not None:
+            leader = self.leader if self.filling else self.leader.without_fillers()
+            self.plan = leader if leader.beats(self.plan) else self.plan
 
-    def _follow(self, arrangement: Arrangement) -> None:
-        self.anchor = poses_near(self.board, self.setup.variants, self.problem.kind_of, arrangement)
-        self.length = arrangement.length
+    def forget_finds(self) -> None:
+        super().forget_finds()
+        self.plan = (self.leader or Plan.bare(self.problem)).without_fillers()

@@ -27,8 +27,6 @@ from nest.strategies.move import best_pose
 RUNNING, CLEAR, STALLED = 0, 1, 2
 # After a sweep, the weight of a pair that overlaps grows, the deepest pair's by the whole extra.
 LEAST_GROWTH, EXTRA_GROWTH, DECAY, HEAVIEST = 1.15, 0.45, 0.95, 1e15
-# A strike is a stretch of sweeps with no gain. After one, the parts go back to their closest poses.
-MOST_STRIKES = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,32 +48,28 @@ def new_separation(board: Board) -> Separation:
         overlap=real,  # found so far in this survey
         deepest=real,
         least_overlap=real,  # of `closest`
-        strike_overlap=real,  # the least overlap when this strike began
+        restart_overlap=real,  # the same, when the parts last went back to `closest`
         idle_sweeps=whole,
-        strikes=whole,
         patience=whole,
     )
     return Separation(state, np.zeros(len(board.poses), whole), board.poses.copy())
 
 
-def begin(
-    board: Board, separation: Separation, poses: Records, length: float, patience: int
-) -> None:
-    """Start an attempt from `poses` on a roll of this length, with all weights at 1."""
-    board.roll["length"] = length
-    board.parts["contacts"] = 0
+def begin(board: Board, separation: Separation, poses: Records, patience: int) -> None:
+    """Start an attempt from `poses`, with all weights at 1."""
+    board.contact_counts.fill(0)
     state = separation.state
     state.fill(0)
-    state["least_overlap"] = state["strike_overlap"] = math.inf
+    state["least_overlap"] = state["restart_overlap"] = math.inf
     state["patience"] = patience
     _restart(board, separation, poses)
 
 
 @kernel
-def separate(maps: DepthMaps, board: Board, separation: Separation, until_work: int) -> int:
+def separate(maps: DepthMaps, board: Board, separation: Separation, work: int) -> int:
     """Go on with the attempt until it is CLEAR or STALLED, or the work is done."""
-    state = separation.state[0]
-    while work_done(maps, board) < until_work:
+    state, until = separation.state[0], work_done(maps, board) + work
+    while work_done(maps, board) < until:
         if state.moved < state.queued:
             _move(maps, board, separation.queue[state.moved])
             state.moved += 1
@@ -92,24 +86,25 @@ def separate(maps: DepthMaps, board: Board, separation: Separation, until_work: 
 @kernel
 def _restart(board: Board, separation: Separation, poses: Records) -> None:
     """Put the parts at `poses` and have the next survey look at them all."""
-    put_all(board, poses)
+    first = board.state[0].virtual
+    put_all(board, first, poses, True)
     state = separation.state[0]
     state.queued = state.moved = len(poses)
     state.surveyed = 0
     for part in range(len(poses)):
-        separation.queue[part] = part
+        separation.queue[part] = first + part
 
 
 @inlined
 def _move(maps: DepthMaps, board: Board, part: int) -> None:
-    count = board.parts[part].contacts
+    count = board.contact_counts[part]
     for k in range(count):
         board.price[board.contacts[part, k].other] *= board.contacts[part, k].weight
     lift(board, part)
     put(board, part, best_pose(maps, board, part))
     for k in range(count):
         other = board.contacts[part, k].other
-        board.price[other] = board.parts[other].heft
+        board.price[other] = board.variants[board.poses[other].variant].heft
 
 
 @inlined
@@ -126,16 +121,16 @@ def _survey(maps: DepthMaps, board: Board, separation: Separation, part: int) ->
                 continue
             depth = depth_in(maps, board, pose, other)[0]
             if depth > TOUCHING and _note(board, part, other, depth):
-                _note(board, other, part, depth)
-                heft = board.parts[part].heft * board.parts[other].heft
-                state.overlap += heft * (depth + OVERLAP_FEE)
+                if other >= board.state[0].virtual:
+                    _note(board, other, part, depth)
+                state.overlap += board.price[part] * board.price[other] * (depth + OVERLAP_FEE)
                 state.deepest = max(state.deepest, depth)
 
 
 @subroutine
 def _note(board: Board, part: int, other: int, depth: float) -> bool:
     """Mark `other` as overlapping among the contacts of `part`. False if it was marked already."""
-    contacts, count = board.contacts[part], board.parts[part].contacts
+    contacts, count = board.contacts[part], board.contact_counts[part]
     slot = 0
     for k in range(count):
         if contacts[k].other == other:
@@ -146,7 +141,7 @@ def _note(board: Board, part: int, other: int, depth: float) -> bool:
             slot = k
     if count < MOST_CONTACTS:
         slot = count
-        board.parts[part].contacts += 1
+        board.contact_counts[part] += 1
     contacts[slot].other, contacts[slot].weight, contacts[slot].depth = other, 1.0, depth
     return True
 
@@ -154,25 +149,23 @@ def _note(board: Board, part: int, other: int, depth: float) -> bool:
 @subroutine
 def _end_sweep(board: Board, separation: Separation) -> int:
     state = separation.state[0]
-    overlap = state.overlap
+    overlap, first, used = state.overlap, board.state[0].virtual, board.state[0].used
     if overlap < 0.98 * state.least_overlap:
         state.idle_sweeps = 0
     if overlap < state.least_overlap:
         state.least_overlap = overlap
-        for part in range(len(board.poses)):
-            separation.closest[part] = board.poses[part]
+        for part in range(used - first):
+            separation.closest[part] = board.poses[first + part]
     if overlap == 0:
         return CLEAR
     _reweigh(board, separation)
     state.overlap = state.deepest = 0.0
     state.idle_sweeps += 1
     if state.idle_sweeps > state.patience:
-        gained = state.least_overlap < 0.98 * state.strike_overlap
-        state.strikes = 0 if gained else state.strikes + 1
-        if state.strikes >= MOST_STRIKES:
+        if state.least_overlap >= 0.98 * state.restart_overlap:
             return STALLED
-        state.strike_overlap, state.idle_sweeps = state.least_overlap, 0
-        _restart(board, separation, separation.closest)
+        state.restart_overlap, state.idle_sweeps = state.least_overlap, 0
+        _restart(board, separation, separation.closest[: used - first])
     return RUNNING
 
 
@@ -181,9 +174,9 @@ def _reweigh(board: Board, separation: Separation) -> None:
     """Raise the weights of overlapping pairs, let the others decay, and queue the next sweep."""
     state, queue = separation.state[0], separation.queue
     state.queued = state.moved = state.surveyed = 0
-    for part in range(len(board.parts)):
+    for part in range(board.state[0].virtual, board.state[0].used):
         overlapping, kept = False, 0
-        for k in range(board.parts[part].contacts):
+        for k in range(board.contact_counts[part]):
             contact = board.contacts[part, k]
             if contact.depth > 0:
                 growth = LEAST_GROWTH + EXTRA_GROWTH * contact.depth / state.deepest
@@ -193,7 +186,7 @@ def _reweigh(board: Board, separation: Separation) -> None:
                 contact.weight *= DECAY
             board.contacts[part, kept] = contact
             kept += contact.weight > 1
-        board.parts[part].contacts = kept
+        board.contact_counts[part] = kept
         if overlapping:  # Shuffled as it is filled.
             slot = below(board.random, state.queued + 1)
             queue[state.queued], queue[slot] = queue[slot], part

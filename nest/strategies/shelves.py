@@ -1,38 +1,59 @@
-"""A valid layout at once, whatever the job: the parts' boxes, stacked in columns."""
+"""A valid plan at once, before anything is compiled: the parts' boxes, stacked in columns."""
 
 import numpy as np
 
-from nest.compiled import Floats, Ints
-from nest.geometry.problem import FIT_SLACK, Arrangement, Problem
+from nest.compiled import Ints
+from nest.geometry.kinds import FIT_SLACK
+from nest.geometry.plan import Arrangement, Counts, Plan
+from nest.geometry.problem import Problem
+from nest.geometry.sites import Site
 from nest.geometry.variants import Variants
+from nest.strategies.filling import cheapest_first
 
 
-def shelves(problem: Problem, variants: Variants) -> Arrangement:
-    """The longest boxes go first."""
-    chosen = variants.table[_column_variants(problem, variants)[problem.kind_of]]
-    bounds = chosen["bounds"]
-    sizes = bounds[:, 2:] - bounds[:, :2]
-    corners = np.zeros_like(sizes)
+def shelves(problem: Problem, variants: Variants) -> Plan:
+    """It uses only stock without virtual objects, and so may leave parts out."""
+    sheets, missing = list(Plan.bare(problem).sheets), problem.needed.copy()
+    for site in cheapest_first([site for site in problem.sites if not site.obstacles]):
+        sheets += _stacked(problem, variants, site, missing)
+    return Plan(problem, sheets).emptiest_last()
+
+
+def _stacked(
+    problem: Problem, variants: Variants, site: Site, missing: Counts
+) -> list[Arrangement]:
+    """The longest boxes go first. Those placed are taken off `missing`."""
+    chosen = variants.table[_column_variants(problem, variants, site)]
+    sizes = chosen["bounds"][:, 2:] - chosen["bounds"][:, :2]
+    fits = np.all(sizes <= np.array([site.length, site.width]) + FIT_SLACK, axis=1)
+    sheets: list[list[tuple[float, ...]]] = [[]]
     x = y = next_x = 0.0
-    for part in np.argsort(-sizes[:, 0], kind="stable"):
-        length, width = sizes[part]
-        if y > 0 and y + width > problem.width + FIT_SLACK:
-            x, y = next_x, 0.0
-        corners[part] = x, y
-        y += width + problem.spacing
-        next_x = max(next_x, x + length + problem.spacing)
-    xs, ys = (corners - bounds[:, :2]).T.copy()
-    return Arrangement(xs, ys, chosen["degrees"], chosen["mirrored"], next_x - problem.spacing)
+    for kind in np.argsort(-sizes[:, 0], kind="stable"):
+        (length, width), (left, bottom) = sizes[kind].tolist(), chosen["bounds"][kind, :2].tolist()
+        turn = (chosen["degrees"][kind], chosen["mirrored"][kind])
+        while fits[kind] and missing[kind] > 0:
+            if y > 0 and y + width > site.width + FIT_SLACK:
+                x, y = next_x, 0.0
+            if x + length > site.length + FIT_SLACK:
+                if len(sheets) == site.quantity:
+                    break
+                sheets.append([])
+                x = y = next_x = 0.0
+            sheets[-1].append((kind, x - left, y - bottom, *turn, x + length))
+            missing[kind] -= 1
+            y += width + problem.spacing
+            next_x = max(next_x, x + length + problem.spacing)
+    return [Arrangement.of(site, rows) for rows in sheets]
 
 
-def _column_variants(problem: Problem, variants: Variants) -> Ints:
+def _column_variants(problem: Problem, variants: Variants, site: Site) -> Ints:
     """For each kind, the variant whose copies take the least length in columns of their own."""
-    bounds = variants.table["bounds"]
-    length, width = (bounds[:, 2:] - bounds[:, :2] + problem.spacing).T
-    across = np.maximum(np.floor((problem.width + problem.spacing + FIT_SLACK) / width), 1)
-    quantity = np.repeat([kind.part.quantity for kind in problem.kinds], np.diff(variants.first))
-    taken: Floats = length * np.ceil(quantity / across)
+    table = variants.table[: variants.first[-1]]
+    length, width = (table["bounds"][:, 2:] - table["bounds"][:, :2] + problem.spacing).T
+    across = np.floor((site.width + problem.spacing + FIT_SLACK) / width)
+    taken = length * np.ceil(problem.needed[table["kind"]] / np.maximum(across, 1))
     if len(problem.kinds) > 1:  # Other kinds fill what a column leaves.
         taken = length * (width + 1e-3 * length)
+    taken[(across == 0) | (length > site.length + problem.spacing + FIT_SLACK)] = np.inf
     spans = zip(variants.first[:-1], variants.first[1:], strict=True)
     return np.array([start + taken[start:end].argmin() for start, end in spans])

@@ -8,16 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nest.geometry.bodies import Mould
-from nest.geometry.problem import Arrangement, Problem
+from nest.geometry.plan import Arrangement, Plan
+from nest.geometry.problem import Problem
 from nest.geometry.variants import Variants
-from nest.sqp.model import Counts, Model, Task, moulds_for
+from nest.sqp.model import Counts, Model, Moulds, Task
+from nest.sqp.polish import mended
+from nest.strategies.workbench import Workbench
+
+# For the depth maps of all workers, and the least for each.
+MAP_BYTES, LEAST_MAP_BYTES = 240_000_000, 60_000_000
 
 
 class Find(NamedTuple):
-    """An arrangement that a worker believes to be valid, and the strategy that found it."""
+    """A plan that a worker believes to be valid, and the strategy that found it."""
 
-    arrangement: Arrangement
+    plan: Plan
     strategy: str
 
 
@@ -27,13 +32,13 @@ class Setup:
 
     problem: Problem
     variants: Variants
-    start: Arrangement | None
+    start: Plan | None
     workers: int
     halt: Callable[[], bool]
 
     @cached_property
-    def moulds(self) -> list[Mould]:
-        return moulds_for(self.problem)
+    def moulds(self) -> Moulds:
+        return Moulds()
 
 
 class Worker(ABC):
@@ -42,32 +47,37 @@ class Worker(ABC):
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         self.setup, self.problem, self.rng = setup, setup.problem, rng
         self.counts = Counts()
+        self.model = Model(self.problem, setup.moulds, self.counts)
+        memory = max(MAP_BYTES // max(setup.workers, 2), LEAST_MAP_BYTES)
+        self.bench = Workbench(self.problem, setup.variants, memory, rng)
         self.finds: list[Find] = []
-        self.shortest = np.inf
+        self.best: Plan | None = None
+        self.leader: Plan | None = None  # the best checked plan of all workers
         self.progress = 0.0  # the share of the run's budget that is spent
-        self.leader: Arrangement | None = None  # the best checked arrangement of all workers
         self.iterations = 0
+        self.has_started = False  # whether it has tried to place every part
 
     @abstractmethod
     def run(self) -> Task[None]:
         """Search until there is nothing left to try, which may be never."""
 
-    @property
-    def poses_tried(self) -> int:
-        return 0
-
-    @cached_property
-    def model(self) -> Model:
-        return Model(self.problem, self.setup.moulds, self.counts)
-
-    def offer(self, arrangement: Arrangement | None, strategy: str) -> bool:
-        """Hand in an arrangement if it is this worker's shortest yet."""
-        if arrangement is None or arrangement.length > self.shortest * (1 - 1e-7):
-            return False
-        self.shortest = arrangement.length
-        self.finds.append(Find(arrangement, strategy))
-        return True
+    def offer(self, plan: Plan, strategy: str) -> None:
+        """Hand in a plan if it is this worker's best yet."""
+        if plan.beats(self.best):
+            self.best = plan
+            self.finds.append(Find(plan, strategy))
 
     def forget_finds(self) -> None:
         """The last find failed the exact check, so the leader is the one to beat."""
-        self.shortest = self.leader.length if self.leader else np.inf
+        self.best = self.leader
+
+    def mended_start(self) -> Task[Plan]:
+        """The plan to go on from, made valid. A sheet that is beyond repair is emptied."""
+        start = self.setup.start
+        if start is None or start is self.leader:
+            return start or Plan.bare(self.problem)
+        sheets = []
+        for sheet in start.sheets:
+            repaired = yield from mended(self.model, sheet)
+            sheets.append(Arrangement.of(sheet.site) if repaired is None else repaired)
+        return Plan(self.problem, sheets)

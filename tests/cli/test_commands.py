@@ -121,3 +121,14 @@ def test_a_terminal_shows_progress_and_ctrl_c_saves(tmp_path):
     os.close(ours)
     assert process.returncode == 0 and b"s left" in seen
     assert nest.read_layout(tmp_path / "a.json").utilization > 0.8
+
+
+def test_remnants_go_on_to_the_next_job_and_locks_hold(run):
+    nest.Job([nest.Part("ell", ELL, quantity=3)], units="in").save("order.json")
+    sheets = "--sheet 24x12in:2 --edge-margins top=1"
+    assert run(f"solve order.json {sheets} -o a.json --remnants rack.json {QUICK}").status == 0
+    assert run(f"solve order.json {sheets} --stock rack.json -o b.json {QUICK}").status == 0
+    assert "remnant" in nest.read_layout("b.json").sheets[0].stock
+    assert "6 of 6 parts" in run(f"solve a.json order.json --lock -o c.json {QUICK}").out
+    before, after = (nest.read_layout(name).placements for name in ("a.json", "c.json"))
+    assert [(p.x, p.y) for p in before] == [(p.x, p.y) for p in after if p.locked]

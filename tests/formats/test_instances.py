@@ -79,3 +79,36 @@ def test_published_instances(shared, name, copies, width):
     job = nest.read(shared / "files" / "benchmarks" / name)
     assert sum(part.quantity for part in job.parts) == copies
     assert job.stock[0].width == pytest.approx(width, rel=1e-3)
+
+
+def test_jagua_bins_with_holes_and_zones(tmp_path):
+    shape = {
+        "type": "polygon",
+        "data": {"outer": [[-1, -1], [19, -1], [-1, 19]], "inner": [TRIANGLE["data"]]},
+    }
+    zone = {"quality": 2, "shape": {"type": "simple_polygon", "data": [[5, 5], [6, 5], [5, 6]]}}
+    bins = [{"id": 0, "stock": 3, "cost": 7, "shape": shape, "zones": [zone]}]
+    items = [{"id": 0, "demand": 1, "shape": TRIANGLE, "min_quality": 2}]
+    (tmp_path / "in.json").write_text(json.dumps({"items": items, "bins": bins}))
+    job = nest.read(tmp_path / "in.json")
+    [stock] = job.stock
+    assert (stock.quantity, stock.cost, stock.polygon.area, job.parts[0].min_grade) == (
+        3,
+        7,
+        200,
+        2,
+    )
+    assert [(flaw.polygon.area, flaw.grade) for flaw in stock.flaws] == [(6, 0), (0.5, 2)]
+
+
+def test_several_esicup_boards_are_sheets(tmp_path):
+    (tmp_path / "in.xml").write_text(
+        ESICUP.replace('"board" quantity="1"', '"board" quantity="3"'), "utf-8"
+    )
+    assert nest.read(tmp_path / "in.xml").stock == (
+        nest.Stock("board", length=99, width=7, quantity=3),
+    )
+
+
+def test_published_hides(shared):
+    assert len(nest.read(shared / "files" / "benchmarks" / "baldacci2.json").stock) == 12

@@ -127,3 +127,18 @@ def test_a_failed_write_keeps_the_old_file(layout, tmp_path, monkeypatch):
     with pytest.raises(nest.OutputError, match="No space left"):
         layout.save(tmp_path / "out.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_every_field_of_stock_survives_a_file(tmp_path):
+    flaws = [nest.Flaw([(1, 1), (2, 1), (1, 2)], 3)]
+    job = nest.Job(
+        [nest.Part("a", ELL, quantity=None, min_quantity=1, value=2, min_grade=1, material="oak")],
+        [
+            nest.Stock("plate", length=9, width=8, margins={"top": 1}, flaws=flaws, cost=0),
+            nest.Stock("hide", FRAME, quantity=2, material="oak"),
+        ],
+    )
+    layout = laid(job, ("a", 3, 3, 0, False, True))
+    layout.save(tmp_path / "out.json")
+    assert nest.read_layout(tmp_path / "out.json") == layout
+    validator("nest-layout-1.json").validate(json.loads((tmp_path / "out.json").read_bytes()))

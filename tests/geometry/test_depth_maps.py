@@ -11,7 +11,9 @@ from nest.geometry.nofit import FULL_TURN, SHRINK, pack_shapes
 
 def _depths(maps, variants, offsets, found):
     for k in range(len(offsets)):
-        found[k] = penetration(maps, variants[0], variants[1], offsets[k, 0], offsets[k, 1])[0]
+        found[k] = penetration(
+            maps, variants[0], variants[0].shape, variants[1], offsets[k, 0], offsets[k, 1]
+        )[0]
 
 
 depths = kernel(_depths)

@@ -9,7 +9,7 @@ from shapely import affinity
 from shapes import ELL, FRAME, WEDGE, assert_sound, laid, mixed_job, on_roll, quick, star
 
 import nest
-from nest.strategies import search
+from nest.strategies.workbench import Workbench
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -124,13 +124,14 @@ def test_a_layout_with_heavy_overlap_is_nested_anew(caplog):
 
 
 def test_a_faulty_kernel_cannot_get_a_layout_past_the_check(monkeypatch):
-    honest = search.arrangement_of
+    honest = Workbench.sheets_of
 
-    def squeezed(board, poses):
-        found = honest(board, poses)
-        return replace(found, x=0.7 * found.x, length=0.7 * found.length)
+    def squeezed(bench, poses):
+        return [
+            replace(sheet, x=0.7 * sheet.x, ends=0.7 * sheet.ends) for sheet in honest(bench, poses)
+        ]
 
-    monkeypatch.setattr(search, "arrangement_of", squeezed)
+    monkeypatch.setattr(Workbench, "sheets_of", squeezed)
     assert_sound(quick(mixed_job()))
 
 

@@ -3,18 +3,21 @@ import pytest
 import shapely
 from shapes import mixed_job
 
-from nest.geometry.problem import Arrangement, Problem
-from nest.sqp.model import Counts, Model, moulds_for
+from nest.geometry.layouts import layout_of
+from nest.geometry.plan import Arrangement, Plan
+from nest.geometry.problem import Problem
+from nest.sqp.model import Counts, Model, Moulds
 from nest.sqp.slsqp import active_constraints, dense_jacobian
-from nest.sqp.thesis_model import add_listed_rows, squared_ends
+from nest.sqp.thesis_model import squared_ends
 
 
 def scattered(seed, spacing=0.0):
     rng = np.random.default_rng(seed)
     problem = Problem(mixed_job(seed, rotations="free", spacing=spacing))
-    model, count = Model(problem, moulds_for(problem), Counts()), len(problem.kind_of)
-    x, y = rng.uniform(0, 4, count), rng.uniform(0, problem.width, count)
-    model.load(Arrangement(x, y, rng.uniform(0, 360, count), rng.random(count) < 0.5, 5.0))
+    model, site = Model(problem, Moulds(), Counts()), problem.sites[0]
+    kinds = np.repeat(np.arange(len(problem.kinds)), problem.needed)
+    x, y, degrees, hands = rng.random((4, len(kinds))) * [[4], [site.width], [360], [1]]
+    model.load(Arrangement(site, kinds, x, y, degrees, hands < 0.5, x), wall=4.0)
     model.choose_variables()
     return model
 
@@ -34,13 +37,10 @@ def differences(model, function, step=1e-7):
 @pytest.mark.parametrize("seed", range(4))
 def test_constraint_gradients_match_finite_differences(seed, spacing):
     model = scattered(seed, spacing)
-    pairs, problem = active_constraints(model, 0.3), model.problem
+    pairs = active_constraints(model, 0.3)
 
     def values():
-        model.rows.state.fill(0)
-        add_listed_rows(
-            model.bodies, model.spans, model.rows, problem.spacing, problem.width, pairs
-        )
+        model.list_rows(pairs)
         return model.active_rows()["value"].copy()
 
     assert len(values()) > 10
@@ -67,7 +67,7 @@ def test_the_broken_pairs_are_those_that_shapely_finds(seed, by_depth):
     broken = rows[(rows["value"] < 0) & (rows["terms"] == 6)]["variable"]
     found = {frozenset((body_of[row[0]], body_of[row[3]])) for row in broken}
     arrangement = model.arrangement()
-    layout = model.problem.layout(arrangement)
+    layout = layout_of(Plan(model.problem, [arrangement]))
     polygons = np.array(layout.polygons)[np.argsort(np.lexsort([arrangement.y, arrangement.x]))]
     pairs = shapely.STRtree(polygons).query(polygons, "intersects").T
     assert found == {frozenset(pair) for pair in pairs.tolist() if pair[0] != pair[1]}

@@ -1,0 +1,82 @@
+"""Parts in the solver's frame: the largest has size 1, and each has its centroid at (0, 0)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from nest.geometry.angles import MOST_FLAT_ANGLES, flat_angles, roomiest_angle, sizes_at
+from nest.geometry.outline import without_small_holes, without_straight_points
+from nest.job import Job, Part, Stock
+from nest.validate import shown
+
+# A part may be this much larger than its stock, which is well inside the tolerance of the check.
+FIT_SLACK = 4e-7
+MOST_STOCK_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A part that fits the stock. `polygon` keeps only the holes that something may lie in."""
+
+    part: Part
+    centroid: NDArray[np.float64]
+    polygon: shapely.Polygon
+    hull: NDArray[np.float64]
+    area: float
+
+    @property
+    def turns(self) -> bool:
+        return self.part.rotations == "free" or self.part.tilt > 0
+
+    def hull_of(self, mirrored: bool) -> NDArray[np.float64]:
+        return self.hull[::-1] * (1.0, -1.0) if mirrored else self.hull
+
+    def least_length(self, width: float) -> float:
+        """It is no shorter than this at any allowed angle at which it is within `width`."""
+        if not self.turns:
+            hulls = [self.hull, self.hull_of(self.part.mirror)]
+            sizes = np.concatenate([sizes_at(h, np.array(self.part.rotations)) for h in hulls])
+            return float(sizes[sizes[:, 1] <= width + FIT_SLACK, 0].min(initial=np.inf))
+        if len(self.hull) > MOST_FLAT_ANGLES:
+            return 0.0
+        return float(sizes_at(self.hull, flat_angles(self.hull))[:, 1].min())
+
+
+def kind_of(part: Part, scale: float, least_hole: float) -> Kind:
+    corner = np.array(part.polygon.bounds[:2])
+    near = shapely.transform(part.polygon, lambda points: (points - corner) / scale)
+    centroid = shapely.get_coordinates(near.centroid)[0]
+    polygon = shapely.transform(near, lambda points: points - centroid)
+    polygon = without_straight_points(without_small_holes(polygon, least_hole / scale**2))
+    hull = shapely.get_coordinates(polygon.convex_hull)[:0:-1].copy()
+    return Kind(part, corner + centroid * scale, polygon, hull, near.area)
+
+
+def misfits(job: Job) -> dict[str, str]:
+    """For each part that is too large for every stock at every allowed angle, the reason."""
+    usable = [stock for stock in job.stock if stock.has_room(job.margin)]
+    boxes = np.array([stock.bounds_within(job.margin) for stock in usable]).reshape(-1, 4)
+    rooms = np.unique(boxes[:, 2:] - boxes[:, :2], axis=0)
+    units = f" {job.units}" if job.units else ""
+    stock = "; ".join(_described(each, job) for each in job.stock[:MOST_STOCK_NAMED])
+    if len(job.stock) > MOST_STOCK_NAMED:
+        stock += f"; and {len(job.stock) - MOST_STOCK_NAMED} more"
+    reasons = {}
+    for part in job.parts:
+        hull = shapely.get_coordinates(part.polygon.convex_hull)[:-1] - part.polygon.bounds[:2]
+        hulls = [hull, hull * (1.0, -1.0)] if part.mirror else [hull]
+        if not usable:
+            reasons[part.name] = "other materials take all of the stock"
+        elif all(
+            roomiest_angle(part, h, rooms)[1] < -0.5 * FIT_SLACK * max(part.size) for h in hulls
+        ):
+            size = f"{part.size[0]:.9g} x {part.size[1]:.9g}{units}"
+            reasons[part.name] = f"it is {size} and fits no stock at any allowed angle: {stock}"
+    return reasons
+
+
+def _described(stock: Stock, job: Job) -> str:
+    margins = ", less its margins" if job.margin or stock.margins else ""
+    return f"{shown(stock.name)} is {stock.size_text(job.units)}{margins}"

@@ -1,0 +1,85 @@
+"""From plans in the solver's frame to layouts in the job's, and back."""
+
+from collections import Counter
+
+import numpy as np
+
+from nest.geometry.angles import allowed_range
+from nest.geometry.plan import Arrangement, Plan
+from nest.geometry.problem import Locks, Problem
+from nest.geometry.sites import Site
+from nest.layout import Layout, Placement, Sheet, Unplaced, stock_of, turning
+
+
+def layout_of(plan: Plan) -> Layout:
+    """Equal sheets become one with a count."""
+    problem, job = plan.problem, plan.problem.job
+    patterns = [(s.site.stock.name, s.site.locked + _placements(problem, s)) for s in plan.sheets]
+    counts = Counter(patterns)
+    if patterns:  # The last sheet stays last.
+        counts[patterns[-1]] = counts.pop(patterns[-1])
+    sheets = [Sheet(stock, placements, count) for (stock, placements), count in counts.items()]
+    unplaced = []
+    if job.objective == "min-material":
+        short = "the stock ran out" if not plan.spare_stock() else "no room was found on the stock"
+        missing = {k.part.name: n for k, n in zip(problem.kinds, plan.missing, strict=True)}
+        for part in job.parts:
+            if count := missing.get(part.name, part.needed):
+                unplaced.append(Unplaced(part.name, count, problem.misfits.get(part.name, short)))
+    return Layout(job, sheets, unplaced)
+
+
+def locks_in(layout: Layout) -> Locks:
+    """Each sheet that has locked placements, with those."""
+    return [
+        (stock_of(layout, sheet), locked)
+        for sheet in layout.sheets
+        if (locked := _locked_on(sheet))
+        for _ in range(sheet.count)
+    ]
+
+
+def plan_of(problem: Problem, layout: Layout) -> Plan:
+    """The placements of `layout`, less any parts and sheets beyond what the job has."""
+    index_of = {kind.part.name: index for index, kind in enumerate(problem.kinds)}
+    copies, on_hand = problem.most.copy(), {site: site.quantity for site in problem.sites}
+    sheets = []
+    for sheet in layout.sheets:
+        key = (sheet.stock, _locked_on(sheet))
+        sites = [site for site in problem.sites if (site.stock.name, site.locked) == key]
+        for _ in range(min(sheet.count, len(sites) + int(copies.sum()))):
+            site = next((each for each in sites if on_hand[each] > 0), None)
+            if site is None:
+                break
+            on_hand[site] -= 1
+            rows = []
+            for each in sheet.placements:
+                if not each.locked and each.part in index_of and copies[index_of[each.part]] > 0:
+                    copies[index_of[each.part]] -= 1
+                    rows.append(_row(problem, site, index_of[each.part], each))
+            sheets.append(Arrangement.of(site, rows))
+    return Plan(problem, sheets)
+
+
+def _locked_on(sheet: Sheet) -> tuple[Placement, ...]:
+    return tuple(each for each in sheet.placements if each.locked)
+
+
+def _placements(problem: Problem, sheet: Arrangement) -> tuple[Placement, ...]:
+    placements = []
+    for copy in np.lexsort([sheet.y, sheet.x]):
+        kind, mirrored = problem.kinds[sheet.kinds[copy]], bool(sheet.mirrored[copy])
+        degrees = float(sheet.degrees[copy]) % 360.0
+        least, most = allowed_range(kind.part, degrees)
+        degrees = min(max(degrees, least), most)
+        centre = np.array([sheet.x[copy], sheet.y[copy]]) * problem.scale + sheet.site.origin
+        x, y = centre - kind.centroid @ turning(degrees, mirrored)
+        placements.append(Placement(kind.part.name, x, y, degrees, mirrored))
+    return tuple(placements)
+
+
+def _row(problem: Problem, site: Site, index: int, placement: Placement) -> tuple[float, ...]:
+    kind, matrix = problem.kinds[index], turning(placement.rotation, placement.mirrored)
+    x, y = (kind.centroid @ matrix + (placement.x, placement.y) - site.origin) / problem.scale
+    end = x + (kind.hull @ matrix)[:, 0].max()
+    return index, x, y, placement.rotation, placement.mirrored and kind.part.mirror, end

@@ -1,0 +1,183 @@
+"""Parts on sheets in the solver's frame, and which of two such plans is better."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nest.geometry.problem import Problem
+from nest.geometry.sites import Site
+
+Array = NDArray[np.float64]
+Counts = NDArray[np.int64]
+# The share by which each figure of a score must differ to count.
+SCORE_TOLERANCES = (1e-12, 0.0, 1e-7, 1e-7, 1e-12)
+_PER_PART = ("kinds", "x", "y", "degrees", "mirrored", "ends")
+
+
+@dataclass(frozen=True, eq=False)
+class Arrangement:
+    """The parts on one sheet: their kinds, centroids, angles, hands and right ends."""
+
+    site: Site
+    kinds: Counts
+    x: Array
+    y: Array
+    degrees: Array
+    mirrored: NDArray[np.bool_]
+    ends: Array
+
+    @classmethod
+    def of(cls, site: Site, rows: Iterable[Iterable[float]] = ()) -> "Arrangement":
+        """From one row a part, in the order of the fields."""
+        kinds, x, y, degrees, mirrored, ends = np.array([*rows], float).reshape(-1, 6).T.copy()
+        return cls(site, kinds.astype(np.int64), x, y, degrees, mirrored.astype(bool), ends)
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    @cached_property
+    def length(self) -> float:
+        return float(self.ends.max(initial=self.site.locked_end))
+
+    @property
+    def wall(self) -> float:
+        """How far parts may reach at no further cost."""
+        return self.length if self.site.stock.is_roll else self.site.length
+
+    def only(self, chosen: Any) -> "Arrangement":
+        return replace(self, **{name: getattr(self, name)[chosen] for name in _PER_PART})
+
+    def plus(self, other: "Arrangement") -> "Arrangement":
+        joined: Any = {n: np.append(getattr(self, n), getattr(other, n)) for n in _PER_PART}
+        return replace(self, **joined)
+
+
+class Plan:
+    """Sheets in order. Only the last one's free end counts as saved, and that of any roll."""
+
+    def __init__(self, problem: Problem, sheets: Iterable[Arrangement]) -> None:
+        self.problem = problem
+        self.sheets = tuple(sheet for sheet in sheets if len(sheet) or sheet.site.locked)
+
+    @classmethod
+    def bare(cls, problem: Problem) -> "Plan":
+        """With the locked parts alone."""
+        return cls(problem, [Arrangement.of(site) for site in problem.sites if site.locked])
+
+    @cached_property
+    def counts(self) -> Counts:
+        return count_kinds(self.problem, self.sheets)
+
+    @property
+    def missing(self) -> Counts:
+        return _positive(self.problem.needed - self.counts)
+
+    @property
+    def fillers(self) -> Counts:
+        return _positive(self.counts - self.problem.needed)
+
+    @property
+    def fillers_left(self) -> Counts:
+        return _positive(self.problem.most - self.problem.needed - self.fillers)
+
+    @cached_property
+    def cost(self) -> float:
+        return sum(sheet.site.cost(sheet.length) for sheet in self.sheets)
+
+    @cached_property
+    def material(self) -> float:
+        return sum(
+            sheet.site.material(sheet.length)
+            if sheet is self.sheets[-1] or sheet.site.stock.is_roll
+            else sheet.site.stock.polygon.area
+            for sheet in self.sheets
+        )
+
+    @property
+    def utilization(self) -> float:
+        """Near enough for statistics: it leaves out locked parts."""
+        area = float(self.counts @ self.problem.areas) * self.problem.scale**2
+        return area / self.material if self.material else 0.0
+
+    @cached_property
+    def score(self) -> tuple[float, ...]:
+        """Lower is better, figure by figure."""
+        needed, worths = self.counts - self.fillers, self.problem.worths
+        fillers = self.fillers @ (worths + 1e-9 * worths.max(initial=1.0))
+        return -(needed @ worths), -needed.sum(), self.cost, self.material, -fillers
+
+    def beats(self, other: "Plan | None") -> bool:
+        if other is None:
+            return True
+        for own, theirs, share in zip(self.score, other.score, SCORE_TOLERANCES, strict=True):
+            if not math.isclose(own, theirs, rel_tol=share):
+                return bool(own < theirs)
+        return False
+
+    def spare_stock(self) -> dict[Site, float]:
+        """How many sheets of each site are left, where any is."""
+        used = Counter(sheet.site for sheet in self.sheets)
+        left = {site: site.quantity - used[site] for site in self.problem.sites}
+        return {site: count for site, count in left.items() if count > 0}
+
+    def emptiest_last(self) -> "Plan":
+        """Rolls go last, and before them the sheet with the most room left."""
+
+        def order(sheet: Arrangement) -> tuple[bool, float]:
+            return sheet.site.stock.is_roll, free_room(self.problem, sheet, sheet.wall)
+
+        return Plan(self.problem, sorted(self.sheets, key=order))
+
+    def without_fillers(self) -> "Plan":
+        if not self.fillers.any():
+            return self
+        surplus, sheets = self.fillers, []
+        for sheet in reversed(self.sheets):
+            kept = np.ones(len(sheet), bool)
+            for part in np.argsort(-sheet.ends):
+                kept[part] = surplus[sheet.kinds[part]] <= 0
+                surplus[sheet.kinds[part]] -= 1
+            sheets.append(sheet.only(kept))
+        return Plan(self.problem, reversed(sheets))
+
+    def is_optimal(self) -> bool:
+        """Whether a bound on area or length proves that no plan is better."""
+        problem, site = self.problem, self.problem.plain_site
+        if self.missing.any() or self.fillers_left.any():
+            return self._is_full()
+        if not self.counts.any():
+            return True
+        if site is None:
+            return False
+        length = sum(site.length for _ in self.sheets[1:]) + self.sheets[-1].length
+        least = max(kind.least_length(site.width) for kind in problem.kinds) if length < 1.5 else 0
+        return bool(length <= max(self.counts @ problem.areas / site.width, least) * (1 + 1e-6))
+
+    def _is_full(self) -> bool:
+        """Whether all the stock is used, and no copy that is left out could add to the value."""
+        problem, missing = self.problem, self.missing > 0
+        if not missing.any() or self.spare_stock() or not self.counts.any():
+            return False
+        room = sum(sheet.site.length * sheet.site.width for sheet in self.sheets)
+        free, densities = room - self.counts @ problem.areas, problem.worths / problem.areas
+        least_placed = densities[self.counts > 0].min()
+        return bool(free < 1e-6 * room and densities[missing].max() <= least_placed * (1 + 1e-9))
+
+
+def count_kinds(problem: Problem, sheets: Iterable[Arrangement]) -> Counts:
+    kinds = np.concatenate([np.zeros(0, np.int64), *(sheet.kinds for sheet in sheets)])
+    return np.bincount(kinds, minlength=len(problem.kinds))
+
+
+def free_room(problem: Problem, sheet: Arrangement, wall: float) -> float:
+    return sheet.site.room(wall) - float(problem.areas[sheet.kinds].sum())
+
+
+def _positive(counts: Counts) -> Counts:
+    return counts.clip(min=0)

@@ -1,0 +1,138 @@
+"""A shape to cut."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import shapely
+
+from nest import limits, validate
+from nest.errors import InputError, UnsupportedError
+from nest.validate import Points, Ring, about, optional, shown, store
+
+DEFAULT_ROTATIONS = (0.0, 90.0, 180.0, 270.0)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Part:
+    """A shape to cut, and how it may lie.
+
+    Give `outline` (a shapely polygon, or `[x, y]` points with `holes` beside them), or `length`
+    and `width` for the rectangle from (0, 0). Angles are degrees, counter-clockwise.
+    A `quantity` of None is unlimited. Copies beyond `min_quantity` are fillers.
+    """
+
+    name: str
+    outline: Ring | None
+    holes: tuple[Ring, ...]
+    length: float | None
+    width: float | None
+    quantity: int | None
+    rotations: tuple[float, ...] | Literal["free"]
+    tilt: float
+    mirror: bool
+    min_quantity: int | None
+    value: float | None
+    min_grade: int | None
+    material: str | None
+
+    def __init__(
+        self,
+        name: str,
+        outline: shapely.Polygon | Points | None = None,
+        *,
+        holes: Iterable[Points] = (),
+        length: float | None = None,
+        width: float | None = None,
+        quantity: int | None = 1,
+        rotations: Iterable[float] | Literal["free"] = DEFAULT_ROTATIONS,
+        tilt: float = 0.0,
+        mirror: bool = False,
+        min_quantity: int | None = None,
+        value: float | None = None,
+        min_grade: int | None = None,
+        material: str | None = None,
+    ) -> None:
+        store(self, name=validate.text(name, "a part's name"))
+        with about(f"part {shown(name)}"):
+            store(
+                self,
+                quantity=optional(validate.whole, quantity, "quantity"),
+                rotations=clean_rotations(rotations),
+                tilt=validate.number(tilt, "tilt", least=0, most=180),
+                mirror=validate.flag(mirror, "mirror"),
+                length=optional(validate.positive, length, "length"),
+                width=optional(validate.positive, width, "width"),
+                min_quantity=optional(validate.whole, min_quantity, "min_quantity", least=0),
+                value=optional(validate.number, value, "value", least=0),
+                min_grade=optional(validate.whole, min_grade, "min_grade", most=limits.GRADE),
+                material=optional(validate.text, material, "material"),
+            )
+            if self.quantity is not None and self.needed > self.quantity:
+                raise InputError(f"min_quantity {self.needed} is above its quantity. Lower it.")
+            self._take_rings(outline, validate.sequence(holes, "holes"))
+
+    def _take_rings(self, outline: Any, holes: list[Any]) -> None:
+        if outline is None:
+            if self.length is not None and self.width is None:
+                raise UnsupportedError(
+                    "length alone makes a piece of bar, which is not supported yet. Add a width."
+                )
+            if self.length is None or self.width is None:
+                raise InputError("it has no shape. Give an outline, or a length and a width.")
+            if holes:
+                raise InputError("holes need an outline. Give one in place of length and width.")
+            store(
+                self, outline=None, holes=(), _polygon=validate.rectangle(self.length, self.width)
+            )
+            return
+        if self.length is not None or self.width is not None:
+            raise InputError("it has both an outline and a length or width. Keep one of them.")
+        outer, inner = validate.rings(outline, holes)
+        store(self, outline=outer, holes=inner, _polygon=validate.polygon(outer, inner))
+
+    @property
+    def polygon(self) -> shapely.Polygon:
+        """The part as the job gives it, holes included."""
+        polygon: shapely.Polygon = vars(self)["_polygon"]
+        return polygon
+
+    @property
+    def area(self) -> float:
+        """Area with the holes left out."""
+        return self.polygon.area
+
+    @property
+    def needed(self) -> int:
+        """How many a `min-material` layout must have."""
+        return (self.quantity or 0) if self.min_quantity is None else self.min_quantity
+
+    @property
+    def worth(self) -> float:
+        """The value of one, by default its area."""
+        return self.area if self.value is None else self.value
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """Length and width of the box around the unturned part."""
+        left, bottom, right, top = self.polygon.bounds
+        return right - left, top - bottom
+
+    def __repr__(self) -> str:
+        length, width = self.size
+        return f"<Part {self.name!r}: {length:g} x {width:g}, quantity {self.quantity}>"
+
+
+def clean_rotations(rotations: object) -> tuple[float, ...] | Literal["free"]:
+    if isinstance(rotations, str):
+        if rotations.strip().lower() != "free":
+            raise InputError(
+                f'rotations must be "free" or a list of angles, not {shown(rotations)}.'
+            )
+        return "free"
+    angles = validate.sequence(rotations, "rotations")
+    if not angles:
+        raise InputError("rotations is empty. Give [0] for a part that may not turn.")
+    if len(angles) > limits.ANGLES:
+        raise InputError(f'rotations lists more than {limits.ANGLES:,} angles. Give "free".')
+    return tuple(validate.number(a, "an angle in rotations", least=-1e6, most=1e6) for a in angles)

@@ -1,0 +1,187 @@
+"""What to cut from."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from nest import limits, validate
+from nest.errors import InputError, UnsupportedError
+from nest.validate import Points, Ring, about, optional, shown, store
+
+EDGES = ("left", "bottom", "right", "top")
+
+
+@dataclass(frozen=True, init=False)
+class Flaw:
+    """An area of stock. Only a part whose `min_grade` is `grade` or lower may lie on it."""
+
+    outline: Ring = field(repr=False)
+    grade: int
+
+    def __init__(self, outline: shapely.Polygon | Points, grade: int = 0) -> None:
+        ring, _ = validate.rings(outline, [])  # A flaw's own holes count as flawed.
+        store(
+            self,
+            outline=ring,
+            grade=validate.whole(grade, "grade", least=0, most=limits.GRADE),
+            _polygon=validate.polygon(ring, ()),
+        )
+
+    @property
+    def polygon(self) -> shapely.Polygon:
+        polygon: shapely.Polygon = vars(self)["_polygon"]
+        return polygon
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Stock:
+    """A sheet of `length` and `width`, an irregular `outline`, or a roll of `width` alone.
+
+    `cost` is the price of one, by default its area; for a roll, of one unit of length.
+    `margins` widens the job's margin at the left, bottom, right or top edge.
+    """
+
+    name: str
+    length: float | None
+    width: float | None
+    outline: Ring | None
+    quantity: int | None
+    cost: float | None
+    material: str | None
+    flaws: tuple[Flaw, ...]
+    margins: tuple[tuple[str, float], ...]
+
+    def __init__(
+        self,
+        name: str,
+        outline: shapely.Polygon | Points | None = None,
+        *,
+        length: float | None = None,
+        width: float | None = None,
+        quantity: int | None = None,
+        cost: float | None = None,
+        material: str | None = None,
+        flaws: Iterable[Flaw] = (),
+        margins: Mapping[str, float] | Iterable[tuple[str, float]] = (),
+    ) -> None:
+        store(self, name=validate.text(name, "a stock's name"))
+        with about(f"stock {shown(name)}"):
+            store(
+                self,
+                length=optional(validate.positive, length, "length"),
+                width=optional(validate.positive, width, "width"),
+                quantity=optional(validate.whole, quantity, "quantity"),
+                cost=optional(validate.number, cost, "cost", least=0),
+                material=optional(validate.text, material, "material"),
+            )
+            holes = self._take_shape(outline)
+            given = [*validate.instances(flaws, Flaw, "flaws"), *map(Flaw, holes)]
+            store(self, flaws=self._clipped(given), margins=self._clean_margins(margins))
+
+    def _take_shape(self, outline: object) -> tuple[Ring, ...]:
+        """Returns the outline's holes, which are flaws."""
+        if outline is not None:
+            if self.length is not None or self.width is not None:
+                raise InputError("it has both an outline and a length or width. Keep one of them.")
+            ring, holes = validate.rings(outline, [])
+            store(self, outline=ring, _polygon=validate.polygon(ring, ()))
+            return holes
+        if self.width is None:
+            if self.length is None:
+                raise InputError(
+                    "it has no size. Give a width, a length and a width, or an outline."
+                )
+            raise UnsupportedError(
+                "length alone makes a bar, which is not supported yet. Add a width."
+            )
+        sheet = validate.rectangle(self.length, self.width) if self.length else shapely.Polygon()
+        store(self, outline=None, _polygon=sheet)
+        return ()
+
+    def _clipped(self, flaws: list[Flaw]) -> tuple[Flaw, ...]:
+        kept = []
+        for number, flaw in enumerate(flaws, 1):
+            area = flaw.polygon.area
+            within = flaw.polygon.intersection(self.up_to(flaw.polygon.bounds[2]))
+            if within.area > (1 - 1e-6) * area:
+                kept.append(flaw)
+                continue
+            pieces = [piece for piece in shapely.get_parts(within) if piece.area > 1e-9 * area]
+            kept += [Flaw(piece, flaw.grade) for piece in pieces]
+            fate = "reaches past its edge and is clipped" if pieces else "lies outside it: left out"
+            logging.getLogger("nest").warning(
+                "Stock %s: flaw %d %s.", shown(self.name), number, fate
+            )
+        return tuple(kept)
+
+    def _clean_margins(self, margins: object) -> tuple[tuple[str, float], ...]:
+        if not isinstance(margins, Mapping | tuple):
+            raise InputError(f'margins must be like {{"top": 20}}, not {shown(margins)}.')
+        given = dict(margins)
+        edges = [] if self.outline else [e for e in EDGES if e != "right" or not self.is_roll]
+        for edge in given.keys() - edges:
+            has = f"Its edges are {', '.join(edges)}." if edges else "Only a rectangle has any."
+            raise InputError(f"margins: it has no edge {shown(edge)}. {has}")
+        return tuple(
+            (edge, validate.number(given[edge], f"the {edge} margin", least=0))
+            for edge in edges
+            if edge in given
+        )
+
+    @property
+    def is_roll(self) -> bool:
+        return self.length is None and self.outline is None
+
+    @property
+    def polygon(self) -> shapely.Polygon:
+        """The sheet, flaws included. A roll has no end, so its polygon is empty."""
+        polygon: shapely.Polygon = vars(self)["_polygon"]
+        return polygon
+
+    def up_to(self, end: float) -> BaseGeometry:
+        """The stock left of x = `end`."""
+        if self.width is not None:
+            return shapely.box(0, 0, max(min(end, self.length or end), 0), self.width)
+        left, bottom, _, top = self.polygon.bounds
+        return self.polygon.intersection(shapely.box(left, bottom, max(end, left), top))
+
+    def price(self, end: float) -> float:
+        """The cost of one sheet, or of the roll up to x = `end`."""
+        if self.is_roll:
+            return end * ((self.width or 0.0) if self.cost is None else self.cost)
+        return self.polygon.area if self.cost is None else self.cost
+
+    def bounds_within(self, margin: float, own: bool = True) -> tuple[float, float, float, float]:
+        """Left, bottom, right and top of the box inside `margin` and the stock's `own` margins."""
+        margins = dict(self.margins if own else ())
+        left, bottom, right, top = (max(margins.get(edge, 0.0), margin) for edge in EDGES)
+        box = (0.0, 0.0, float("inf"), self.width or 0.0) if self.is_roll else self.polygon.bounds
+        return box[0] + left, box[1] + bottom, box[2] - right, box[3] - top
+
+    def squared(self) -> "Stock":
+        """With a length and a width in place of an outline that is that rectangle."""
+        left, bottom, right, top = self.polygon.bounds
+        if self.outline is None or left or bottom or self.polygon.area < (1 - 1e-9) * right * top:
+            return self
+        return replace(self, outline=None, length=right, width=top)
+
+    def has_room(self, margin: float) -> bool:
+        left, bottom, right, top = self.bounds_within(margin)
+        hollow = self.outline is not None and margin > 0 and self.polygon.buffer(-margin).is_empty
+        return left < right and bottom < top and not hollow
+
+    def takes(self, material: str | None) -> bool:
+        return self.material in (None, material)
+
+    def size_text(self, units: str | None = None) -> str:
+        units = f" {units}" if units else ""
+        if self.is_roll:
+            return f"{self.width:.9g}{units} wide"
+        left, bottom, right, top = self.polygon.bounds
+        return f"{right - left:.9g} x {top - bottom:.9g}{units}"
+
+    def __repr__(self) -> str:
+        return f"<Stock {self.name!r}: {self.size_text()}>"

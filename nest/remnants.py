@@ -1,0 +1,78 @@
+"""What is left of a layout's sheets, as stock for the next job."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from nest import validate
+from nest.check import check
+from nest.errors import InvalidLayoutError
+from nest.job import Flaw, Stock
+from nest.layout import Layout, Sheet, material_of, polygons_on, stock_of
+
+# By default a remnant is kept where it is at least this share of its sheet's shorter side wide.
+LEAST_SHARE = 0.15
+
+
+def remnants(layout: Layout, least_width: float | None = None) -> list[Stock]:
+    """The free areas of the used sheets that are `least_width` wide, with their flaws, at no cost.
+
+    They keep the spacing from the parts that were cut. A roll leaves none: its rest is the roll.
+    """
+    least_width = validate.optional(validate.positive, least_width, "least_width")
+    if faults := check(layout):
+        raise InvalidLayoutError(f"a layout that is not valid leaves no remnants: {faults[0]}.")
+    found = []
+    for number, sheet in enumerate(layout.sheets, 1):
+        stock = stock_of(layout, sheet)
+        if stock.is_roll or not sheet.placements:
+            continue
+        shorter_side = np.ptp(np.reshape(stock.polygon.bounds, (2, 2)), axis=0).min()
+        pieces = _free_pieces(layout, sheet, least_width or LEAST_SHARE * shorter_side)
+        for index, piece in enumerate(pieces, 1):
+            source = f"{layout.job.name} " if layout.job.name else ""
+            name = f"{source}{stock.name} remnant {number}" + (
+                f".{index}" if len(pieces) > 1 else ""
+            )
+            found.append(_as_stock(name, piece, stock, sheet.count, material_of(layout, sheet)))
+    return found
+
+
+def _free_pieces(layout: Layout, sheet: Sheet, least_width: float) -> list[shapely.Polygon]:
+    # A little slack lets the edge follow curves with few points and still clear them.
+    slack = 0.004 * least_width
+    cut = []
+    for polygon in polygons_on(layout, sheet):
+        solid = shapely.Polygon(polygon.exterior)
+        coarse = solid.simplify(slack)
+        gap = layout.job.spacing + (0.0 if coarse.equals(solid) else slack)
+        cut.append(coarse.buffer(gap, join_style="mitre", mitre_limit=2))
+    free = stock_of(layout, sheet).polygon.difference(shapely.union_all(cut))
+    core = free.buffer(-0.4999 * least_width, join_style="mitre")
+    wide = core.buffer(0.4999 * least_width, join_style="mitre").intersection(free)
+    pieces = _polygons(wide.simplify(1e-9 * least_width), 0.5 * least_width**2)
+    return sorted(pieces, key=lambda piece: -piece.area)
+
+
+def _as_stock(
+    name: str, piece: shapely.Polygon, source: Stock, quantity: int, material: str | None
+) -> Stock:
+    left, bottom, _, _ = piece.bounds
+
+    def moved(polygon: shapely.Polygon) -> shapely.Polygon:
+        return shapely.transform(polygon, lambda points: points - (left, bottom))
+
+    flaws = [
+        Flaw(moved(each), flaw.grade)
+        for flaw in source.flaws
+        for each in _polygons(flaw.polygon.intersection(piece), 1e-9 * flaw.polygon.area)
+    ]
+    return Stock(
+        name, moved(piece), quantity=quantity, cost=0, material=material, flaws=flaws
+    ).squared()
+
+
+def _polygons(geometry: BaseGeometry, least_area: float) -> Iterator[shapely.Polygon]:
+    return (piece for piece in shapely.get_parts(geometry) if piece.area > least_area)

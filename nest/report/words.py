@@ -1,0 +1,40 @@
+"""Figures and users' text, made fit for a picture or a terminal."""
+
+import unicodedata
+
+from nest.layout import Layout, end_of, stock_of
+
+_REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+
+
+def printable(text: str) -> str:
+    """`text` with escapes in place of characters that steer a terminal or are barred from XML."""
+    return "".join(ascii(c)[1:-1] if _is_control(c) else c for c in text)
+
+
+def _is_control(character: str) -> bool:
+    category = unicodedata.category(character)
+    return category in ("Cc", "Cs", "Zl", "Zp") or character in "\ufffe\uffff" + _REORDERING
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def with_units(length: float, units: str | None) -> str:
+    return f"{length:.6g} {units}" if units else f"{length:.6g}"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def use_of(layout: Layout) -> str:
+    """Such as "2 sheets and 815.2 mm of roll"."""
+    rolls = [sheet for sheet in layout.sheets if stock_of(layout, sheet).is_roll]
+    sheets = sum(sheet.count for sheet in layout.sheets) - sum(sheet.count for sheet in rolls)
+    length = sum(sheet.count * end_of(layout, sheet) for sheet in rolls)
+    uses = [counted(sheets, "sheet")] if sheets else []
+    if rolls:
+        uses.append(f"{with_units(length, layout.job.units)} of roll")
+    return " and ".join(uses)

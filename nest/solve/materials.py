@@ -1,0 +1,148 @@
+"""A job of several materials: each is nested in turn, on the stock that the others leave."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+from nest.errors import Interrupted
+from nest.job import Job
+from nest.layout import Layout, Statistics, material_of, with_statistics
+from nest.solve.budget import Budget
+from nest.solve.options import Options
+from nest.solve.run import Run
+from nest.solve.warm_up import ensure_compiled
+
+
+class Materials:
+    """All get a first layout before any is improved, so that the run can stop at any time."""
+
+    def __init__(
+        self, options: Options, budget: Budget, callback: Callable[[Layout], object] | None
+    ) -> None:
+        self.options, self.budget, self.callback = options, budget, callback
+        self.layouts: dict[str | None, Layout] = {}
+        self.runs: list[Statistics] = []
+        self.history: list[tuple[float, float]] = []
+        self.is_whole = False
+
+    def solve(self, job: Job, saved: Layout | None) -> Layout:
+        self.job = job
+        weights = Counter[str | None]()
+        for part in job.parts:
+            weights[part.material] += min(part.needed or 20, 200)
+        if saved:
+            self.layouts = {material: _share_of(saved, material) for material in weights}
+        ensure_compiled(self.budget)
+        try:
+            for material in weights:
+                self._run(material, 0.0)
+            self.is_whole = True
+            self._report()
+            # A material that is short of stock goes last, when the others have freed some.
+            for material in sorted(weights, key=lambda each: bool(self.layouts[each].unplaced)):
+                if not self.budget.spent():
+                    left = self.budget.seconds - self.budget.elapsed
+                    self._run(material, left * weights[material] / weights.total())
+                del weights[material]
+        except KeyboardInterrupt:
+            self.budget.stop("interrupt")
+            if not self.is_whole:
+                raise KeyboardInterrupt from None
+            raise Interrupted(self._whole()) from None
+        stops = {run.stopped_by for run in self.runs[len(self.layouts) :]}
+        self.budget.stop(
+            next(
+                s
+                for s in ("time", "iterations", "converged", "optimum")
+                if s in stops or s == "optimum"
+            )
+        )
+        return self._whole()
+
+    def _run(self, material: str | None, seconds: float) -> None:
+        """With no time, a run ends at its first constructed layout."""
+        job, start = self._job_of(material), self.layouts.get(material)
+        if start is not None:
+            names = {stock.name for stock in job.stock}
+            start = Layout(job, [s for s in start.sheets if s.stock in names], start.unplaced)
+        first = seconds == 0
+        polishing = self.options.method == "polish"
+        budget = Budget(None if first else seconds, self.options.iterations, None)
+        budget.until_started = first
+        options = (
+            self.options if polishing or not first else self.options.but(method="auto", workers=1)
+        )
+
+        def improved(layout: Layout) -> bool:
+            self.layouts[material] = layout
+            self._report()
+            return self.budget.stopped_by is not None
+
+        layout = Run(options, budget, improved).solve(job, start)
+        assert layout.statistics is not None
+        self.layouts[material] = layout
+        self.runs.append(layout.statistics)
+
+    def _job_of(self, material: str | None) -> Job:
+        taken = Counter[str]()
+        for other, layout in self.layouts.items():
+            for sheet in layout.sheets if other != material else ():
+                taken[sheet.stock] += sheet.count
+        stock = [
+            replace(each, quantity=each.quantity - taken[each.name]) if each.quantity else each
+            for each in self.job.stock
+            if each.takes(material) and (each.quantity or math.inf) > taken[each.name]
+        ]
+        parts = tuple(part for part in self.job.parts if part.material == material)
+        return replace(self.job, parts=parts, stock=tuple(stock))
+
+    def _report(self) -> None:
+        if not self.is_whole:
+            return
+        utilization = self._whole().utilization
+        if not self.history or utilization != self.history[-1][1]:
+            self.history.append((self.budget.elapsed, utilization))
+            if self.callback and self.callback(self._whole()) is True:
+                self.budget.stop("callback")
+            self.budget.note(0, utilization)
+
+    def _whole(self) -> Layout:
+        """Gains are the mean over the materials."""
+        layouts, runs = self.layouts.values(), self.runs
+        gains = Counter[str]()
+        for run in runs:
+            gains.update(
+                {name: gain / len(layouts) for name, gain in run.gains.items() if name != "start"}
+            )
+        statistics = Statistics(
+            method=self.options.method,
+            seed=self.options.seed,
+            workers=self.options.workers,
+            seconds=self.budget.elapsed,
+            iterations=max(run.iterations for run in runs),
+            stopped_by=self.budget.stopped_by,
+            poses=sum(run.poses for run in runs),
+            sqp_calls=sum(run.sqp_calls for run in runs),
+            active_constraints=sum(run.active_constraints for run in runs),
+            all_constraints=sum(run.all_constraints for run in runs),
+            gains=dict(gains),
+            history=tuple(self.history),
+        )
+        sheets = [sheet for layout in layouts for sheet in layout.sheets]
+        unplaced = [entry for layout in layouts for entry in layout.unplaced]
+        return with_statistics(Layout(self.job, sheets, unplaced), statistics)
+
+
+def _share_of(layout: Layout, material: str | None) -> Layout:
+    """The sheets of one material, with the placements of that material."""
+    job = layout.job
+    sheets = [
+        replace(
+            s, placements=tuple(p for p in s.placements if job.part(p.part).material == material)
+        )
+        for s in layout.sheets
+        if s.placements and material_of(layout, s) == material
+    ]
+    unplaced = [entry for entry in layout.unplaced if job.part(entry.part).material == material]
+    return Layout(job, sheets, unplaced)

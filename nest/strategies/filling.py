@@ -1,0 +1,78 @@
+"""Adds parts to a plan without moving those in it: first into its gaps, then on more stock."""
+
+import numpy as np
+
+from nest import limits
+from nest.compiled import Floats, Ints
+from nest.geometry.plan import Arrangement, Counts, Plan, count_kinds
+from nest.geometry.problem import Problem
+from nest.geometry.sites import Site
+from nest.sqp.model import Task
+from nest.strategies.workbench import Workbench
+
+
+def completed(bench: Workbench, plan: Plan, rng: np.random.Generator) -> Task[Plan]:
+    """`plan` with the parts that it misses: largest first or, if stock is short, dearest."""
+    problem = plan.problem
+    best = yield from _extended(bench, plan, np.arange(len(problem.kinds)), rng)
+    for order in _orders_by_worth(problem) if best.missing.any() else ():
+        other = yield from _extended(bench, plan, order, rng)
+        best = other if other.beats(best) else best
+    return best
+
+
+def with_fillers(bench: Workbench, plan: Plan) -> Task[Plan]:
+    """`plan` with fillers in the gaps of the material that it uses."""
+    left, sheets = plan.fillers_left, []
+    order = np.argsort(-_densities(plan.problem), kind="stable")
+    for sheet in plan.sheets:
+        wall = sheet.length if sheet is plan.sheets[-1] else sheet.wall
+        left = np.minimum(left, limits.PARTS - plan.counts.sum() - (plan.fillers_left - left).sum())
+        sheets.append((yield from fill_from(bench, sheet, wall, order, left)))
+    return Plan(plan.problem, sheets)
+
+
+def fill_from(
+    bench: Workbench, sheet: Arrangement, wall: float, order: Ints, copies: Counts
+) -> Task[Arrangement]:
+    """Fill a sheet, and take what went on it off `copies`."""
+    filled = yield from bench.fill(sheet, wall, order, copies)
+    copies -= np.bincount(filled.kinds[len(sheet) :], minlength=len(copies))
+    return filled
+
+
+def cheapest_first(sites: list[Site]) -> list[Site]:
+    """By the price of their area. At the same price a roll wastes least, and then a large sheet."""
+    return sorted(sites, key=lambda site: (float(f"{site.unit_cost:.9g}"), -site.room()))
+
+
+def _extended(bench: Workbench, plan: Plan, order: Ints, rng: np.random.Generator) -> Task[Plan]:
+    missing, spare, sheets = plan.missing, plan.spare_stock(), []
+    for sheet in plan.sheets:
+        sheets.append((yield from fill_from(bench, sheet, sheet.site.length, order, missing)))
+    sites = list(spare)
+    for site in cheapest_first([sites[k] for k in rng.permutation(len(sites))]):
+        while spare[site] > 0 and missing.any():
+            sheet = yield from fill_from(bench, Arrangement.of(site), site.length, order, missing)
+            if len(sheet) == 0:
+                break
+            # While there are parts for it, the same pattern would only be found again.
+            counts = count_kinds(plan.problem, [sheet])
+            repeats = int(
+                min(int((missing[counts > 0] // counts[counts > 0]).min()), spare[site] - 1)
+            )
+            sheets += [sheet.only(slice(None)) for _ in range(1 + repeats)]
+            missing -= repeats * counts
+            spare[site] -= 1 + repeats
+    return Plan(plan.problem, sheets).emptiest_last()
+
+
+def _densities(problem: Problem) -> Floats:
+    """Worth for area, rounded so that parts worth their area tie and stay in order of size."""
+    densities: Floats = problem.worths / problem.areas
+    return (densities / float(densities.max() or 1.0)).round(9)
+
+
+def _orders_by_worth(problem: Problem) -> list[Ints]:
+    orders = [np.argsort(-key, kind="stable") for key in (problem.worths, _densities(problem))]
+    return [order for order in orders if np.any(np.diff(order) < 0)]

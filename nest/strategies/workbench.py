@@ -1,0 +1,146 @@
+"""A worker's board and depth maps, and the way from sheets to poses on it and back."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nest import limits
+from nest.compiled import Ints, Records, records
+from nest.compiled.random import random_state
+from nest.geometry.angles import difference
+from nest.geometry.depth_maps import new_depth_maps
+from nest.geometry.nofit import FULL_TURN
+from nest.geometry.plan import Arrangement, Counts
+from nest.geometry.problem import Problem
+from nest.geometry.sites import Site
+from nest.geometry.variants import Variants
+from nest.sqp.model import Task
+from nest.strategies.board import new_board, new_poses, put_all
+from nest.strategies.construct import construct, new_cursor
+from nest.strategies.separate import RUNNING, begin, new_separation, separate
+
+# Work is counted in poses tried.
+WORK_A_CALL = 50_000
+# Stands for the length of a roll that is as long as needed.
+ENDLESS = 1e9
+
+
+class Attempt(NamedTuple):
+    """Where a separation came closest."""
+
+    overlap: float
+    poses: Records
+
+
+class Workbench:
+    def __init__(
+        self, problem: Problem, variants: Variants, memory: int, rng: np.random.Generator
+    ) -> None:
+        self.problem, self.variants = problem, variants
+        self.maps = new_depth_maps(variants.shapes, variants.relative_angles, memory)
+        self.board = new_board(1, variants, random_state(rng))
+        self.separation = new_separation(self.board)
+        self.sites: Sequence[Site] = ()
+        self.poses_tried = self.work = 0
+
+    def set_stock(self, sites: Sequence[Site], walls: Sequence[float], parts: int) -> None:
+        """Clear the board, and make a bay for each site that ends at its wall."""
+        self.sites, problem = sites, self.problem
+        virtual = sum(len(site.obstacles) for site in sites)
+        if max(virtual + parts, len(sites)) > len(self.board.poses):
+            slots = max(virtual + parts, len(sites)) * 5 // 4
+            self.board = new_board(slots, self.variants, self.board.random)
+            self.separation = new_separation(self.board)
+        widths = np.array([site.width for site in sites])
+        gap = 3 * (1 + problem.spacing + 2 * problem.job.margin / problem.scale)
+        bays = self.board.bays[: len(sites)]
+        bays["length"] = np.minimum(walls, ENDLESS)
+        bays["bottom"] = np.arange(len(sites)) * (widths.max() + gap)
+        bays["top"] = bays["bottom"] + widths
+        areas = np.cumsum(bays["length"] * widths + 1e-9)
+        bays["share"] = areas / areas[-1]
+        poses = new_poses(virtual)
+        poses[:] = [
+            (self.variants.first_obstacle[site] + k, bay, each.x, each.y + bays["bottom"][bay])
+            for bay, site in enumerate(sites)
+            for k, each in enumerate(site.obstacles)
+        ]
+        self.board.state["virtual"], self.board.state["bays"] = virtual, len(sites)
+        put_all(self.board, 0, poses, False)
+
+    def poses_near(self, sheets: Sequence[Arrangement]) -> Records:
+        """The poses that come nearest to sheets whose angles may be any, one sheet a bay."""
+        poses = new_poses(sum(map(len, sheets)))
+        poses["variant"] = np.concatenate([self.variants.nearest(sheet) for sheet in sheets])
+        poses["bay"] = np.repeat(np.arange(len(sheets)), [len(sheet) for sheet in sheets])
+        poses["x"] = np.concatenate([sheet.x for sheet in sheets])
+        poses["y"] = np.concatenate([sheet.y for sheet in sheets])
+        poses["y"] += self.board.bays["bottom"][poses["bay"]]
+        return poses
+
+    def sheets_of(self, poses: Records) -> list[Arrangement]:
+        sheets = []
+        for bay, site in enumerate(self.sites):
+            own = poses[poses["bay"] == bay]
+            rows, x = self.board.variants[own["variant"]], own["x"]
+            y, ends = own["y"] - self.board.bays["bottom"][bay], x + rows["bounds"][:, 2]
+            kinds = rows["kind"].astype(np.int64)
+            sheets.append(Arrangement(site, kinds, x, y, rows["degrees"], rows["mirrored"], ends))
+        return sheets
+
+    def separate(self, poses: Records, patience: int) -> Task[Attempt]:
+        begin(self.board, self.separation, poses, patience)
+        while separate(self.maps, self.board, self.separation, WORK_A_CALL) == RUNNING:
+            self._tally()
+            yield
+        self._tally()
+        overlap = float(self.separation.state["least_overlap"][0])
+        return Attempt(overlap, self.separation.closest[: len(poses)].copy())
+
+    def fill(
+        self, sheet: Arrangement, wall: float, order: Ints, copies: Counts
+    ) -> Task[Arrangement]:
+        """`sheet` with as many of these copies as fit before `wall`, kinds in this order."""
+        areas, site = self.problem.areas, sheet.site
+        order = order[copies[order] > 0]
+        if len(order) == 0:
+            return sheet
+        free = min(wall, ENDLESS) * site.width * (1 + 1e-6) - areas[sheet.kinds].sum()
+        most = min(copies.sum(), max(free, 0) // areas[order].min(), limits.PARTS)
+        self.set_stock([site], [wall], len(sheet) + int(most))
+        board, first = self.board, len(site.obstacles)
+        put_all(board, first, self._exact_poses(sheet), False)
+        queue = records(len(order), variant=np.int64, copies=np.int64)
+        queue["variant"], queue["copies"] = self.variants.first[order], copies[order]
+        cursor, done = new_cursor(free), False
+        while not done:
+            done = construct(self.maps, board, queue, cursor, WORK_A_CALL)
+            self._tally()
+            yield
+        return sheet.plus(
+            self.sheets_of(board.poses[first + len(sheet) : board.state["used"][0]])[0]
+        )
+
+    def _exact_poses(self, sheet: Arrangement) -> Records:
+        """A part at an angle between variants gets a spare row of its own."""
+        poses, table = self.poses_near([sheet]), self.board.variants
+        poses["bay"] = -1  # Unlike the parts to come, these say nothing of where room is left.
+        stray = difference(sheet.degrees, table["degrees"][poses["variant"]])
+        odd = np.flatnonzero(np.abs(stray) > 1e-9)
+        rows = table[poses["variant"][odd]]
+        rows["turn"] = (rows["turn"] + np.round(stray[odd] / 360 * FULL_TURN)) % FULL_TURN
+        radians = rows["turn"] * (2 * np.pi / FULL_TURN)
+        rows["cos"], rows["sin"] = np.cos(radians), np.sin(radians)
+        swing = 1.5 * np.abs(rows["box"]).max(axis=1) * np.radians(np.abs(stray[odd]))
+        rows["box"] += swing[:, None] * (-1, -1, 1, 1)
+        poses["variant"][odd] = spare = len(self.variants.table) + odd
+        table[spare] = rows
+        return poses
+
+    def _tally(self) -> None:
+        state, usage = self.board.state, self.maps.usage
+        poses = int(state["poses"][0])
+        self.poses_tried += poses
+        self.work += 100 + poses * (1 + int(state["used"][0]) // 500) + int(usage["work"][0])
+        state["poses"] = usage["work"] = 0
