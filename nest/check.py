@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from nest.errors import InputError
 from nest.job import Job, Part
 from nest.layout import Layout, Sheet, material_of, polygons_on, stock_of
-from nest.validate import shown
+from nest.validate import shown, store
 
 # A rule may be broken by this share of the largest part's size.
 TOLERANCE = 1e-6
@@ -35,6 +35,13 @@ def check(layout: Layout) -> list[Fault]:
     """Every rule that `layout` breaks. An empty list means that it is valid."""
     if not isinstance(layout, Layout):
         raise InputError(f"check takes a nest.Layout, not {shown(layout)}. See nest.read_layout.")
+    # A layout is frozen, so one that is saved in several formats need not be checked each time.
+    if "_faults" not in vars(layout):
+        store(layout, _faults=tuple(_faults(layout)))
+    return list(vars(layout)["_faults"])
+
+
+def _faults(layout: Layout) -> list[Fault]:
     job = layout.job
     tolerance = TOLERANCE * max((max(part.size) for part in job.parts), default=0.0)
     cores = {

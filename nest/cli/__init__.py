@@ -1,5 +1,6 @@
 """The `nest` command."""
 
+import gc
 import logging
 import sys
 from collections.abc import Sequence
@@ -19,3 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(BAD_INPUT)
     finally:
         logger.removeHandler(handler)
+        if (
+            arguments is None
+        ):  # Python would spend half a second collecting numba's objects at exit.
+            gc.freeze()

@@ -3,6 +3,7 @@
 import signal
 from collections.abc import Collection
 from pathlib import Path
+from time import perf_counter
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
@@ -97,11 +98,14 @@ def solve(
     if target is not None:
         target = validate.number(validate.positive(target, "--target"), "--target", most=100) / 100
     options = Options(time, iterations, target, seed, workers, method)
+    started = perf_counter()
     job, saved, _ = gather(inputs, flags.JobFlags.among(locals()), lock)
     paths = _output_paths(
         output, formats.LAYOUT_WRITERS, [] if saved and len(inputs) == 1 else inputs
     )
     _check_remnants_path(remnants, [*inputs, *(stock or [])], paths)
+    if options.time_limit:  # Reading is preparation too.
+        options = options.but(time_limit=max(options.time_limit - perf_counter() + started, 1e-3))
     with about(", ".join(inputs)), ProgressLine(options.time_limit) as progress:
         try:
             layout = nest.solve(saved or job, **vars(options), callback=progress.show)

@@ -13,9 +13,9 @@ from nest.sqp.thesis_model import squared_ends
 # A window holds this many parts around each changed one.
 WINDOW_PARTS, WINDOW_RADIUS, WINDOW_ITERATIONS = 3, 0.3, 4
 # First and last trust radius. Maximum depth pushes deep overlaps apart; contacts finish exactly.
-DEPTH_RADII, CONTACT_RADII = (0.15, 0.06), (0.08, 0.01)
+DEPTH_RADII, CONTACT_RADII = (0.15, 0.06), (0.15, 0.01)
 # Both are lengths by which all parts move left: one for a unit of overlap, one of the radius.
-OVERLAP_PRICE, LEAST_GAIN = 0.2, 0.06
+OVERLAP_PRICE, LEAST_GAIN = 0.2, 0.03
 MOST_STEPS = 150
 
 
