@@ -35,6 +35,7 @@ def _arguments() -> argparse.Namespace:
         help="a script, run as SCRIPT JOB LAYOUT, that must accept each layout",
     )
     add("--published", action="store_true", help="add the figures of Yu's thesis")
+    add("--at", type=float, help="add the mean that the runs had reached after these seconds")
     add("--curve", type=Path, help="draw utilization against time into this picture")
     return parser.parse_args()
 
@@ -57,7 +58,7 @@ def main() -> None:
                     trial.run()
                 results.append(judged(trial, arguments.referee))
                 print(f"{trial.layout_path.stem}: {results[-1].utilization:.2%}", file=sys.stderr)
-    print(table(results, arguments.published))
+    print(table(results, arguments.published, arguments.at))
     if arguments.curve:
         draw_curves(results, arguments.curve)
 

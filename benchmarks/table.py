@@ -21,7 +21,7 @@ PUBLISHED = {
 Grouped = dict[str, dict[str, list[Result]]]
 
 
-def table(results: list[Result], published: bool) -> str:
+def table(results: list[Result], published: bool, at: float | None) -> str:
     by_job = _grouped(results)
     solvers = list(next(iter(by_job.values())))
     extra = PUBLISHED_HEADINGS if published else []
@@ -31,6 +31,8 @@ def table(results: list[Result], published: bool) -> str:
         rows.append([job, *(_cell(runs[name]) + _sheets(runs[name]) for name in solvers), *figures])
     everything = [[each for each in results if each.solver == solver] for solver in solvers]
     rows.append(["**mean**", *map(_cell, everything)])
+    if at:
+        rows.append([f"mean after {at:g} s", *(_reached(runs, at) for runs in everything)])
     rows.append(["million poses a second a thread", *map(_rate, everything)])
     rows.append(["longest run, s", *(f"{max(r.trace.seconds for r in e):.1f}" for e in everything)])
     return "\n".join(
@@ -43,6 +45,11 @@ def _cell(runs: list[Result]) -> str:
     return f"{100 * mean(r.utilization for r in runs):.2f}" + f" ({invalid} invalid)" * (
         invalid > 0
     )
+
+
+def _reached(runs: list[Result], seconds: float) -> str:
+    so_far = [[u for time, u in run.trace.curve if time <= seconds] for run in runs]
+    return f"{100 * mean(each[-1] for each in so_far):.2f}" if all(so_far) else ""
 
 
 def _sheets(runs: list[Result]) -> str:

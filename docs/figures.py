@@ -42,7 +42,7 @@ def depth_picture() -> None:
 
 
 def polish_picture() -> None:
-    job = nest.datasets.load("dagli")
+    job = nest.datasets.load("swim")
     square = [nest.Part(p.name, p.polygon, quantity=p.quantity) for p in job.parts]
     searched = nest.solve(nest.Job(square, job.stock), iterations=10, workers=2)
     before = nest.Layout(job, searched.sheets)

@@ -134,7 +134,7 @@ def _facing_edge(edges: Records, index: int, x: float, y: float) -> int:
 
 @inlined
 def _grid(maps: DepthMaps, low: int, high: int, turn: int) -> Record:
-    key = (np.int64(low) << 47 | np.int64(high) << 31 | turn) + 1
+    key = (low * 2**47 | high * 2**31 | turn) + 1
     last = len(maps.grids) - 1
     slot = _home(key) & last
     while maps.grids[np.uint64(slot)].key != key:

@@ -75,7 +75,7 @@ def leverage(body: Record, point: Record, normal_x: float, normal_y: float) -> f
 
 @inlined
 def edge_of_sheet(side: int, length: float, width: float) -> tuple[float, float, float]:
-    """The inward normal of the left, bottom, right or top edge, and the height of (0, 0) over it."""
+    """The inward normal of the left, bottom, right or top edge, and how far in (0, 0) is."""
     inward = 1.0 if side < 2 else -1.0
     offset = 0.0 if side < 2 else length if side == 2 else width
     return (inward, 0.0, offset) if side % 2 == 0 else (0.0, inward, offset)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from nest.compiled import Record, inlined, subroutine
 from nest.compiled.random import below, uniform
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
@@ -37,7 +35,7 @@ def best_pose(maps: DepthMaps, board: Board, part: int) -> Pose:
 @subroutine
 def any_free_pose(maps: DepthMaps, board: Board, kind: Record) -> tuple[Pose, bool]:
     """A pose in bay 0 that overlaps nothing, if some dozens of tries find one."""
-    nowhere = Pose(np.int64(kind.first_variant), -1, 0.0, 0.0)
+    nowhere = Pose(board.favourites[kind.first_favourite], -1, 0.0, 0.0)
     for _ in range(TRIES_FOR_A_GAP):
         pose = _sample(maps, board, nowhere, 0)
         if pose.bay >= 0:
