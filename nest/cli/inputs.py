@@ -35,8 +35,8 @@ def gather(inputs: list[str], flags: JobFlags, lock: bool = False) -> Document:
     jobs = [job_in(job, units) for job in stated]
     layouts = [k for k, document in enumerate(documents[: len(inputs)]) if document.layout]
     job = _merged(inputs, jobs[: len(inputs)], flags.job_changes(units), layouts[:1])
-    if flags.stock:
-        job = replace(job, stock=_joined_stock([job, *jobs[len(inputs) :]]))
+    for name, rack in zip(names[len(inputs) :], jobs[len(inputs) :], strict=True):
+        job = _with_stock_of(job, rack, Path(name).stem)
     job = flags.applied_to_each(job)
     _warn_of_odd_stock(job)
     if len(layouts) > 1:
@@ -108,6 +108,17 @@ def _joined_stock(jobs: list[Job]) -> tuple[Stock, ...]:
                 "the stock for all with --roll or --sheet."
             )
     return tuple(by_name.values())
+
+
+def _with_stock_of(job: Job, rack: Job, stem: str) -> Job:
+    """Remnants of two jobs may share a name; the second gets its file's name in front."""
+    taken = {stock.name for stock in job.stock}
+    added = [
+        replace(stock, name=f"{stem}/{stock.name}") if stock.name in taken else stock
+        for stock in rack.stock
+        if stock not in job.stock
+    ]
+    return replace(job, stock=(*job.stock, *added))
 
 
 def _uniquely_named(inputs: list[str], jobs: list[Job], placed: list[int]) -> list[Part]:

@@ -62,8 +62,7 @@ class Problem:
         taken = Counter(stock.name for stock, _ in locks)
         entries = [(stock, 1.0, placements) for stock, placements in locks]
         for stock in self.job.stock:
-            # One piece of a roll is as long as needed.
-            left = (1 if stock.is_roll else stock.quantity or math.inf) - taken[stock.name]
+            left = (stock.quantity or math.inf) - taken[stock.name]
             if left > 0 and stock.has_room(self.job.margin):
                 entries.append((stock, left, ()))
         return [

@@ -9,7 +9,7 @@ from nest.job import Job, Part
 from nest.layout import Layout
 from nest.solve.budget import Budget
 from nest.solve.options import Options
-from nest.solve.solvable import require_solvable, require_valid_locks
+from nest.solve.solvable import require_solvable, require_valid_locks, require_within_reach
 from nest.validate import Points, shown
 
 
@@ -41,6 +41,7 @@ def solve(
     budget = Budget(options.time_limit, options.iterations, options.target)
     job, saved = (job.job, job) if isinstance(job, Layout) else (job, None)
     require_solvable(job)
+    require_within_reach(job, method)
     if saved:
         require_valid_locks(saved)
     elif method == "polish":

@@ -10,6 +10,9 @@ from nest.job import Job, Stock
 from nest.layout import Layout
 from nest.validate import shown
 
+# Beyond these, one step of the thesis's methods takes many seconds and cannot be cut short.
+MOST_PARTS = {"slsqp": 100, "sqp": 2000}
+
 
 def require_solvable(job: Job) -> None:
     if not job.parts:
@@ -40,6 +43,12 @@ def require_solvable(job: Job) -> None:
             )
     for each in cramped:
         logging.getLogger("nest").warning("Not used: %s.", _no_room(job, each))
+
+
+def require_within_reach(job: Job, method: str) -> None:
+    most = MOST_PARTS.get(method.partition("-")[0])
+    if most and (count := sum(part.needed for part in job.parts)) > most:
+        raise InputError(f"{method} takes up to {most:,} parts, not {count:,}. Use the auto method.")
 
 
 def require_valid_locks(layout: Layout) -> None:

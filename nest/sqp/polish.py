@@ -15,6 +15,8 @@ OVERLAP_PRICE = 0.3
 LEAST_GAIN = 0.03
 # With less overlap than this in all, repair alone clears a sheet.
 SLIGHT = 1e-3
+# With more parts on a sheet, a single step would overrun the time limit.
+MOST_PARTS = 6000
 MOST_STEPS = 200
 MOST_REPAIR_STEPS = 25
 
@@ -26,8 +28,8 @@ def polish(
 
     It stops at steps of `precision`, and gives up once `to_beat` is out of reach.
     """
-    if len(start) == 0:
-        return start
+    if not 0 < len(start) <= MOST_PARTS:
+        return None if len(start) else start
     model.counts.calls += 1
     model.load(start)
     promising = yield from _descend(model, precision, min(to_beat, model.wall), squeeze=True)
@@ -36,8 +38,8 @@ def polish(
 
 def cleared(model: Model, start: Arrangement, wall: float) -> Task[Arrangement | None]:
     """`start` without its small overlaps, and within `wall`. None if they remain."""
-    if len(start) == 0:
-        return start
+    if not 0 < len(start) <= MOST_PARTS:
+        return None if len(start) else start
     model.counts.calls += 1
     model.load(start, wall)
     promising = yield from _descend(model, SLIGHT, 0.0, squeeze=False)
@@ -46,8 +48,8 @@ def cleared(model: Model, start: Arrangement, wall: float) -> Task[Arrangement |
 
 def mended(model: Model, start: Arrangement) -> Task[Arrangement | None]:
     """`start` made valid with the least movement or, failing that, by a polish."""
-    if len(start) == 0:
-        return start
+    if not 0 < len(start) <= MOST_PARTS:
+        return None if len(start) else start
     model.load(start)
     if (yield from _repair(model, True)):
         return model.arrangement()

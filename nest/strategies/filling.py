@@ -13,6 +13,8 @@ from nest.strategies.workbench import Workbench
 
 def completed(bench: Workbench, plan: Plan, rng: np.random.Generator) -> Task[Plan]:
     """`plan` with the parts that it misses: largest first or, if stock is short, dearest."""
+    if not plan.missing.any():
+        return plan
     problem = plan.problem
     best = yield from _extended(bench, plan, np.arange(len(problem.kinds)), rng)
     for order in _orders_by_worth(problem) if best.missing.any() else ():

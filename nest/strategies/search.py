@@ -206,8 +206,8 @@ class Search(Worker):
         for index, sheet in enumerate(sheets):
             result: Arrangement | None = sheet
             if len(sheet) and index == len(sheets) - 1 and goal.to_beat is not None:
-                last = self.plan.sheets[-1]
-                to_beat = min(goal.to_beat, last.length if last.site is sheet.site else np.inf)
+                ends = [last.length for last in self.plan.sheets[-1:] if last.site is sheet.site]
+                to_beat = min([goal.to_beat, *ends])
                 result = yield from polish(self.model, sheet, precision=ROUGH, to_beat=to_beat)
             elif len(sheet) and not clear:
                 result = yield from cleared(self.model, sheet, goal.walls[index])

@@ -34,9 +34,8 @@ def cheaper_changes(plan: Plan, room: float, rng: np.random.Generator) -> Iterat
     roll = sheets[-1] if sheets and sheets[-1].site.stock.is_roll else None
     fixed = sheets[:-1] if roll is not None else sheets
     offered = _sample([site for site in spare if not site.stock.is_roll], rng)
-    rolls = _sample([site for site in spare if site.stock.is_roll], rng) + (
-        [roll.site] if roll is not None else []
-    )
+    rolls = [roll.site] if roll is not None else []
+    rolls += _sample([site for site in spare if site.stock.is_roll and site not in rolls], rng)
     all_room, all_cost = sum(map(_room, fixed)), sum(s.site.cost(s.length) for s in fixed)
     for dropped in _choices_to_drop(fixed, rng):
         gone = [fixed[index] for index in dropped]

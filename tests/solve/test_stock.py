@@ -228,3 +228,9 @@ def test_a_flaw_outside_its_sheet_is_clipped_with_a_warning(caplog):
     )
     assert [(flaw.polygon.area, flaw.grade) for flaw in stock.flaws] == [(1, 1)]
     assert "flaw 1 reaches past" in caplog.text and "flaw 2 lies outside" in caplog.text
+
+
+def test_a_saved_layout_on_two_pieces_of_one_roll_keeps_its_parts():
+    job = nest.Job([tile(2)], nest.Stock("roll", width=2))
+    saved = nest.Layout(job, [nest.Sheet("roll", [nest.Placement("tile", 1, 0)], 2)])
+    assert nest.polish(saved).utilization == pytest.approx(1, abs=1e-4)
