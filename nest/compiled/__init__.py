@@ -89,7 +89,8 @@ def _our_cache() -> Iterator[bool]:
 def cache_folder() -> Path | None:
     """Where compiled code is kept, or None if that place cannot be written.
 
-    It is named after all kernel sources, as numba notices no change in a callee's file.
+    It is named after all kernel sources, as numba notices no change in a callee's file. It does
+    compile anew for a source at another place or with another date, so those count too.
     """
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {get_host_cpu_name()}".encode())
     for path in sorted(Path(__file__).parent.parent.rglob("*.py")):
@@ -98,7 +99,7 @@ def cache_folder() -> Path | None:
             re.search(rb"^@(kernel|subroutine|inlined)", source, re.M)
             or path.parent.name == "compiled"
         ):
-            digest.update(source)
+            digest.update(source + f"{path} {path.stat().st_mtime}".encode(errors="replace"))
     root = os.environ.get("NEST_CACHE_DIR") or platformdirs.user_cache_dir("nest-engine", False)
     folder = Path(root) / digest.hexdigest()[:12]
     try:
