@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -206,11 +207,16 @@ class Layout:
             uses.append((sheet, whole, stock.up_to(end_of(self, sheet))))
         return uses
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Check the layout, then write it as JSON, SVG or PNG, by the extension of `path`."""
+    def save(
+        self, path: str | PathLike[str], *, labels: bool | None = None, split: bool = False
+    ) -> list[Path]:
+        """Check the layout, then write it in the format of the extension. Returns the files.
+
+        `labels` are on by default, except in DXF. `split` gives each sheet a numbered file.
+        """
         from nest.formats import write_layout
 
-        write_layout(self, path)
+        return write_layout(self, path, labels, split)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw on matplotlib axes, or on a new figure. Returns the axes."""

@@ -64,4 +64,5 @@ def _part_times(part: Part, factor: float) -> Part:
         holes=tuple(converted(hole, factor) for hole in part.holes),
         length=converted(part.length, factor),
         width=converted(part.width, factor),
+        drawing=part.drawing.transformed(factor * np.eye(2)) if part.drawing else None,
     )

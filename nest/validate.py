@@ -113,7 +113,9 @@ def instances(value: object, kind: type[T], field: str) -> tuple[T, ...]:
 
 def ring(value: object, field: str) -> Ring:
     """The points of a ring as given, less repeated ones and the closing one."""
-    rows = sequence(value.coords if isinstance(value, shapely.LineString) else value, field)
+    if isinstance(value, shapely.LineString):
+        value = shapely.get_coordinates(value).tolist()
+    rows = sequence(value, field)
     if len(rows) > limits.PART_VERTICES:
         raise InputError(
             f"{field} has {len(rows):,} points; the limit is {limits.PART_VERTICES:,}. "
@@ -121,10 +123,7 @@ def ring(value: object, field: str) -> Ring:
         )
     points: list[tuple[float, float]] = []
     for index, row in enumerate(rows, 1):
-        where = f"point {index} of {field}"
-        if not isinstance(row, list | tuple | np.ndarray) or len(row) != 2:
-            raise InputError(f"{where} must be [x, y], not {shown(row)}.")
-        point = (number(row[0], where), number(row[1], where))
+        point = _point(row, index, field)
         if not points or point != points[-1]:
             points.append(point)
     if len(points) > 1 and points[0] == points[-1]:
@@ -133,6 +132,15 @@ def ring(value: object, field: str) -> Ring:
         state = "has fewer than 3 different points" if points else "is empty"
         raise InputError(f"{field} {state}. Give the corners of a closed shape.")
     return tuple(points)
+
+
+def _point(row: Any, index: int, field: str) -> tuple[float, float]:
+    if not isinstance(row, list | tuple | np.ndarray) or len(row) != 2:
+        raise InputError(f"point {index} of {field} must be [x, y], not {shown(row)}.")
+    x, y = row
+    if type(x) is type(y) is float and abs(x) + abs(y) <= limits.LARGEST_NUMBER:
+        return x, y
+    return number(x, f"point {index} of {field}"), number(y, f"point {index} of {field}")
 
 
 def rings(outline: Any, holes: list[Any]) -> tuple[Ring, tuple[Ring, ...]]:
@@ -169,11 +177,13 @@ def polygon(outline: Ring, holes: tuple[Ring, ...]) -> shapely.Polygon:
             f"the outline lies more than {limits.DISTANCE_OVER_SIZE:g} times its size from the "
             "origin, too far to place exactly. Move it nearer to (0, 0)."
         )
+    result = shapely.Polygon(points, [np.array(hole) for hole in holes])
+    if result.is_valid and result.area > 1e-12 * size**2:
+        return result
     outer = _simple_polygon(outline, "the outline")
     for index, hole in enumerate(holes, 1):
         if not outer.contains(_simple_polygon(hole, f"hole {index}")):
             raise InputError(f"hole {index} is not inside the outline. Move or remove it.")
-    result = shapely.Polygon(outline, holes)
     if not result.is_valid:
         raise InputError(
             f"holes run into each other or along the outline{_place_of_fault(result)}. "

@@ -1,7 +1,6 @@
 """The commands. Each returns through `typer.Exit` with the exit status of the manual."""
 
 import signal
-from collections.abc import Collection
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated
@@ -12,9 +11,12 @@ import nest
 from nest import formats, validate
 from nest.cli import flags, summary
 from nest.cli.inputs import gather
+from nest.cli.outputs import LayoutFiles, output_paths, report_files
+from nest.cli.sources import sources_named
 from nest.cli.terminal import ProgressLine, say, say_table
-from nest.errors import InputError, OutputError
-from nest.report.words import counted
+from nest.errors import InputError
+from nest.formats import writing
+from nest.report.words import counted, shortened
 from nest.solve.options import METHODS, Options
 from nest.validate import about
 
@@ -35,13 +37,18 @@ Outputs = Annotated[
         "--output",
         metavar="FILE",
         readable=False,
-        help=f"A file to write: {', '.join(formats.LAYOUT_WRITERS)}. Repeat it for more.",
+        help=f"A file to write: {', '.join(writing.LAYOUT_SUFFIXES)} or .jagua.json. Repeatable.",
     ),
 ]
 Remnants = Annotated[
     Path | None,
     Option(metavar="FILE.json", readable=False, help="Save what is left of the sheets, as stock."),
 ]
+Labels = Annotated[
+    bool | None,
+    Option("--labels/--no-labels", help="Part names and fills; on by default, except in DXF."),
+]
+Split = Annotated[bool, Option("--split", help="Write a numbered file for each sheet.")]
 LayoutFile = Annotated[Path, Argument(metavar="LAYOUT.json", readable=False)]
 
 
@@ -88,10 +95,19 @@ def solve(
     units: flags.Units = None,
     assume_units: flags.AssumeUnits = None,
     sizes: flags.Sizes = None,
+    one_way: flags.OneWay = False,
+    join: flags.Join = None,
+    tolerance: flags.Tolerance = None,
+    dpi: flags.Dpi = None,
+    cut_layers: flags.CutLayers = None,
+    mark_layers: flags.MarkLayers = None,
+    ignore_layers: flags.IgnoreLayers = None,
     lock: Annotated[
         bool, Option("--lock", help="Keep the parts of the input layout where they are.")
     ] = False,
     remnants: Remnants = None,
+    labels: Labels = None,
+    split: Split = False,
     statistics: Annotated[bool, Option("--statistics", help="Say how the run went.")] = False,
 ) -> None:
     """Nest a job, or go on from a saved layout."""
@@ -99,14 +115,13 @@ def solve(
         target = validate.number(validate.positive(target, "--target"), "--target", most=100) / 100
     options = Options(time, iterations, target, seed, workers, method)
     started = perf_counter()
-    job, saved, _ = gather(inputs, flags.JobFlags.among(locals()), lock)
-    paths = _output_paths(
-        output, formats.LAYOUT_WRITERS, [] if saved and len(inputs) == 1 else inputs
-    )
-    _check_remnants_path(remnants, [*inputs, *(stock or [])], paths)
+    sources = sources_named(inputs)
+    job, saved, _ = gather(sources, flags.JobFlags.among(locals()), lock)
+    names, files = [source.name for source in sources], LayoutFiles(output, remnants, labels, split)
+    files.vet(job, [*names, *(stock or [])], names if saved and len(names) == 1 else [])
     if options.time_limit:  # Reading is preparation too.
         options = options.but(time_limit=max(options.time_limit - perf_counter() + started, 1e-3))
-    with about(", ".join(inputs)), ProgressLine(options.time_limit) as progress:
+    with about(shortened(", ".join(inputs), 200)), ProgressLine(options.time_limit) as progress:
         try:
             layout = nest.solve(saved or job, **vars(options), callback=progress.show)
         except nest.Interrupted as interrupted:
@@ -114,13 +129,13 @@ def solve(
     # A second Ctrl-C must not cost the layout.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        written, failures = _save(layout, paths, remnants)
+        files.save(layout)
     finally:
         signal.signal(signal.SIGINT, handler)
     summary.describe(layout)
     assert layout.statistics is not None
     summary.describe_run(layout.statistics, statistics)
-    _report_files(written, failures)
+    files.report()
     raise Exit(UNPLACED if layout.unplaced else 0)
 
 
@@ -128,8 +143,14 @@ def solve(
 def convert(
     inputs: flags.Inputs,
     output: Annotated[
-        Path | None,
-        Option("-o", "--output", metavar="JOB.json", readable=False, help="The job file to write."),
+        list[Path] | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            readable=False,
+            help="The job, as .json; or a preview, as .svg or .png.",
+        ),
     ] = None,
     roll: flags.Roll = None,
     sheet: flags.Sheets = None,
@@ -143,16 +164,29 @@ def convert(
     units: flags.Units = None,
     assume_units: flags.AssumeUnits = None,
     sizes: flags.Sizes = None,
+    one_way: flags.OneWay = False,
+    join: flags.Join = None,
+    tolerance: flags.Tolerance = None,
+    dpi: flags.Dpi = None,
+    cut_layers: flags.CutLayers = None,
+    mark_layers: flags.MarkLayers = None,
+    ignore_layers: flags.IgnoreLayers = None,
 ) -> None:
     """List the parts in any input, and write them as a job."""
-    job = gather(inputs, flags.JobFlags.among(locals())).job
+    sources = sources_named(inputs)
+    job = gather(sources, flags.JobFlags.among(locals())).job
     if not job.parts:
         raise InputError(f"{', '.join(inputs)}: parts is empty. A job needs at least one part.")
-    paths = _output_paths([output] if output else [], formats.JOB_SUFFIXES, inputs)
+    suffixes, names = (
+        writing.JOB_SUFFIXES + writing.PICTURE_SUFFIXES,
+        [each.name for each in sources],
+    )
+    paths = output_paths(output or [], suffixes, [*names, *(stock or [])])
     for path in paths:
-        job.save(path)
+        is_job = path.suffix.lower() in writing.JOB_SUFFIXES
+        (writing.write_job if is_job else writing.write_preview)(job, path)
     summary.list_parts(job)
-    _report_files(paths, [])
+    report_files(paths)
 
 
 @app.command()
@@ -183,14 +217,17 @@ def export(
     output: Outputs = [],  # noqa: B006
     more: Annotated[list[Path] | None, Argument(hidden=True, metavar="[FILE]...")] = None,
     remnants: Remnants = None,
+    labels: Labels = None,
+    split: Split = False,
 ) -> None:
     """Write a saved layout in other formats, or its remnants."""
     if not output and not remnants:
         raise InputError("there is nothing to write. Give -o FILE.")
     layout = nest.read_layout(file)
-    paths = _output_paths([*output, *(more or [])], formats.LAYOUT_WRITERS, [])
-    _check_remnants_path(remnants, [str(file)], paths)
-    _report_files(*_save(layout, paths, remnants))
+    files = LayoutFiles([*output, *(more or [])], remnants, labels, split)
+    files.vet(layout.job, [str(file)], [str(file)])
+    files.save(layout)
+    files.report()
 
 
 @app.command()
@@ -202,45 +239,3 @@ def datasets() -> None:
         copies = sum(part.needed for part in job.parts)
         rows.append([name, str(copies), str(len(job.parts)), summary.describe_stock(job)])
     say_table(rows)
-
-
-def _output_paths(outputs: list[Path], suffixes: Collection[str], inputs: list[str]) -> list[Path]:
-    """The outputs, each once, if they can be written without the loss of an input."""
-    paths = [formats.output_path(path, suffixes) for path in dict.fromkeys(outputs)]
-    for path in paths:
-        if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
-            raise OutputError(
-                f"{path}: this is an input too, and would be lost. Give another name."
-            )
-    return paths
-
-
-def _check_remnants_path(path: Path | None, inputs: list[str], outputs: list[Path]) -> None:
-    if path:
-        _output_paths([path], formats.JOB_SUFFIXES, inputs)
-        if path.resolve() in [each.resolve() for each in outputs]:
-            raise OutputError(f"{path}: the layout goes there too. Give the remnants another name.")
-
-
-def _save(
-    layout: nest.Layout, paths: list[Path], remnants: Path | None
-) -> tuple[list[Path], list[OutputError]]:
-    """One file that fails does not keep the others from being written."""
-    written, failures = [], []
-    for path in [*paths, remnants] if remnants else paths:
-        try:
-            if path is remnants:
-                nest.Job([], nest.remnants(layout), units=layout.job.units).save(path)
-            else:
-                layout.save(path)
-            written.append(path)
-        except OutputError as error:
-            failures.append(error)
-    return written, failures
-
-
-def _report_files(written: list[Path], failures: list[OutputError]) -> None:
-    if written:
-        say(f"wrote        {', '.join(map(str, written))}")
-    if failures:
-        raise OutputError(" ".join(map(str, failures)))

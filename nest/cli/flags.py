@@ -1,23 +1,25 @@
 """The flags that describe a job, and how their text is read."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from nest import validate
-from nest.errors import InputError, UnsupportedError
-from nest.job import Job, Stock
+from nest.errors import InputError
+from nest.formats.options import Length, ReadOptions
+from nest.job import Job, Stock, clean_units
 from nest.job.part import clean_rotations
-from nest.units import converted, factor_between
 from nest.validate import about, shown
 
 Inputs = Annotated[
     list[str],
     Argument(
         metavar="INPUT...",
-        help="Files (nest JSON, jagua-rs JSON, ESICUP XML) or names from `nest datasets`.",
+        help="DXF, SVG, CSV, xlsx, JSON or XML files, as FILE or FILE:QUANTITY; folders of "
+        "drawings; or names from `nest datasets`.",
     ),
 ]
 Roll = Annotated[
@@ -28,14 +30,23 @@ Sheets = Annotated[
     Option(metavar="LENGTHxWIDTH[:QUANTITY]", help="Sheets, in place of the job's stock."),
 ]
 StockFiles = Annotated[
-    list[str] | None, Option(metavar="FILE", help="Add the stock of a job file, such as remnants.")
+    list[str] | None, Option(metavar="FILE", help="Add stock from a list, a drawing or a job file.")
 ]
 EdgeMargins = Annotated[
     str | None,
     Option(metavar="EDGE=LENGTH,...", help="Wider margins, such as top=40,left=10, for clamps."),
 ]
 Objective = Annotated[str | None, Option(metavar="NAME", help="min-material or max-value.")]
-Sizes = Annotated[str | None, Option(hidden=True)]
+Sizes = Annotated[
+    str | None, Option(metavar="SIZE:COUNT,...", help="Garments of each size, such as 36:2,38:1.")
+]
+OneWay = Annotated[bool, Option("--one-way", help="Garment pieces all point one way, for a nap.")]
+Join = Annotated[str | None, Option(metavar="LENGTH", help="Close gaps up to this; 0.1 mm.")]
+Tolerance = Annotated[str | None, Option(metavar="LENGTH", help="Of flattened curves; 0.05 mm.")]
+Dpi = Annotated[float | None, Option(metavar="N", help="Pixels to the inch in an SVG; 96.")]
+CutLayers = Annotated[str | None, Option(metavar="NAME,...", help="Cut these layers alone.")]
+MarkLayers = Annotated[str | None, Option(metavar="NAME,...", help="Layers that are never holes.")]
+IgnoreLayers = Annotated[str | None, Option(metavar="NAME,...", help="Layers to leave out.")]
 Spacing = Annotated[str | None, Option(metavar="LENGTH", help="Least distance between parts.")]
 Margin = Annotated[str | None, Option(metavar="LENGTH", help="Least distance to edges and flaws.")]
 Rotations = Annotated[
@@ -48,9 +59,6 @@ Units = Annotated[str | None, Option(metavar="UNIT", help="Convert the job to mm
 AssumeUnits = Annotated[
     str | None, Option(metavar="UNIT", help="The units of inputs that state none.")
 ]
-
-_LENGTH = re.compile(r'\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(mm|cm|m|in|")?\s*', re.I)
-
 
 _SHEET = re.compile(r"([^x\u00d7*:]+)[x\u00d7*]([^x\u00d7*:]+)(?::\s*(-?\d{1,9})\s*)?", re.I)
 
@@ -69,15 +77,31 @@ class JobFlags:
     tilt: float | None
     units: str | None
     assume_units: str | None
+    one_way: bool
+    join: str | None
+    tolerance: str | None
+    dpi: float | None
+    cut_layers: str | None
+    mark_layers: str | None
+    ignore_layers: str | None
 
     @classmethod
     def among(cls, arguments: dict[str, Any]) -> "JobFlags":
         return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
+    def read_options(self) -> ReadOptions:
+        cut, mark, ignore = (
+            [name.strip() for name in text.split(",")] if text else []
+            for text in (self.cut_layers, self.mark_layers, self.ignore_layers)
+        )
+        units = clean_units(self.assume_units, "--assume-units")
+        sizes = _sizes(self.sizes) if self.sizes else {}
+        return ReadOptions(
+            units, self.join, self.tolerance, self.dpi, cut, mark, ignore, sizes, self.one_way
+        )
+
     def job_changes(self, units: str | None) -> dict[str, Any]:
         """The job's fields that the flags replace, in `units`."""
-        if self.sizes:
-            raise UnsupportedError("--sizes: graded garment files are not read yet. Remove it.")
         changes: dict[str, Any] = {"objective": self.objective} if self.objective else {}
         for name, text in (("spacing", self.spacing), ("margin", self.margin)):
             if text is not None:
@@ -126,16 +150,19 @@ def _sheet(text: str, units: str | None) -> Stock:
 
 
 def _length(text: str, units: str | None) -> float:
-    found = _LENGTH.fullmatch(text)
-    if not found:
-        raise InputError(f"{shown(text)} is no length. Give a number such as 2.5, 2.5mm or 60in.")
-    named = (found[2] or "").lower().replace('"', "in")
-    if named and not units:
-        raise InputError(
-            f"{shown(text)} names a unit, but the job has none. Say which with --assume-units."
-        )
-    length: float = converted(float(found[1]), factor_between(named, units))
-    return length
+    return Length.of(text).to(units)
+
+
+def _sizes(text: str) -> dict[str, int]:
+    sizes = Counter[str]()
+    for entry in text.split(","):
+        found = re.fullmatch(r"\s*([^:]*?\S)\s*(?::\s*(\d{1,6})\s*)?", entry)
+        if not found or ":" in found[1]:
+            raise InputError(
+                f"--sizes: {shown(entry)} is no size and count. Give such as 36:2,38:1."
+            )
+        sizes[found[1]] += int(found[2] or 1)
+    return sizes
 
 
 def _angles(text: str) -> object:

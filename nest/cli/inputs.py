@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from nest import datasets
 from nest.cli.flags import JobFlags
+from nest.cli.sources import Source
 from nest.errors import InputError
-from nest.formats import Document, read_document
+from nest.formats import Document, read_stock
 from nest.job import MILLIMETRES_IN, Job, Part, Stock, clean_units
 from nest.layout import Layout, Sheet
 from nest.report.words import with_units
@@ -22,11 +22,12 @@ PLAUSIBLE_MILLIMETRES = (20.0, 30_000.0)
 PLAUSIBLE_PARTS_ACROSS = 2000
 
 
-def gather(inputs: list[str], flags: JobFlags, lock: bool = False) -> Document:
+def gather(sources: list[Source], flags: JobFlags, lock: bool = False) -> Document:
     """The job, and the layout to go on from if an input is one."""
-    names = [*inputs, *(flags.stock or [])]
-    documents = [_read(name) for name in names]
-    assumed = clean_units(flags.assume_units, "--assume-units")
+    options, inputs = flags.read_options(), [source.name for source in sources]
+    names, assumed = [*inputs, *(flags.stock or [])], options.assume_units
+    documents = [source.read(options) for source in sources]
+    documents += [Document(read_stock(name, options)) for name in flags.stock or ()]
     stated = [job if job.units else job_in(job, assumed) for job, _, _ in documents]
     units = clean_units(flags.units, "--units") or _common_units(names, stated)
     for name, job in zip(names, stated, strict=True):
@@ -49,26 +50,6 @@ def gather(inputs: list[str], flags: JobFlags, lock: bool = False) -> Document:
     assert saved is not None
     sheets = sheets_times(saved, factor_between(stated[layouts[0]].units, units))
     return Document(job, Layout(job, _on_stock_of(job, saved, sheets, lock), saved.unplaced))
-
-
-def _read(name: str) -> Document:
-    path = Path(name)
-    if name == path.stem and not _is_file(path):
-        if name.lower() in datasets.names():
-            return Document(datasets.load(name))
-        if not path.is_dir():
-            raise InputError(
-                f"{name}: there is no such file or dataset. The datasets are "
-                f"{', '.join(datasets.names())}."
-            )
-    return read_document(path)
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.exists() and not path.is_dir()
-    except OSError:
-        return True  # Reading it gives the reason.
 
 
 def _common_units(inputs: list[str], jobs: list[Job]) -> str | None:
@@ -95,6 +76,10 @@ def _merged(inputs: list[str], jobs: list[Job], changes: dict[str, Any], placed:
     names = [job.name for job in jobs if job.parts]
     name = names[0] if len(names) == 1 else None
     parts = _uniquely_named(inputs, jobs, placed)
+    if not placed and any(part.drawing for part in parts):
+        from nest.formats.drawings.parts import merged
+
+        parts = merged(parts)
     return Job(parts, name=name, units=jobs[0].units, **(settings | changes))
 
 

@@ -20,7 +20,7 @@ STOPS = {
 
 
 def list_parts(job: Job) -> None:
-    heading = ["part", "quantity", "length", "width", "area", "holes", "rotations"]
+    heading = ["part", "quantity", "length", "width", "area", "holes", "marks", "rotations"]
     say_table([heading, *map(_part_row, job.parts)])
     copies = counted(sum(part.quantity or 0 for part in job.parts), "part")
     say(f"{copies} of {counted(len(job.parts), 'type')}; units: {job.units or 'none stated'}")
@@ -32,7 +32,9 @@ def _part_row(part: Part) -> list[str]:
         shortened(turns, 30) + f" tilt {part.tilt:g}" * (part.tilt > 0) + " mirror" * part.mirror
     )
     sizes = (f"{size:.6g}" for size in (*part.size, part.area))
-    return [part.name, str(part.quantity or "any"), *sizes, str(len(part.holes)), turns]
+    counts = (len(part.holes), len(part.drawing.marks) if part.drawing else 0)
+    name = f"{part.name} ({part.material})" if part.material else part.name
+    return [name, str(part.quantity or "any"), *sizes, *map(str, counts), turns]
 
 
 def describe_stock(job: Job) -> str:

@@ -1,10 +1,8 @@
 """The XML instances of ESICUP. Their no-fit polygons and solutions are not needed, nor read."""
 
-import re
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import shapely
-from defusedxml import DefusedXmlException, ElementTree
 
 from nest import limits, validate
 from nest.errors import InputError, UnsupportedError
@@ -12,13 +10,12 @@ from nest.job import Job, Part, Stock
 from nest.validate import about, shown
 
 
-def job_from(text: str) -> Job:
-    root = _parse(text)
+def job_from(root: Element) -> Job:
     pieces = root.findall("{*}problem/{*}lot/{*}piece")
     if not pieces:
         raise InputError(
             "this XML has no <problem><lot><piece>, so it is no ESICUP instance. "
-            "Give ESICUP XML, nest JSON or jagua-rs JSON."
+            "Give ESICUP XML or SVG."
         )
     validate.sequence(pieces, "<lot>", most=limits.PART_TYPES)
     polygons = {
@@ -33,17 +30,6 @@ def job_from(text: str) -> Job:
         if stock[0].polygon.area > (1 - 1e-9) * (right - left) * (top - bottom):
             stock = [Stock("roll", width=top - bottom)]
     return Job(parts, stock, name=(root.findtext("{*}name") or "").strip())
-
-
-def _parse(text: str) -> Element:
-    try:
-        # The text is decoded already, so a declared encoding no longer applies.
-        root: Element = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
-    except ParseError as error:
-        raise InputError(f"the XML is broken or cut short: {error}. Save it again.") from None
-    except DefusedXmlException:
-        raise InputError("the XML defines entities, which are not read. Remove them.") from None
-    return root
 
 
 def _part(piece: Element, number: int, polygons: dict[str, Element]) -> Part:

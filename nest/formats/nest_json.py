@@ -5,6 +5,7 @@ from typing import Any
 
 from nest import limits, validate
 from nest.errors import InputError
+from nest.formats.drawing_json import drawing_from, drawing_json
 from nest.formats.json_fields import Json, fields
 from nest.job import Flaw, Job, Part, Stock
 from nest.layout import Layout, Placement, Sheet, Unplaced
@@ -86,6 +87,7 @@ def _part_json(part: Part) -> Json:
         width=part.width,
         outline=part.outline,
         holes=part.holes or None,
+        drawing=drawing_json(part.drawing) if part.drawing else None,
     )
 
 
@@ -152,10 +154,12 @@ def _part(value: object, number: int) -> Part:
             required=["name"],
             optional=[
                 *("outline", "holes", "length", "width", "quantity", "min_quantity"),
-                *("rotations", "tilt", "mirror", "value", "min_grade", "material"),
+                *("rotations", "tilt", "mirror", "value", "min_grade", "material", "drawing"),
             ],
         )
         validate.text(given["name"], "name")
+        if given.get("drawing") is not None:
+            given["drawing"] = drawing_from(given["drawing"])
     return Part(**given)
 
 

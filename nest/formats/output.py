@@ -7,7 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from nest.errors import OutputError
+from nest.errors import InputError, OutputError
+from nest.validate import shown
+
+FilePath = str | os.PathLike[str]
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"expected a file's path, not {shown(path)}.")
+    return Path(path)
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -19,8 +19,8 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)["']""")
 
 
 def read_text(path: Path) -> str:
-    data = _read_bytes(path)
-    encoding = _marked_encoding(data)
+    data = read_bytes(path)
+    encoding = marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -34,7 +34,7 @@ def read_text(path: Path) -> str:
     return text
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     too_large = f"the file is larger than the limit of {limits.FILE_BYTES // 10**6} MB. Split it."
     try:
         if path.is_dir():
@@ -52,7 +52,7 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -66,7 +66,7 @@ def _marked_encoding(data: bytes) -> str | None:
 def _legacy_text(data: bytes, path: Path, first_odd_byte: int) -> str:
     """Text that is not UTF-8. A code page changes names only, never a number."""
     if b"\0" in data:
-        raise InputError("this is not a text file. Give a JSON or XML file.")
+        raise InputError("this is not a text file. Check its extension, or export it again.")
     declared = _DECLARED.match(data)
     if declared:
         try:

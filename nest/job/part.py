@@ -8,6 +8,7 @@ import shapely
 
 from nest import limits, validate
 from nest.errors import InputError, UnsupportedError
+from nest.job.drawing import Drawing
 from nest.validate import Points, Ring, about, optional, shown, store
 
 DEFAULT_ROTATIONS = (0.0, 90.0, 180.0, 270.0)
@@ -20,6 +21,7 @@ class Part:
     Give `outline` (a shapely polygon, or `[x, y]` points with `holes` beside them), or `length`
     and `width` for the rectangle from (0, 0). Angles are degrees, counter-clockwise.
     A `quantity` of None is unlimited. Copies beyond `min_quantity` are fillers.
+    A part that is read from a file keeps its curves and marks in `drawing`.
     """
 
     name: str
@@ -35,6 +37,7 @@ class Part:
     value: float | None
     min_grade: int | None
     material: str | None
+    drawing: Drawing | None
 
     def __init__(
         self,
@@ -52,6 +55,7 @@ class Part:
         value: float | None = None,
         min_grade: int | None = None,
         material: str | None = None,
+        drawing: Drawing | None = None,
     ) -> None:
         store(self, name=validate.text(name, "a part's name"))
         with about(f"part {shown(name)}"):
@@ -67,7 +71,10 @@ class Part:
                 value=optional(validate.number, value, "value", least=0),
                 min_grade=optional(validate.whole, min_grade, "min_grade", most=limits.GRADE),
                 material=optional(validate.text, material, "material"),
+                drawing=drawing,
             )
+            if not isinstance(drawing, Drawing | None):
+                raise InputError("drawing must come from a part that was read from a file.")
             if self.quantity is not None and self.needed > self.quantity:
                 raise InputError(f"min_quantity {self.needed} is above its quantity. Lower it.")
             self._take_rings(outline, validate.sequence(holes, "holes"))

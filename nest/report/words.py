@@ -21,8 +21,8 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def with_units(length: float, units: str | None) -> str:
-    return f"{length:.6g} {units}" if units else f"{length:.6g}"
+def with_units(length: float, units: str | None, digits: int = 6) -> str:
+    return f"{length:.{digits}g}" + (f" {units}" if units else "")
 
 
 def counted(count: int, thing: str) -> str:

@@ -20,11 +20,11 @@ def layout():
 def test_svg_keeps_names_as_text_and_is_true_to_scale(layout, tmp_path):
     layout.save(tmp_path / "out.svg")
     root = ElementTree.parse(tmp_path / "out.svg").getroot()
-    paths = root.findall(".//{*}g[@id='parts']/{*}path")
+    paths = root.findall(".//{*}g[@id='parts']/{*}g")
     assert [path.findtext("{*}title") for path in paths] == ["<b>&$x_$\\x1b角"] * 2
-    millimetres_a_unit = float(root.get("width")[:-2]) / float(root.get("viewBox").split()[2])
-    xs = [float(x) for x in re.findall(r"([-\d.]+),", paths[0].get("d"))]
-    assert (max(xs) - min(xs)) * millimetres_a_unit == pytest.approx(100)
+    centimetres_a_unit = float(root.get("width")[:-2]) / float(root.get("viewBox").split()[2])
+    xs = [float(x) for x in re.findall(r"([-\d.]+),", paths[0].find("{*}path").get("d"))]
+    assert (max(xs) - min(xs)) * centimetres_a_unit == pytest.approx(10)
 
 
 def test_png_shows_the_parts_with_their_holes_open(layout, tmp_path):

@@ -1,0 +1,69 @@
+"""The files that a command writes: vetted before the work, and written after it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import nest
+from nest.cli.terminal import say
+from nest.errors import OutputError
+from nest.formats import writing
+
+MOST_FILES_NAMED = 8
+
+
+def output_paths(outputs: list[Path], suffixes: Collection[str], inputs: list[str]) -> list[Path]:
+    """The outputs, each once, if they can be written without the loss of an input."""
+    paths = [writing.output_path(path, suffixes) for path in dict.fromkeys(outputs)]
+    for path in paths:
+        if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
+            raise OutputError(
+                f"{path}: this is an input too, and would be lost. Give another name."
+            )
+    return paths
+
+
+def report_files(written: list[Path]) -> None:
+    names = [str(path) for path in written]
+    if len(names) > MOST_FILES_NAMED:
+        names[MOST_FILES_NAMED - 2 : -1] = [f"{len(names) - MOST_FILES_NAMED + 1} more"]
+    if names:
+        say(f"wrote        {', '.join(names)}")
+
+
+@dataclass
+class LayoutFiles:
+    paths: list[Path]
+    remnants: Path | None
+    labels: bool | None
+    split: bool
+    written: list[Path] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+    def vet(self, job: nest.Job, inputs: list[str], replaceable: list[str]) -> None:
+        """A layout may be written over the inputs that are `replaceable`."""
+        kept = [name for name in inputs if name not in replaceable]
+        self.paths = output_paths(self.paths, writing.LAYOUT_SUFFIXES, kept)
+        for path in self.paths:
+            writing.require_format_for(job, path)
+        if self.remnants:
+            output_paths([self.remnants], writing.JOB_SUFFIXES, inputs)
+            if self.remnants.resolve() in [each.resolve() for each in self.paths]:
+                raise OutputError(f"{self.remnants}: the layout goes there too. Give another name.")
+
+    def save(self, layout: nest.Layout) -> None:
+        """One file that fails does not keep the others from being written."""
+        for path in [*self.paths, self.remnants] if self.remnants else self.paths:
+            try:
+                if path is self.remnants:
+                    nest.Job([], nest.remnants(layout), units=layout.job.units).save(path)
+                    self.written.append(path)
+                else:
+                    self.written += layout.save(path, labels=self.labels, split=self.split)
+            except nest.NestError as error:
+                self.failures.append(str(error))
+
+    def report(self) -> None:
+        report_files(self.written)
+        if self.failures:
+            raise OutputError(" ".join(self.failures))

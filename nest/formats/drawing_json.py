@@ -1,0 +1,99 @@
+"""A part's `drawing` in a job file."""
+
+import re
+from dataclasses import asdict
+from itertools import pairwise
+from typing import Any
+
+from nest import validate
+from nest.errors import InputError
+from nest.formats.json_fields import Json, fields
+from nest.job.drawing import KINDS, POLYLINES, Curve, Drawing, Loop
+from nest.validate import about, shown
+
+# The points and numbers of the kinds that have a fixed count of them.
+_COUNTS = {
+    "line": (2, 1),
+    "arc": (2, 1),
+    "circle": (3, 2),
+    "ellipse": (3, 2),
+    "point": (1, 0),
+    "text": (2, 2),
+}
+
+
+def drawing_json(drawing: Drawing) -> Json:
+    def loop(curves: Loop) -> list[Json]:
+        return [{key: value for key, value in asdict(curve).items() if value} for curve in curves]
+
+    return {
+        "outline": loop(drawing.outline),
+        "holes": [*map(loop, drawing.holes)],
+        "marks": loop(drawing.marks),
+    }
+
+
+def drawing_from(value: object) -> Drawing:
+    with about("drawing"):
+        given = fields(value, required=["outline"], optional=["holes", "marks"])
+        loops = [given["outline"], *validate.sequence(given.get("holes", []), "holes")]
+        outline, *holes = (_curves(loop) for loop in loops)
+        if not all(
+            loop and all(c.kind not in ("point", "text") for c in loop)
+            for loop in (outline, *holes)
+        ):
+            raise InputError("an outline or hole must be made of curves.")
+        return Drawing(outline, tuple(holes), _curves(given.get("marks", [])))
+
+
+def _curves(value: object) -> Loop:
+    return tuple(map(_curve, validate.sequence(value, "curves")))
+
+
+def _numbers(value: object, field: str) -> tuple[Any, ...]:
+    return tuple(validate.number(each, field) for each in validate.sequence(value, field))
+
+
+def _curve(value: object) -> Curve:
+    given = fields(
+        value,
+        required=["kind", "points"],
+        optional=["numbers", "weights", "text", "layer", "colour"],
+    )
+    curve = Curve(
+        given["kind"],
+        tuple(_numbers(point, "a point") for point in validate.sequence(given["points"], "points")),
+        _numbers(given.get("numbers", []), "numbers"),
+        _numbers(given.get("weights", []), "weights"),
+        **{key: given[key] for key in ("text", "layer", "colour") if key in given},
+    )
+    if not (curve.kind in KINDS and _has_its_numbers(curve) and _has_a_style(curve)):
+        raise InputError(f"the curve {shown(value)} is damaged. Convert its drawing again.")
+    return curve
+
+
+def _has_its_numbers(curve: Curve) -> bool:
+    counts = (len(curve.points), len(curve.numbers))
+    if any(len(point) != 2 for point in curve.points) or counts != _COUNTS.get(curve.kind, counts):
+        return False
+    if curve.kind == "spline":
+        rises = all(a <= b for a, b in pairwise(curve.numbers))
+        weighed = len(curve.weights) in (0, counts[0]) and min(curve.weights, default=1) > 0
+        return (
+            rises
+            and weighed
+            and 0 < curve.degree < counts[0]
+            and curve.numbers[curve.degree] < curve.numbers[counts[0]]
+        )
+    return curve.kind not in POLYLINES or counts[0] == counts[1] + 1 > 1
+
+
+def _has_a_style(curve: Curve) -> bool:
+    colour = curve.colour
+    is_rgb = isinstance(colour, str) and re.fullmatch("#[0-9a-f]{6}", colour, re.I)
+    is_index = isinstance(colour, int) and 0 < colour < 256
+    return bool(
+        isinstance(curve.text, str)
+        and isinstance(curve.layer, str)
+        and (colour is None or is_rgb or is_index)
+    )

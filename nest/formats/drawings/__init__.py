@@ -1,0 +1,1 @@
+"""From the curves of a DXF or SVG file to parts."""

@@ -1,0 +1,1 @@
+"""Cut lists, order lists and stock lists, in CSV and xlsx."""

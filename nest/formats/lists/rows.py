@@ -1,0 +1,202 @@
+"""The rows of a list as parts or as stock."""
+
+import logging
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from nest import validate
+from nest.errors import InputError
+from nest.formats.lists import cells
+from nest.formats.lists.columns import unit_named
+from nest.formats.lists.tables import read_table
+from nest.formats.options import ReadOptions
+from nest.job import Job, Part, Stock
+from nest.units import converted, factor_between, job_in
+from nest.validate import about, shown
+
+Row = dict[str, str]
+SIZES = ("length", "width")
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale)\b", re.I)
+
+
+class Listing:
+    """A row gives a length and a width, or names a drawing, which `read_drawing` reads."""
+
+    def __init__(
+        self, path: Path, options: ReadOptions, read_drawing: Callable[[Path], Job]
+    ) -> None:
+        self.path, self.table = path, read_table(path)
+        measures = (
+            row.get(name, "") for _, row in self.table.rows for name in (*SIZES, "thickness")
+        )
+        self.numbers = cells.Numbers.among(measures, self.table.point_is_decimal)
+        self.rows = list(self._wanted_rows())
+        if not self.rows:
+            raise InputError("it lists nothing under its heading. Add a row.")
+        self.drawings: dict[str, Job] = {}
+        named: list[str | None] = []
+        for number, row in self.rows:
+            with about(f"row {number}"):
+                if (file := row.get("file")) and file not in self.drawings:
+                    self.drawings[file] = read_drawing(self._beside(file))
+                named += [self._measure(row, n)[1] for n in SIZES if row.get(n) and not file]
+        if any(named) and not all(named) and len(set(named)) > 2:
+            raise InputError("some sizes name no unit, and the others differ. Give each its unit.")
+        self.units = next(filter(None, named), None) or (options.assume_units if named else None)
+        drawn = [job.units for job in self.drawings.values() if job.units]
+        if named and not self.units:
+            taken = f"those of its drawings, {drawn[0]}" if drawn else "the job's"
+            self._warn(
+                f"it states no units, so its sizes are taken to be in {taken}. "
+                "Name them with --assume-units."
+            )
+        self.units = self.units or next(iter(drawn), None)
+        self.thicknesses = defaultdict(set)
+        for _, row in self.rows:
+            self.thicknesses[row.get("material", "").casefold()].add(self._thickness(row))
+
+    def parts(self) -> Job:
+        parts = []
+        for number, row in self.rows:
+            with about(f"row {number}"):
+                parts += self._parts(number, row)
+        return Job(_renamed(parts), name=self.path.stem, units=self.units)
+
+    def stock(self) -> Job:
+        """A row without a length is a roll, and one without a quantity is unlimited."""
+        stock = []
+        for number, row in self.rows:
+            with about(f"row {number}"):
+                given: dict[str, Any] = {
+                    "quantity": self._quantity(row),
+                    "material": self._material(row),
+                }
+                given["cost"] = self.numbers.plain(row["cost"]) if row.get("cost") else None
+                if row.get("file"):
+                    for part in self._drawn_parts(row):
+                        stock.append(Stock(row.get("name") or part.name, part.polygon, **given))
+                    continue
+                length = self._length(row, "length") if row.get("length") else None
+                sheet = Stock(
+                    f"row {number}", length=length, width=self._length(row, "width"), **given
+                )
+                stock.append(replace(sheet, name=row.get("name") or sheet.size_text()))
+        return Job([], _renamed(stock), units=self.units)
+
+    def _warn(self, text: str) -> None:
+        logging.getLogger("nest").warning("%s: %s", self.path, text)
+
+    def _wanted_rows(self) -> Iterator[tuple[int, Row]]:
+        for number, row in self.table.rows:
+            with about(f"row {number}"):
+                if not any(row.get(name) for name in (*SIZES, "file")):
+                    is_note = (
+                        not row.get("quantity") or not row.get("name") or _TOTAL.match(row["name"])
+                    )
+                    if not is_note:
+                        raise InputError(
+                            f"{shown(row['name'])} has no size. Give a length and a width."
+                        )
+                    self._warn(f"skipped row {number}, which has no size.")
+                elif any(map(_TOTAL.fullmatch, (cell.rstrip(":") for cell in row.values()))):
+                    self._warn(f"skipped row {number}, a total.")
+                elif (row.get("enabled") and not cells.choice(row["enabled"])) or self._quantity(
+                    row
+                ) == 0:
+                    self._warn(
+                        f"skipped row {number}, which is switched off or has a quantity of 0."
+                    )
+                else:
+                    yield number, row
+
+    def _parts(self, number: int, row: Row) -> list[Part]:
+        given: dict[str, Any] = {}
+        if material := self._material(row):
+            given["material"] = material
+        if row.get("cost"):
+            given["value"] = self.numbers.plain(row["cost"])
+        if row.get("mirror"):
+            given["mirror"] = cells.choice(row["mirror"])
+        if row.get("rotations"):
+            given["rotations"] = cells.rotations(row["rotations"])
+        elif (grain := row.get("grain", "").lower()) and grain not in cells.NO:
+            across = grain in ("w", "width", "across", "cross", "quer", "breite")
+            given["rotations"] = [90, 270] if across else [0, 180]
+        quantity, name = self._quantity(row) or 1, row.get("name")
+        if not row.get("file"):
+            length, width = (self._length(row, each) for each in SIZES)
+            return [
+                Part(
+                    name or f"row {number}", length=length, width=width, quantity=quantity, **given
+                )
+            ]
+        drawn = self._drawn_parts(row)
+        return [
+            replace(
+                part,
+                name=name if name and len(drawn) == 1 else part.name,
+                quantity=part.needed * quantity,
+                **given,
+            )
+            for part in drawn
+        ]
+
+    def _drawn_parts(self, row: Row) -> tuple[Part, ...]:
+        return job_in(self.drawings[row["file"]], self.units).parts
+
+    def _beside(self, name: str) -> Path:
+        if re.match(r"[a-z][a-z0-9+.-]+://|[\\/]{2}", name, re.I):
+            raise InputError(f"{shown(name)} is not fetched. Name a file on this computer.")
+        path = self.path.parent / name.replace("\\", "/")
+        if path.suffix.lower() not in (".dxf", ".svg"):
+            raise InputError(f"{shown(name)} is no drawing. Name a .dxf or .svg file.")
+        return path
+
+    def _quantity(self, row: Row) -> int | None:
+        if not row.get("quantity"):
+            return None
+        with about("quantity"):
+            return validate.whole(self.numbers.plain(row["quantity"]), "it", least=0)
+
+    def _measure(self, row: Row, name: str) -> tuple[float, str | None]:
+        with about(name):
+            if not row.get(name):
+                raise InputError("the cell is empty. Fill it in.")
+            value, unit = self.numbers.measure(row[name])
+        headed = [self.table.columns[n].unit for n in (name, *SIZES) if n in self.table.columns]
+        unit = unit or unit_named(row.get("units", "")) or next(filter(None, headed), None)
+        return (12 * value, "in") if unit == "ft" else (value, unit)
+
+    def _length(self, row: Row, name: str) -> float:
+        value, unit = self._measure(row, name)
+        length: float = converted(value, factor_between(unit, self.units))
+        return length
+
+    def _thickness(self, row: Row) -> str:
+        try:
+            return f"{self._length(row, 'thickness'):g}"
+        except InputError:  # Such as a gauge.
+            return row.get("thickness", "")
+
+    def _material(self, row: Row) -> str | None:
+        """A material that comes in several thicknesses is one material for each."""
+        key = row.get("material", "").casefold()
+        spelling = next(
+            r.get("material", "") for _, r in self.rows if r.get("material", "").casefold() == key
+        )
+        several = len(self.thicknesses[key]) > 1
+        return f"{spelling} {self._thickness(row) if several else ''}".strip() or None
+
+
+def _renamed(entries: list[Any]) -> list[Any]:
+    """Rows may share a name; the later ones get a number."""
+    seen, result = Counter[str](), []
+    for entry in entries:
+        seen[entry.name] += 1
+        count = seen[entry.name]
+        result.append(entry if count == 1 else replace(entry, name=f"{entry.name} ({count})"))
+    return result

@@ -1,0 +1,73 @@
+"""How drawings and lists are read, where a file leaves it open."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from nest import validate
+from nest.errors import InputError
+from nest.job import clean_units
+from nest.units import converted, factor_between
+from nest.validate import shown
+
+_LENGTH = re.compile(r'\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(mm|cm|m|in|")?\s*', re.I)
+
+
+class Length(NamedTuple):
+    amount: float
+    unit: str | None
+
+    @classmethod
+    def of(cls, given: str | float) -> "Length":
+        found = _LENGTH.fullmatch(str(given))
+        if not found:
+            raise InputError(
+                f"{shown(given)} is no length. Give a number such as 2.5, 2.5mm or 60in."
+            )
+        return cls(float(found[1]), (found[2] or "").lower().replace('"', "in") or None)
+
+    def to(self, units: str | None) -> float:
+        if self.unit and not units:
+            raise InputError(
+                f"'{self.amount:g}{self.unit}' names a unit, but the job has none. "
+                "Say which with --assume-units."
+            )
+        length: float = converted(self.amount, factor_between(self.unit, units))
+        return length
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Lengths are in the drawing's units unless they name one. Layers may have * and ? in them."""
+
+    assume_units: str | None = None
+    join: str | float | None = None
+    tolerance: str | float | None = None
+    dpi: float | None = None
+    cut_layers: Iterable[str] = ()
+    mark_layers: Iterable[str] = ()
+    ignore_layers: Iterable[str] = ()
+    sizes: Mapping[str, int] = field(default_factory=dict)
+    one_way: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("join", "tolerance"):
+            if getattr(self, name) is not None:
+                with validate.about(name):
+                    validate.positive(Length.of(getattr(self, name)).amount, "the length")
+        if not isinstance(self.sizes, Mapping):
+            raise InputError(f'sizes must be like {{"36": 2}}, not {shown(self.sizes)}.')
+        validate.store(
+            self,
+            assume_units=clean_units(self.assume_units, "assume_units"),
+            dpi=validate.optional(validate.positive, self.dpi, "dpi"),
+            sizes={
+                str(k): validate.whole(n, f"the count of size {k}", least=0)
+                for k, n in self.sizes.items()
+            },
+            **{
+                name: validate.instances(getattr(self, name), str, name)
+                for name in ("cut_layers", "mark_layers", "ignore_layers")
+            },
+        )
