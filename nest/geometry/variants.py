@@ -19,6 +19,7 @@ from nest.layout import turning
 
 # Angles are as fine as this many depth maps allow. The polish finds those between.
 MAP_BUDGET = 1500
+FEW_KINDS = 3
 ANGLE_STEPS = (5.0, 10.0, 15.0, 30.0, 45.0, 90.0)
 # Overlap with a large part costs more, or small parts would push large ones about.
 HEFT_POWER = 0.65
@@ -57,8 +58,20 @@ class Variants:
         return np.minimum.reduceat(np.where(fits, sizes[:, 0], np.inf), self.first[:-1])
 
 
-def prepare_variants(problem: Problem) -> Variants:
-    step, outlines = _angle_step(problem), _Outlines(problem)
+def variant_sets(problem: Problem) -> list[Variants]:
+    """One set for all workers, or two for them to take in turn.
+
+    Free parts of many kinds do best at right angles, with the polish to turn them; a few kinds may
+    need finer angles to interlock. Neither is sure, so both are tried.
+    """
+    steps = [_angle_step(problem)]
+    if steps[0] < 90 and any(kind.part.rotations == "free" for kind in problem.kinds):
+        steps.insert(len(problem.kinds) <= FEW_KINDS, 90.0)
+    outlines = _Outlines(problem)
+    return [_variants(problem, step, outlines) for step in steps]
+
+
+def _variants(problem: Problem, step: float, outlines: "_Outlines") -> Variants:
     rooms = np.unique([(site.length, site.width) for site in problem.sites], axis=0) + FIT_SLACK
     tables = [_kind_rows(kind, step, rooms, outlines, problem.spacing) for kind in problem.kinds]
     first = np.cumsum([0, *map(len, tables)])

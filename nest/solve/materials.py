@@ -51,7 +51,9 @@ class Materials:
                 raise KeyboardInterrupt from None
             raise Interrupted(self._whole()) from None
         stops = {run.stopped_by for run in self.runs[len(self.layouts) :]}
-        self.budget.stop(next((s for s in ("time", "iterations", "converged") if s in stops), "optimum"))
+        self.budget.stop(
+            next((s for s in ("time", "iterations", "converged") if s in stops), "optimum")
+        )
         return self._whole()
 
     def _run(self, material: str | None, seconds: float) -> None:

@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import cycle
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -13,14 +14,14 @@ from nest.errors import Interrupted, InvalidLayoutError
 from nest.geometry.layouts import locks_in, plan_of
 from nest.geometry.plan import Plan
 from nest.geometry.problem import Problem
-from nest.geometry.variants import prepare_variants
+from nest.geometry.variants import variant_sets
 from nest.job import Job
 from nest.layout import Layout, Statistics, with_statistics
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.record import Record
 from nest.solve.warm_up import ensure_compiled
-from nest.sqp.model import Task
+from nest.sqp.model import Moulds, Task
 from nest.strategies.polishing import Polishing
 from nest.strategies.search import Search
 from nest.strategies.shelves import shelves
@@ -93,9 +94,9 @@ class Run:
 
     def _search(self, problem: Problem, start: Plan | None) -> None:
         budget, polishing = self.budget, self.options.method == "polish"
-        variants = prepare_variants(problem)
+        variants = variant_sets(problem)
         if self.record.plan is None and not polishing:
-            self.record.take([Find(shelves(problem, variants), "construct")])
+            self.record.take([Find(shelves(problem, variants[0]), "construct")])
         plan = self.record.plan
         if (
             polishing
@@ -107,10 +108,11 @@ class Run:
         if budget.stopped_by:
             return
         ensure_compiled(budget)
-        setup = Setup(problem, variants, start, self.options.workers, self._is_over)
-        count = 1 if polishing else self.options.workers
+        moulds, workers = Moulds(), self.options.workers
+        setups = [Setup(problem, each, moulds, start, workers, self._is_over) for each in variants]
+        count = 1 if polishing else workers
         streams = np.random.default_rng(self.options.seed).spawn(count)
-        self.workers = [WORKERS[self.options.method](setup, rng) for rng in streams]
+        self.workers = [WORKERS[self.options.method](*each) for each in zip(cycle(setups), streams)]
         running = {worker: worker.run() for worker in self.workers}
         # BLAS threads would only take cores from the workers.
         with threadpool_limits(1, "blas"), ThreadPoolExecutor(count, "nest") as pool:

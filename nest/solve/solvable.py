@@ -48,7 +48,9 @@ def require_solvable(job: Job) -> None:
 def require_within_reach(job: Job, method: str) -> None:
     most = MOST_PARTS.get(method.partition("-")[0])
     if most and (count := sum(part.needed for part in job.parts)) > most:
-        raise InputError(f"{method} takes up to {most:,} parts, not {count:,}. Use the auto method.")
+        raise InputError(
+            f"{method} takes up to {most:,} parts, not {count:,}. Use the auto method."
+        )
 
 
 def require_valid_locks(layout: Layout) -> None:

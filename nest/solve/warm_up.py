@@ -9,9 +9,10 @@ import numpy as np
 
 from nest.compiled import cache_folder
 from nest.geometry.problem import Problem
-from nest.geometry.variants import prepare_variants
+from nest.geometry.variants import variant_sets
 from nest.job import Job, Part, Stock
 from nest.solve.budget import Budget
+from nest.sqp.model import Moulds
 from nest.strategies.search import Search
 from nest.strategies.thesis import Swap
 from nest.strategies.worker import Setup
@@ -35,7 +36,7 @@ def compile_kernels() -> None:
     logging.getLogger("nest").warning("Compiling the engine takes about half a minute. %s", again)
     wedge = Part("wedge", [(0, 0), (3, 0), (1, 2)], quantity=4, rotations="free")
     problem = Problem(Job([wedge], Stock("roll", width=4)))
-    setup = Setup(problem, prepare_variants(problem), None, 1, lambda: False)
+    setup = Setup(problem, variant_sets(problem)[0], Moulds(), None, 1, lambda: False)
     for method in (Search, Swap):
         worker = method(setup, np.random.default_rng(0))
         for _ in islice(worker.run(), 1000):

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,17 +27,14 @@ class Find(NamedTuple):
 
 @dataclass(frozen=True)
 class Setup:
-    """What all workers of a run share. `start` may have overlaps."""
+    """What a worker is given, and shares with others. `start` may have overlaps."""
 
     problem: Problem
     variants: Variants
+    moulds: Moulds
     start: Plan | None
     workers: int
     halt: Callable[[], bool]
-
-    @cached_property
-    def moulds(self) -> Moulds:
-        return Moulds()
 
 
 class Worker(ABC):
