@@ -26,6 +26,7 @@ def facts(job):
     "text",
     [
         "Name,Length (mm),Width (mm),Qty\nTür,1200,412.5,2\n",
+        "Name,Length,Width,Qty\n-,[mm],[mm],-\nTür,1200,412.5,2\n",
         "Küche\r\n\r\nAnzahl;Breite [mm];LÄNGE [mm];Bezeichnung\r\n2;412,5;1.200;Tür\r\n;;;\r\n",
         'sep=,\r"part","length","width","pcs"\r"Tür","1,200 mm","41.25 cm","2 pcs"\r',
         "label\tlength_mm\twidth_mm\tquantity\nTür\t1 200\t412.5\t2.0\nTotal\t\t\t2\n",

@@ -201,7 +201,24 @@ def _shape(piece: Piece, sketch: Sketch) -> tuple[shapely.Polygon, Drawing, bool
     polygon = figures[0].polygon
     rings = [tuple(ring.coords[:-1]) for ring in (polygon.exterior, *polygon.interiors)]
     whole: Any = rings
-    return polygon, replace(Drawing.of_rings(whole[0], whole[1:]), marks=tuple(marks)), unfolded
+    return (
+        polygon,
+        replace(
+            Drawing.of_rings(whole[0], whole[1:]),
+            marks=tuple(_within(polygon, mark, join) for mark in marks),
+        ),
+        unfolded,
+    )
+
+
+def _within(piece: shapely.Polygon, mark: Curve, join: float) -> Curve:
+    """Some programs draw a grain line longer than its piece, and so across the neighbours."""
+    if mark.kind != "line" or mark.layer != MARKS[GRAIN][0]:
+        return mark
+    line = shapely.LineString(mark.points)
+    inside = max(shapely.get_parts(line & piece), key=lambda each: each.length, default=line)
+    (x0, y0), *_, (x1, y1) = inside.coords if inside.length > join else mark.points
+    return replace(mark, points=((x0, y0), (x1, y1)))
 
 
 def _unfold(sketch: Sketch, marks: list[Curve], fold: Array, join: float) -> bool:

@@ -87,7 +87,7 @@ def _bounding(loop: Loop, grow: bool) -> shapely.Polygon:
     corners = np.array(points_of(loop.chain))
     corners -= corners[0]
     side = 1 if (cross(corners[:-1], corners[1:]).sum() > 0) == grow else -1
-    points, is_on_tip = [], False
+    points, is_on_tip = list[complex](), False
     for link in loop.chain:
         start, *rest = link.trace.points
         for index, (end, tips) in enumerate(zip(rest, link.trace.tips, strict=True)):

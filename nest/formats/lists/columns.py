@@ -28,6 +28,7 @@ HEADINGS = {
     "cost": "cost price value preis kosten prix costo precio",
     "units": "units unit einheit unite",
 }
+SIZES = ("length", "width")
 UNIT_WORDS = {
     "mm": r"mm|millimet(?:er|re)s?",
     "cm": r"cm|centimet(?:er|re)s?",

@@ -11,7 +11,7 @@ from typing import Any
 from nest import validate
 from nest.errors import InputError
 from nest.formats.lists import cells
-from nest.formats.lists.columns import unit_named
+from nest.formats.lists.columns import SIZES, unit_named
 from nest.formats.lists.tables import read_table
 from nest.formats.options import ReadOptions
 from nest.job import Job, Part, Stock
@@ -19,7 +19,6 @@ from nest.units import converted, factor_between, job_in
 from nest.validate import about, shown
 
 Row = dict[str, str]
-SIZES = ("length", "width")
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale)\b", re.I)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from nest import limits
 from nest.errors import InputError
-from nest.formats.lists.columns import Column, columns_in
+from nest.formats.lists.columns import SIZES, Column, columns_in, unit_named
 from nest.formats.text import read_bytes, read_text
 from nest.validate import shown
 
@@ -104,6 +104,12 @@ def _table(rows: Iterable[list[str]], point_is_decimal: bool) -> Table | None:
                 "separator in it."
             )
         cells += [""] * len(heading)
+        units = {
+            n: unit_named(cells[c.place].strip("()[]")) for n, c in columns.items() if n in SIZES
+        }
+        if not table.rows and units and all(units.values()):  # The heading's second line.
+            columns |= {name: columns[name]._replace(unit=unit) for name, unit in units.items()}
+            continue
         table.rows.append((number, {name: cells[column.place] for name, column in columns.items()}))
         if len(table.rows) > limits.PART_TYPES:
             raise InputError(f"it has more than {limits.PART_TYPES:,} rows, which is the limit.")
