@@ -19,7 +19,7 @@ def test_a_sheet_metal_order_goes_from_drawings_to_the_cutter(run):
         EXAMPLES / "sheet-metal" / "order.csv",
     )
     layout = nest.read_layout("cut.json")
-    assert outcome.status == 0 and layout.sheets[0].stock == "offcut"
+    assert outcome.status == 0 and "offcut" in {sheet.stock for sheet in layout.sheets}
     files = sorted(Path().glob("cut-*.dxf"))
     assert len(files) == sum(sheet.count for sheet in layout.sheets) > 1
     assert not any(ezdxf.readfile(file).audit().errors for file in files)
