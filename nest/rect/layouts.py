@@ -1,0 +1,79 @@
+"""From a saw's plans to layouts, and back."""
+
+from collections.abc import Iterator
+
+from nest.layout import Layout, Sheet, Unplaced, boxes_on, tolerance_of
+from nest.rect.codes import Code, code_from, tree_of
+from nest.rect.order import Order
+from nest.rect.plan import Pattern, Plan
+
+
+def sheet_of(pattern: Pattern, count: int = 1) -> Sheet:
+    order, blank = pattern.order, pattern.blank
+    placements = [order.placement(blank, *piece) for piece in pattern.pieces()]
+    return Sheet(order.blanks[blank].stock.name, placements, count)
+
+
+def layout_of(plan: Plan) -> Layout:
+    order, job, unplaced = plan.order, plan.order.job, []
+    missing = dict(zip((part.name for part in order.parts), plan.missing.tolist(), strict=True))
+    short = "no room was found on the stock" if plan.spare_stock.any() else "the stock ran out"
+    for part in () if order.by_value else job.parts:
+        if count := missing.get(part.name, part.needed):
+            reason = short if part.name in missing else _misfit(order, part.size)
+            unplaced.append(Unplaced(part.name, count, reason))
+    return Layout(job, [sheet_of(*row) for row in plan.rows], unplaced)
+
+
+def plan_of(order: Order, layout: Layout) -> Plan:
+    """The sheets of `layout` that a saw can cut from the order's stock, pushed together."""
+    blanks = {blank.stock.name: number for number, blank in enumerate(order.blanks)}
+    on_hand, rows = order.on_hand.copy(), []
+    for sheet in layout.sheets:
+        if (blank := blanks.get(sheet.stock)) is None:
+            continue
+        for code in _codes(order, layout, sheet):
+            if _fits(pattern := Pattern(order, blank, code)):
+                rows.append((pattern, count := min(sheet.count, int(on_hand[blank]))))
+                on_hand[blank] -= count
+                break
+    return Plan(order, rows).within(order.most)
+
+
+def _codes(order: Order, layout: Layout, sheet: Sheet) -> Iterator[Code]:
+    items = {part.name: item for item, part in enumerate(order.parts)}
+    known = [k for k, placement in enumerate(sheet.placements) if placement.part in items]
+    boxes, variants = boxes_on(layout, sheet)[known].tolist(), []
+    for index, (left, _, right, _) in zip(known, boxes, strict=True):
+        item = items[sheet.placements[index].part]
+        own = range(order.first[item], order.first[item + 1])
+        variants.append(min(own, key=lambda v: abs(order.turns[v].size[0] - (right - left))))
+    if order.job.is_bars:
+        yield tuple(variant for _, variant in sorted(zip(boxes, variants, strict=True)))
+        return
+    for axis in (0, 1):
+        yield code_from(boxes, variants, -2 * tolerance_of(order.job), axis) or ()
+
+
+def _fits(pattern: Pattern) -> bool:
+    order, blank = pattern.order, pattern.order.blanks[pattern.blank]
+    if not pattern.code or pattern.extent[0] > blank.length:
+        return False
+    if order.job.is_bars:
+        return len(pattern.code) <= order.max_pieces
+    tree = tree_of(order.sizes, pattern.code)
+    return tree.width <= blank.width and tree.stages <= (order.stages or tree.stages)
+
+
+def _misfit(order: Order, size: tuple[float, float]) -> str:
+    job = order.job
+    if not order.blanks:
+        return "other materials take all of the stock"
+    units = f" {job.units}" if job.units else ""
+    stock = "; ".join(f"{each.name!r} is {each.size_text(job.units)}" for each in job.stock[:3])
+    stock += ", less its margins" if job.margin or any(each.margins for each in job.stock) else ""
+    if job.is_bars:
+        flaws = ", clear of its flaws" if any(each.flaws for each in job.stock) else ""
+        return f"it is {size[0]:.9g}{units} long and fits no bar{flaws}: {stock}"
+    sides = f"{size[0]:.9g} x {size[1]:.9g}{units}"
+    return f"it is {sides} and fits no stock at any allowed angle: {stock}"

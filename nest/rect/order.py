@@ -1,0 +1,221 @@
+"""A saw's job of one material, on a grid. Every size holds one kerf, that of the stock too."""
+
+import copy
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from nest import limits
+from nest.compiled import Floats, Ints
+from nest.errors import InputError
+from nest.job import Job, Part, Stock
+from nest.job.stock import EDGES
+from nest.layout import Placement, tolerance_of
+from nest.rect.grid import MOST_CELLS, common_unit, exact, step_of
+from nest.validate import shown
+
+NO_GRADE = 2**30
+# Stands for the length of a roll, and for a number that has no limit.
+ENDLESS = 2**50
+
+
+class Turn(NamedTuple):
+    """A part at one of its angles: the corner and size of its box."""
+
+    item: int
+    degrees: float
+    corner: tuple[Fraction, Fraction]
+    size: tuple[Fraction, Fraction]
+
+
+class Zone(NamedTuple):
+    """A piece that needs a better grade must end by `start`, or begin at `end` or later."""
+
+    start: int
+    end: int
+    grade: int
+
+
+@dataclass(frozen=True)
+class Blank:
+    """A sheet, roll or bar inside its trims."""
+
+    stock: Stock
+    origin: tuple[Fraction, Fraction]
+    length: int
+    width: int
+    quantity: int
+    zones: tuple[Zone, ...]
+
+
+class Panel(NamedTuple):
+    """One sheet, and the variants of parts that might go on it. 0 stages is no limit."""
+
+    length: int
+    width: int
+    sizes: Ints
+    items: Ints
+    stages: int
+
+    @property
+    def fitting(self) -> Ints:
+        return np.flatnonzero((self.sizes <= (self.length, self.width)).all(axis=1))
+
+    def coarser(self, cells: int) -> "Panel":
+        """With at most `cells` each way. Sizes round up, so its patterns fit the true sheet."""
+        own = np.array([self.length, self.width])
+        new = np.minimum(own, cells)
+        sizes = -(-np.minimum(self.sizes, own + 1) * new // own)
+        return self._replace(length=int(new[0]), width=int(new[1]), sizes=sizes)
+
+
+class Order:
+    """Items are the parts that fit some stock, the largest first. A variant is one at an angle.
+
+    Of each item, `needed` copies come before any saving of stock, and up to `most` may be cut.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.stages, self.max_pieces = job, job.stages or 0, job.max_pieces or ENDLESS
+        self.by_value = job.objective == "max-value"
+        parts = sorted(job.parts, key=lambda part: -math.prod(part.size))
+        turns = [turn for item, part in enumerate(parts) for turn in _turns(item, part)]
+        usable = [stock.squared() for stock in job.stock if stock.has_room(job.margin)]
+        self._choose_unit(turns, usable)
+        self.blanks = [self._blank(stock) for stock in usable]
+        turns = [turn for turn in turns if self._fits(turn, parts[turn.item])]
+        numbers = {item: k for k, item in enumerate(dict.fromkeys(turn.item for turn in turns))}
+        self.parts = [parts[item] for item in numbers]
+        self.turns = [turn._replace(item=numbers[turn.item]) for turn in turns]
+        self.sizes: Ints = np.array([*map(self._cells, turns)], np.int64).reshape(-1, 2)
+        self.items: Ints = np.array([turn.item for turn in self.turns], np.int64)
+        self.first: Ints = np.searchsorted(self.items, np.arange(len(self.parts) + 1))
+        self.areas: Floats = self.sizes[self.first[:-1]].astype(float).prod(axis=1)
+        self.worths: Floats = np.array([part.worth for part in self.parts])
+        self.grades: Ints = np.array([part.min_grade or NO_GRADE for part in self.parts], np.int64)
+        fees = [dict(part.freight) for part in self.parts]
+        self.freight: Floats = np.array([[f.get(s.name, 0.0) for f in fees] for s in usable])
+        self.prices: Floats = np.array([stock.price(0.0) for stock in usable])
+        self.on_hand: Ints = np.array([blank.quantity for blank in self.blanks], np.int64)
+        self.has_roll = any(stock.is_roll for stock in usable)
+        amounts = (
+            self.worths if self.by_value else [*self.prices, *self.freight.flat, job.setup_cost]
+        )
+        # Costs, or for max-value values, differ by multiples of this.
+        self.step = 0.0 if self.has_roll and not self.by_value else step_of(amounts)
+        self._count_copies()
+
+    def panel(self, blank: int) -> Panel:
+        sheet = self.blanks[blank]
+        return Panel(sheet.length, sheet.width, self.sizes, self.items, self.stages)
+
+    def rest(self, needed: Ints, most: Ints, on_hand: Ints) -> "Order":
+        """The same order with other quantities."""
+        rest = copy.copy(self)
+        rest.needed, rest.most, rest.on_hand = needed, most, on_hand
+        return rest
+
+    def stock_end(self, blank: int, length: int) -> float:
+        """In the stock's coordinates, the end of pieces that reach to `length`, plus the margin."""
+        start = float(self.blanks[blank].origin[0])
+        return start + length * float(self.unit) - self.job.spacing + self.job.margin
+
+    def placement(self, blank: int, variant: int, x: int, y: int) -> Placement:
+        turn, origin = self.turns[variant], self.blanks[blank].origin
+        at = (
+            float(origin[k] + cells * self.unit - turn.corner[k]) for k, cells in enumerate((x, y))
+        )
+        return Placement(self.parts[turn.item].name, next(at), next(at), turn.degrees)
+
+    def _choose_unit(self, turns: list[Turn], stock: list[Stock]) -> None:
+        self.kerf, axes = exact(self.job.spacing), 1 if self.job.is_bars else 2
+        lengths = {size + self.kerf for turn in turns for size in turn.size[:axes]}
+        extents = [side for each in stock for side in (each.length, each.width) if side]
+        least = (exact(max(extents, default=1.0)) + self.kerf) / MOST_CELLS
+        ends = [end for each in stock for _, end, _ in self._stretches(each)]
+        unit = common_unit([*lengths, *ends], least)
+        self.is_exact, self.unit = unit is not None, unit or least
+        # Sizes round up on a grid that does not divide them. Stock gives way within the tolerance.
+        self.slack = Fraction(0 if unit else 0.4 * tolerance_of(self.job))
+
+    def _sides(self, stock: Stock) -> list[Fraction]:
+        margins, flat = dict(stock.margins), not stock.is_bar
+        sides = (max(margins.get(edge, 0.0), self.job.margin) for edge in EDGES)
+        return [exact(side) if flat or k % 2 == 0 else Fraction(0) for k, side in enumerate(sides)]
+
+    def _stretches(self, stock: Stock) -> Iterator[tuple[Fraction, Fraction, int]]:
+        margin, origin = exact(self.job.margin), self._sides(stock)[0]
+        for flaw in sorted(stock.flaws, key=lambda each: each.start or 0.0):
+            start, end = (exact(each or 0.0) - origin for each in (flaw.start, flaw.end))
+            yield start - margin + self.kerf, max(end + margin, Fraction(0)), flaw.grade
+
+    def _blank(self, stock: Stock) -> Blank:
+        left, bottom, right, top = self._sides(stock)
+
+        def cells(size: float | None, trims: Fraction, otherwise: int) -> int:
+            room = exact(size or 0.0) - trims + self.kerf + self.slack
+            return math.floor(room / self.unit) if size else otherwise
+
+        zones = tuple(
+            Zone(math.floor(start / self.unit), math.ceil(end / self.unit), grade)
+            for start, end, grade in self._stretches(stock)
+        )
+        size = cells(stock.length, left + right, ENDLESS), cells(stock.width, bottom + top, 1)
+        return Blank(stock, (left, bottom), *size, stock.quantity or ENDLESS, zones)
+
+    def _cells(self, turn: Turn) -> tuple[int, int]:
+        length, width = (math.ceil((size + self.kerf) / self.unit) for size in turn.size)
+        return length, 1 if self.job.is_bars else width
+
+    def _fits(self, turn: Turn, part: Part) -> bool:
+        (length, width), grade = self._cells(turn), part.min_grade or NO_GRADE
+        return any(
+            earliest(blank.zones, 0, length, grade) + length <= blank.length
+            and width <= blank.width
+            for blank in self.blanks
+        )
+
+    def _count_copies(self) -> None:
+        rooms = np.array([float(b.length) * b.width for b in self.blanks if not b.stock.is_roll])
+        most = np.array([part.quantity or limits.SAWN_PARTS for part in self.parts], float)
+        if self.by_value and not self.has_roll:
+            most = np.minimum(most, (rooms[:, None] // self.areas).T @ self.on_hand.astype(float))
+        self.most: Ints = most.astype(np.int64)
+        needed = np.array([part.needed for part in self.parts], np.int64)
+        self.needed: Ints = self.most if self.by_value else needed
+        on_one = rooms.max(initial=0) // self.areas.min(initial=np.inf)
+        if self.has_roll:
+            on_one = max(on_one, self.needed.sum())
+        if min(on_one, self.most.sum()) > limits.PIECES_A_PATTERN:
+            raise InputError(
+                f"one piece of stock could hold more than {limits.PIECES_A_PATTERN:,} parts, such "
+                f"as {shown(self.parts[-1].name)}, which is the limit. Lower the quantities, or "
+                "use smaller stock."
+            )
+
+
+def earliest(zones: tuple[Zone, ...], start: int, length: int, grade: int) -> int:
+    """The first place from `start` on where a piece lies on no zone that is too poor for it."""
+    for zone in zones:
+        if zone.grade < grade and start < zone.end and start + length > zone.start:
+            start = zone.end
+    return start
+
+
+def _turns(item: int, part: Part) -> Iterator[Turn]:
+    """One for each different box. A saw cuts the box of a part that is no rectangle."""
+    if part.is_bar:
+        yield Turn(item, 0.0, (Fraction(0), Fraction(0)), (exact(part.size[0]), Fraction(1)))
+        return
+    seen = set()
+    for degrees in (0.0, 90.0) if part.rotations == "free" else part.rotations:
+        turned = Placement(part.name, 0, 0, degrees).apply(part.polygon)
+        left, bottom, right, top = map(exact, shapely.bounds(turned).tolist())
+        if (size := (right - left, top - bottom)) not in seen:
+            seen.add(size)
+            yield Turn(item, degrees, (left, bottom), size)

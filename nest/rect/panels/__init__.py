@@ -1,0 +1,1 @@
+"""Guillotine patterns of rectangles."""

@@ -1,0 +1,263 @@
+"""Goals for ruin and recreate: more placed, cheaper stock, fewer patterns, a longer remnant."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from nest.compiled import Ints, Task
+from nest.rect.codes import ALONG, Code, code_of, joined, tidied, tree_of
+from nest.rect.desk import Desk
+from nest.rect.panels.annealer import Annealer, Slot
+from nest.rect.plan import Pattern, Plan, Row
+
+# A goal takes in sheets until it has about this many pieces.
+ENOUGH_PIECES = 400
+# Work for each piece in a goal: at first, and at most. It doubles when goals fail.
+FIRST_EFFORT, MOST_EFFORT = 3_000, 400_000
+# Once the cost is proven, the search ends after this much work without a gain.
+PATIENCE = 1.5e8
+
+
+class Goal(NamedTuple):
+    """If `slots` take the `loose` pieces, they and the `rest` make a better plan.
+
+    More sheets may be opened for `money`. `tail` is the part of a roll that stays as it is.
+    """
+
+    rest: list[Row]
+    slots: list[Slot]
+    loose: Ints
+    money: float = -1.0
+    tail: Code = ()
+
+
+Move = Callable[[Plan], Goal | None]
+
+
+class Reshuffler:
+    def __init__(self, desk: Desk, rng: np.random.Generator) -> None:
+        self.desk, self.order, self.rng = desk, desk.order, rng
+        self.spent, self.failures = Counter[Move](), Counter[Move]()
+        self.step = 0.1  # the share of the last sheet to take off
+
+    def run(self) -> Task[None]:
+        desk, idle = self.desk, 0.0
+        yield from self._pursue(self._anew(desk.plan), 0, "construct")
+        desk.has_answer = True
+        while (shares := self._open_moves(desk.plan)) and not (
+            desk.is_proven and idle > self._patience()
+        ):
+            move, before = min(shares, key=lambda each: self.spent[each] / shares[each]), desk.plan
+            effort = min(FIRST_EFFORT * 2 ** (self.failures[move] / 2), MOST_EFFORT)
+            work = 1e6 + (yield from self._pursue(move(before), effort, move.__name__[1:]))
+            gained = desk.plan.beats(before, 5)
+            self.spent[move] += int(work)
+            self.failures[move] = (
+                max(self.failures[move] - 1, 0) if gained else min(self.failures[move] + 1, 40)
+            )
+            if move == self._shorter:
+                self.step = min(2 * self.step, 0.3) if gained else max(self.step / 2, 0.004)
+            idle = 0.0 if gained else idle + work
+            yield from self._pursue(
+                self._fillers(desk.plan) if gained or idle == work else None, 0, "fillers"
+            )
+            yield
+
+    def _patience(self) -> float:
+        pieces = sum(len(pattern.code) for pattern, _ in self.desk.plan.rows) / 2
+        return (
+            0.0
+            if self.order.by_value and len(self.desk.plan.rows) == 1
+            else PATIENCE * min(pieces / 100, 1.0)
+        )
+
+    def _open_moves(self, plan: Plan) -> dict[Move, float]:
+        order, proven, shares = self.order, self.desk.is_proven, dict[Move, float]()
+        if plan.missing.any() and not proven:
+            return {self._fuller: 1.0}
+        if plan.rows and (not proven or order.by_value):
+            shares[self._cheaper] = 1.0
+        if len(plan.rows) > 1 and order.job.is_sawn and order.most.max() > 1:
+            shares[self._merged] = 0.25
+        if plan.rows and (not order.by_value or order.has_roll):
+            shares[self._shorter] = 0.7
+        return shares | {self._simpler: 0.05} if plan.rows else shares
+
+    def _pursue(self, goal: Goal | None, effort: float, strategy: str) -> Task[float]:
+        """Returns the work done."""
+        if goal is None:
+            return 0.0
+        desk, before = self.desk, self.desk.plan
+        on_hand = Plan(self.order, goal.rest).spare_stock
+        annealer = Annealer(
+            self.order, goal.slots, goal.loose, on_hand, goal.money, strategy, self.rng
+        )
+        for _ in annealer.run(effort):
+            if annealer.has_news and (strategy == "fuller" or annealer.is_whole):
+                desk.offer(self._joined(goal, annealer), strategy)
+                before = desk.plan
+            if desk.plan.beats(before, 3) or (desk.is_proven and strategy == "fuller"):
+                break
+            yield
+        if annealer.has_news:
+            desk.offer(self._joined(goal, annealer), strategy)
+        return annealer.work
+
+    def _joined(self, goal: Goal, annealer: Annealer) -> Plan:
+        order, rows = self.order, list(goal.rest)
+        for slot in annealer.best():
+            code = tidied(order.sizes, slot.code)
+            rows.append(
+                (
+                    Pattern(
+                        order, slot.blank, joined(ALONG, (goal.tail, code)) if slot.above else code
+                    ),
+                    slot.copies,
+                )
+            )
+        return Plan(order, rows)
+
+    def _anew(self, plan: Plan) -> Goal | None:
+        """Start from nothing, where the order is small enough."""
+        order = self.order
+        if order.by_value or order.has_roll or order.needed.sum() > 10 * ENOUGH_PIECES:
+            return None
+        return Goal([], [], order.needed, plan.cost * 1.5)
+
+    def _fuller(self, plan: Plan) -> Goal:
+        rest, slots = self._singles(plan)
+        return Goal(rest, slots, plan.missing, math.inf)
+
+    def _cheaper(self, plan: Plan) -> Goal | None:
+        order, plan = self.order, plan.within(self.order.needed)
+        rest, slots = self._singles(plan)
+        money = (
+            sum(Pattern(order, slot.blank, slot.code).cost for slot in slots)
+            - max(order.step, 1e-6 * plan.cost) * 0.999
+        )
+        sheets = [k for k, blank in enumerate(order.blanks) if not blank.stock.is_roll]
+        if not sheets or money < 0:
+            return None
+        loose = np.zeros_like(order.needed)
+        area = sum(self._area(slot.code) for slot in slots)
+        rate = min(order.prices[k] / order.blanks[k].length / order.blanks[k].width for k in sheets)
+        if area * rate > money:
+            return None
+        rolls = [slot for slot in slots if order.blanks[slot.blank].stock.is_roll]
+        gone = (
+            self.rng.integers(len(slots))
+            if len(order.blanks) > 1 and self.rng.random() < 0.5
+            else 0
+        )
+        for slot in {slots[gone], *rolls}:
+            slots.remove(slot)
+            loose += self._counts(slot.code)
+        return Goal(rest, slots, loose, money - sum(order.prices[slot.blank] for slot in slots))
+
+    def _merged(self, plan: Plan) -> Goal | None:
+        """Two patterns on the same stock become one, and others take what is left over."""
+        rows = sorted(plan.rows, key=lambda row: row[1] * self.rng.uniform(0.3, 1))
+        (first, uses), *others = rows
+        alike = [row for row in others if row[0].blank == first.blank]
+        if not alike or self.order.blanks[first.blank].stock.is_roll:
+            return None
+        second, more = alike[0]
+        rest, slots = self._some([row for row in others if row[0] is not second])
+        loose = uses * self._counts(first.code) + more * self._counts(second.code)
+        return Goal(rest, [*slots, self._slot(first, uses + more)._replace(code=())], loose)
+
+    def _shorter(self, plan: Plan) -> Goal | None:
+        order, plan = (
+            self.order,
+            plan.within(self.order.needed) if self.order.needed.any() else plan,
+        )
+        rolls = [row for row in plan.rows if order.blanks[row[0].blank].stock.is_roll]
+        last = rolls[self.rng.integers(len(rolls))] if rolls else plan.rows[-1]
+        rest, slots = self._some([row for row in plan.rows if row is not last])
+        tail, code = self._window(last[0].code) if rolls else ((), last[0].code)
+        length = tree_of(order.sizes, code).length
+        share = self.step * (0.2 if rolls else 1.0) * self.rng.uniform(0.3, 1)
+        length, kept = length - max(int(share * length), 1), code
+        while tree_of(order.sizes, kept).length > length:
+            kept = self._less(kept, length)
+        slot = self._slot(*last)._replace(code=kept, length=length, above=ALONG if tail else 0)
+        return Goal(
+            rest, [*slots, slot], last[1] * (self._counts(code) - self._counts(kept)), tail=tail
+        )
+
+    def _simpler(self, plan: Plan) -> Goal | None:
+        return (
+            Goal(*self._held(plan), np.zeros_like(plan.missing)) if self._is_small(plan) else None
+        )
+
+    def _fillers(self, plan: Plan) -> Goal | None:
+        left = self.order.most - np.maximum(plan.counts, self.order.needed)
+        return Goal(*self._held(plan, every=True), left) if left.any() and plan.rows else None
+
+    def _is_small(self, plan: Plan) -> bool:
+        return all(len(pattern.code) < 4 * ENOUGH_PIECES for pattern, _ in plan.rows)
+
+    def _held(self, plan: Plan, every: bool = False) -> tuple[list[Row], list[Slot]]:
+        """Some rows as slots, with the last one kept to the length that it has."""
+        *others, last = plan.rows
+        rest, slots = ([], [self._slot(*row) for row in others]) if every else self._some(others)
+        length = self._slot(*last).length if self.order.by_value else last[0].extent[0]
+        return rest, [*slots, self._slot(*last)._replace(length=length)]
+
+    def _slot(self, pattern: Pattern, count: int) -> Slot:
+        blank = self.order.blanks[pattern.blank]
+        length = pattern.extent[0] if blank.stock.is_roll else blank.length
+        return Slot(pattern.blank, count, length, pattern.code, 0)
+
+    def _some(self, rows: list[Row]) -> tuple[list[Row], list[Slot]]:
+        """The emptier rows, up to enough pieces, as slots; and the other rows."""
+        rows = sorted(rows, key=lambda row: row[0].fullness * self.rng.uniform(0.85, 1))
+        taken = int(np.searchsorted(np.cumsum([len(p.code) for p, _ in rows]), 2 * ENOUGH_PIECES))
+        return rows[taken:], [self._slot(*row) for row in rows[:taken]]
+
+    def _singles(self, plan: Plan) -> tuple[list[Row], list[Slot]]:
+        """Single sheets up to enough pieces, the emptiest first; and the other rows."""
+        sheets = [
+            (p.fullness * self.rng.uniform(0.9, 1) + 0.03 * k, p)
+            for p, n in plan.rows
+            for k in range(min(n, 20))
+        ]
+        patterns = [pattern for _, pattern in sorted(sheets, key=lambda each: each[0])]
+        enough = 1 + int(
+            np.searchsorted(np.cumsum([len(p.code) + 6 for p in patterns]), 2.5 * ENOUGH_PIECES)
+        )
+        taken = Counter(patterns[:enough])
+        chosen = sorted(patterns[:enough], key=lambda pattern: pattern.fullness)
+        return [(p, n - taken[p]) for p, n in plan.rows], [self._slot(p, 1) for p in chosen]
+
+    def _window(self, code: Code) -> tuple[Code, Code]:
+        """Of a long roll, all but some columns, and those."""
+        tree = tree_of(self.order.sizes, code)
+        if tree.symbol != ALONG or len(code) < ENOUGH_PIECES // 2:
+            return (), code
+        columns = [code_of(tree.children[k]) for k in self.rng.permutation(len(tree.children))]
+        taken = 1 + int(np.searchsorted(np.cumsum([*map(len, columns)]), ENOUGH_PIECES // 4))
+        return joined(ALONG, columns[taken:]), joined(ALONG, columns[:taken])
+
+    def _less(self, code: Code, length: int) -> Code:
+        """Without one of the things that make it longer than `length`."""
+        tree = tree_of(self.order.sizes, code)
+        codes = [code_of(child) for child in tree.children]
+        if tree.symbol == ALONG:
+            del codes[self.rng.integers(len(codes))]
+        else:
+            codes = [
+                self._less(c, length) if n.length > length else c
+                for c, n in zip(codes, tree.children, strict=True)
+            ]
+        return joined(tree.symbol, codes)
+
+    def _counts(self, code: Code) -> Ints:
+        pieces = np.array(code, np.int64)
+        return np.bincount(self.order.items[pieces[pieces >= 0]], minlength=len(self.order.parts))
+
+    def _area(self, code: Code) -> float:
+        return float(self._counts(code) @ self.order.areas)

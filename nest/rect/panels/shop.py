@@ -1,0 +1,209 @@
+"""Sheets as codes that a kernel can change, and the free spaces on them.
+
+Every piece is pushed against the others, so a join is only as large as what it holds. A new piece
+can then join any node, in either direction, if the sheet has room for that node to grow.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nest.compiled import Ints, Records, inlined, records, subroutine
+from nest.compiled.bundle import Bundle
+from nest.compiled.random import RandomState
+from nest.rect.codes import ACROSS, ALONG
+
+
+@dataclass(frozen=True, eq=False)
+class Sheets(Bundle):
+    slots: Records
+    codes: NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False)
+class Shop(Bundle):
+    """All that the kernels of ruin and recreate read and write."""
+
+    state: Records
+    items: Records
+    variants: Records
+    blanks: Records
+    now: Sheets
+    before: Sheets  # the slots that this step touched, as they were
+    best: Sheets
+    spaces: Records  # [slot, k]
+    nodes: Records  # of the slot that was last measured
+    touched: Ints
+    queue: Records
+    random: RandomState
+
+
+def new_sheets(slots: int, symbols: int) -> Sheets:
+    whole, real = np.int64, np.float64
+    table = records(
+        slots,
+        blank=whole,  # or -1 for a free slot
+        count=whole,
+        length=real,
+        width=real,
+        above=whole,  # the join that it is cut from, if that counts as a stage
+        symbols=whole,
+        spaces=whole,
+        largest=real,  # the area of its largest space
+        trims=whole,
+        stays=np.bool_,  # even when it is empty
+        touched=np.bool_,
+    )
+    table["blank"] = -1
+    return Sheets(table, np.zeros((slots, symbols), np.int32))
+
+
+def new_spaces(slots: int, symbols: int) -> Records:
+    """`along` and `across` are the size of the node that a piece would join, seen from the join."""
+    real = np.float64
+    spaces = records(
+        2 * slots * symbols,
+        length=real,
+        width=real,
+        along=real,
+        across=real,
+        node=np.int32,
+        join=np.int32,
+    )
+    return spaces.reshape(slots, 2 * symbols)
+
+
+def new_nodes(symbols: int) -> Records:
+    whole, real = np.int64, np.float64
+    return records(
+        symbols,
+        length=real,
+        width=real,
+        most_length=real,
+        most_width=real,
+        start=whole,  # of its code
+        stages=whole,
+        stages_above=whole,
+        above=whole,  # its parent's join
+    )
+
+
+@subroutine
+def survey(shop: Shop, index: int) -> None:
+    """List the spaces of a slot that hold the smallest piece, and count its trimming cuts."""
+    slot, code, nodes = shop.now.slots[index], shop.now.codes[index], shop.nodes
+    slot.spaces = slot.trims = 0
+    slot.largest = 0.0
+    shop.state[0].work += 10 + slot.symbols
+    for at in range(slot.symbols):
+        node, symbol = nodes[at], code[at]
+        if symbol >= 0:
+            node.length, node.width = shop.variants[symbol].length, shop.variants[symbol].width
+            node.start, node.stages = at, 0
+            continue
+        other = nodes[at - 1].start - 1
+        first, second = nodes[other], nodes[at - 1]
+        node.start = first.start
+        node.stages = max(
+            first.stages + (code[other] != symbol), second.stages + (code[at - 1] != symbol)
+        )
+        if symbol == ALONG:
+            node.length, node.width = first.length + second.length, max(first.width, second.width)
+            slot.trims += first.width != second.width
+        else:
+            node.length, node.width = max(first.length, second.length), first.width + second.width
+            slot.trims += first.length != second.length
+    if slot.symbols == 0:
+        if slot.blank >= 0:
+            _note_space(shop, index, -1, ALONG, slot.length, slot.width, 0.0, 0.0)
+        return
+    root = nodes[slot.symbols - 1]
+    root.most_length, root.most_width = slot.length, slot.width
+    root.above, root.stages_above = slot.above, slot.above != 0
+    for at in range(slot.symbols - 1, -1, -1):
+        node, symbol = nodes[at], code[at]
+        length, width = node.most_length - node.length, node.most_width - node.width
+        if _allows(shop, at, symbol, ALONG):
+            _note_space(shop, index, at, ALONG, length, node.most_width, node.length, node.width)
+        if _allows(shop, at, symbol, ACROSS):
+            _note_space(shop, index, at, ACROSS, node.most_length, width, node.width, node.length)
+        for side in range(2 if symbol < 0 else 0):
+            child = nodes[nodes[at - 1].start - 1 if side else at - 1]
+            child.most_length = child.length + length if symbol == ALONG else node.most_length
+            child.most_width = child.width + width if symbol == ACROSS else node.most_width
+            child.above, child.stages_above = symbol, node.stages_above + (symbol != node.above)
+
+
+@inlined
+def _allows(shop: Shop, at: int, symbol: int, join: int) -> bool:
+    node = shop.nodes[at]
+    return bool(
+        node.stages_above + node.stages + (symbol != join) - (node.above == join)
+        <= shop.state[0].stages
+    )
+
+
+@inlined
+def _note_space(
+    shop: Shop,
+    index: int,
+    node: int,
+    join: int,
+    length: float,
+    width: float,
+    along: float,
+    across: float,
+) -> None:
+    slot, state = shop.now.slots[index], shop.state[0]
+    area = length * width
+    slot.largest = max(slot.largest, area)
+    if length >= state.least_length and width >= state.least_width and area >= state.least_area:
+        space = shop.spaces[index, slot.spaces]
+        space.length, space.width, space.along, space.across = length, width, along, across
+        space.node, space.join = node, join
+        slot.spaces += 1
+
+
+@inlined
+def insert(shop: Shop, index: int, node: int, join: int, variant: int) -> None:
+    slot, code = shop.now.slots[index], shop.now.codes[index]
+    for at in range(slot.symbols - 1, node, -1):
+        code[at + 2] = code[at]
+    code[node + 1], code[node + 2] = variant, join
+    slot.symbols += 2 if node >= 0 else 1
+    shop.items[shop.variants[variant].item].left -= slot.count
+
+
+@inlined
+def remove(shop: Shop, index: int, node: int, most_pieces: int) -> int:
+    """Take out a node and all in it, unless that is more than `most_pieces`. Returns how many."""
+    slot, code = shop.now.slots[index], shop.now.codes[index]
+    start, wanting = node + 1, 1
+    while wanting:
+        start -= 1
+        wanting += 1 if code[start] < 0 else -1
+    pieces = (node - start) // 2 + 1
+    if pieces > most_pieces:
+        return 0
+    for at in range(start, node + 1):
+        if code[at] >= 0:
+            shop.items[shop.variants[code[at]].item].left += slot.count
+    # The first join that finds nothing else waiting is its parent, and goes too.
+    kept, waiting = start, 0
+    for at in range(node + 1, slot.symbols):
+        if waiting >= 0 and code[at] < 0 and waiting <= 1:
+            waiting = -1
+            continue
+        waiting += 0 if waiting < 0 else -1 if code[at] < 0 else 1
+        code[kept] = code[at]
+        kept += 1
+    slot.symbols = kept
+    return pieces
+
+
+@subroutine
+def copy_slot(source: Sheets, target: Sheets, index: int) -> None:
+    target.slots[index] = source.slots[index]
+    for at in range(source.slots[index].symbols):
+        target.codes[index, at] = source.codes[index, at]

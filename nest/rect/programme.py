@@ -1,0 +1,52 @@
+"""Integer programmes in HiGHS."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from nest.shapes import Array
+
+# Runs that must repeat have no clock, so they stop by this.
+MOST_NODES = 3000
+
+
+def new_highs() -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+class Programme:
+    """Whole numbers from 0 up to `upper` at the least cost, under rows that are added in turn."""
+
+    def __init__(self, costs: Array, upper: Array) -> None:
+        self.highs, count = new_highs(), len(costs)
+        every = np.arange(count, dtype=np.int32)
+        self.highs.addVars(count, np.zeros(count), np.asarray(upper, float))
+        self.highs.changeColsCost(count, every, np.asarray(costs, float))
+        self.highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))
+        self.highs.setOptionValue("mip_rel_gap", 0.0)
+
+    def require(self, lower: float, upper: float, columns: Any, factors: Any) -> None:
+        columns = np.asarray(columns, np.int32)
+        self.highs.addRow(
+            float(lower),
+            float(upper),
+            len(columns),
+            columns,
+            np.broadcast_to(factors, columns.shape).astype(float),
+        )
+
+    def solve(
+        self, seconds: float, nodes: int | None = MOST_NODES
+    ) -> tuple[list[int] | None, float]:
+        """The best values found, if any, and a bound on their cost: infinite if none exist."""
+        self.highs.setOptionValue("time_limit", max(float(seconds), 0.01))
+        if nodes:
+            self.highs.setOptionValue("mip_max_nodes", nodes)
+        self.highs.run()
+        if self.highs.getModelStatus().name == "kInfeasible":
+            return None, np.inf
+        solution, bound = self.highs.getSolution(), float(self.highs.getInfo().mip_dual_bound)
+        return [round(each) for each in solution.col_value] if solution.value_valid else None, bound

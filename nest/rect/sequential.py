@@ -1,0 +1,114 @@
+"""Plans made one pattern at a time, each cut as often as the order allows."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from nest.compiled import Floats, Ints, Task
+from nest.rect.codes import ACROSS, ALONG, Code, joined
+from nest.rect.order import Order, earliest
+from nest.rect.plan import Pattern, Plan, Row
+
+# A good code for a blank, from each item's price and the most copies of it.
+Maker = Callable[[Order, int, Floats, Ints], Task[Code]]
+BLANKS_TRIED = 6
+
+
+def sheet_by_sheet(order: Order, make: Maker) -> Task[Plan]:
+    """Each pattern is the one that places the most for its cost."""
+    missing, on_hand, rows = order.needed.copy(), order.on_hand.copy(), list[Row]()
+    bounded = order.by_value or order.on_hand.max(initial=0) < order.needed.sum()
+    prices = (
+        order.worths + 1e-9 * order.areas / order.areas.max(initial=1) if bounded else order.areas
+    )
+    blanks = cheapest_first(order)
+    while missing.any():
+        patterns: list[Pattern] = []
+        for blank in list(blanks):
+            code = (yield from make(order, blank, prices, missing)) if on_hand[blank] else ()
+            if not code:
+                blanks.remove(blank)
+                continue
+            patterns.append(Pattern(order, blank, code).within(missing))
+            if len(patterns) == BLANKS_TRIED or order.blanks[blank].stock.is_roll:
+                break
+        if not patterns:
+            break
+        best = min(patterns, key=lambda p: (p.cost / (prices[p.items] @ p.copies), -p.fullness))
+        count = min(best.uses_for(missing), int(on_hand[best.blank]))
+        rows.append((best, count))
+        missing[best.items] -= count * best.copies
+        on_hand[best.blank] -= count
+        yield
+    return Plan(order, rows)
+
+
+def cheapest_first(order: Order) -> list[int]:
+    """The blanks by the price of their area, and then the largest first."""
+
+    def key(number: int) -> tuple[float, float]:
+        blank, stock = order.blanks[number], order.blanks[number].stock
+        area = (stock.length or 1.0) * (stock.width or 1.0)
+        return float(f"{stock.price(1.0) / area:.9g}"), -float(blank.length) * blank.width
+
+    return sorted(range(len(order.blanks)), key=key)
+
+
+def at_once(order: Order) -> Plan:
+    """A first plan that needs nothing compiled: the longest pieces first, in columns."""
+    return finished(sheet_by_sheet(order, _first_fit))
+
+
+def finished(task: Task[Plan]) -> Plan:
+    while True:
+        try:
+            next(task)
+        except StopIteration as stop:
+            plan: Plan = stop.value
+            return plan
+
+
+def _first_fit(order: Order, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
+    yield
+    if order.job.is_bars:
+        return fill_bar(order, blank, caps.copy(), (), order.blanks[blank].length)
+    return joined(ALONG, _columns(order, blank, caps.copy()))
+
+
+def fill_bar(order: Order, blank: int, left: Ints, code: Code, length: int) -> Code:
+    """`code` and after it, up to `length`, the longest pieces that fit. They come off `left`."""
+    zones, sizes, pieces = order.blanks[blank].zones, order.sizes[:, 0], list(code)
+    x = Pattern(order, blank, code).extent[0] if code else 0
+    tried = np.zeros(len(left), bool)
+    while (
+        len(pieces) < order.max_pieces
+        and (fit := (left > 0) & (sizes <= length - x) & ~tried).any()
+    ):
+        item = int(fit.argmax())
+        tried[item], size = True, int(sizes[item])
+        while left[item] and len(pieces) < order.max_pieces:
+            end = earliest(zones, x, size, order.grades[item]) + size
+            if end > length:
+                break
+            x, left[item] = end, left[item] - 1
+            pieces.append(item)
+    return tuple(pieces)
+
+
+def _columns(order: Order, blank: int, left: Ints) -> Iterator[Code]:
+    lengths, widths = order.sizes.T
+    room, column = order.blanks[blank].length, list[Code]()
+    while True:
+        length, width, column = room, order.blanks[blank].width, []
+        while (fit := (left[order.items] > 0) & (lengths <= length) & (widths <= width)).any():
+            variant = int((fit * lengths).argmax())
+            item = order.items[variant]
+            copies = 1 if order.stages == 1 else min(int(left[item]), width // int(widths[variant]))
+            length = length if column else int(lengths[variant])
+            column += [(variant,)] * copies
+            left[item] -= copies
+            width = 0 if order.stages == 1 else width - copies * int(widths[variant])
+        if not column:
+            return
+        room -= length
+        yield joined(ACROSS, column)
