@@ -1,0 +1,1 @@
+"""Cutting stock in one dimension."""
