@@ -1,0 +1,240 @@
+"""The figures and tables of a report, as plain text for whatever sets them."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from nest.job import Job, Part
+from nest.layout import Layout, Sheet, boxes_on, copies_in, end_of, material_of, stock_of, used_area
+from nest.report.words import counted, proof_of, use_of, with_units
+from nest.tracing import traced
+
+SQUARE_METRES_IN = {"mm": 1e-6, "cm": 1e-4, "m": 1.0}
+Facts = list[tuple[str, str]]
+
+
+class Table(NamedTuple):
+    """The columns in `numbers` are set flush right. `parts` names each row's part, if any."""
+
+    heading: list[str]
+    rows: list[list[str]]
+    numbers: range
+    parts: list[str] | None = None
+
+
+def utilization_of(layout: Layout, place: int) -> float:
+    """Of one pattern, counted as in the layout's utilization."""
+    material = used_area(layout, place)
+    return _parts_area(layout, layout.sheets[place]) / material if material > 0 else 0.0
+
+
+def offcut_of(layout: Layout, sheet: Sheet) -> float:
+    """What is left of a bar after the last cut."""
+    rest = stock_of(layout, sheet).polygon.bounds[2] - boxes_on(layout, sheet)[:, 2].max(initial=0)
+    return max(round(float(rest) - layout.job.spacing, 9), 0.0)
+
+
+def summary_of(layout: Layout) -> Facts:
+    job, places = layout.job, range(len(layout.sheets))
+    material = sum(used_area(layout, place) for place in places)
+    cut = sum(_parts_area(layout, sheet) for sheet in layout.sheets)
+    facts = [("Utilization", f"{layout.utilization:.2%}")]
+    facts.append(("Stock used", use_of(layout) or "none"))
+    facts.append(("Parts placed", f"{copies_in(layout).total():,}"))
+    if job.objective == "min-material":
+        facts.append(("Unplaced", f"{sum(entry.quantity for entry in layout.unplaced):,}"))
+    else:
+        facts.append(
+            ("Value", _figure(layout.value))
+            if layout.kits is None
+            else ("Kits", f"{layout.kits:,}")
+        )
+    facts += [("Material", _area(material, job)), ("Waste", _area(max(material - cut, 0.0), job))]
+    facts.append(("Cost", _figure(layout.cost) if is_priced(job) else "no prices given"))
+    facts.append(("Kerf" if job.is_sawn else "Spacing", with_units(job.spacing, job.units)))
+    facts.append(("Trim" if job.is_sawn else "Margin", with_units(job.margin, job.units)))
+    work = [(sheet.count, *_work(layout, place)) for place, sheet in enumerate(layout.sheets)]
+    facts += _work_facts(
+        job, sum(n * length for n, length, _ in work), sum(n * k for n, _, k in work)
+    )
+    return facts + ([("Bound", proof)] if (proof := proof_of(layout)) else [])
+
+
+def facts_of(layout: Layout, place: int) -> Facts:
+    """Of one copy of a pattern."""
+    sheet, job = layout.sheets[place], layout.job
+    stock = stock_of(layout, sheet)
+    facts = [("Cut", counted(sheet.count, "time")), ("Stock", stock.size_text(job.units))]
+    if material := material_of(layout, sheet):
+        facts.append(("Material", material))
+    if stock.is_bar:
+        facts.append(("Offcut", with_units(offcut_of(layout, sheet), job.units, 9)))
+    else:
+        facts.append(("Used length", with_units(end_of(layout, sheet), job.units)))
+    facts.append(("Utilization", f"{utilization_of(layout, place):.2%}"))
+    return [
+        *facts,
+        ("Parts", f"{len(sheet.placements):,}"),
+        *_work_facts(job, *_work(layout, place)),
+    ]
+
+
+def is_priced(job: Job) -> bool:
+    freight = any(part.freight for part in job.parts)
+    return any(stock.cost for stock in job.stock) or freight or job.setup_cost > 0
+
+
+def stock_table(layout: Layout) -> Table:
+    job, used, costs = layout.job, Counter[tuple[str, str]](), dict[tuple[str, str], float]()
+    for sheet in layout.sheets:
+        key, price = (
+            (sheet.stock, material_of(layout, sheet) or ""),
+            stock_of(layout, sheet).price(end_of(layout, sheet)),
+        )
+        used[key] += sheet.count
+        costs[key] = costs.get(key, 0.0) + sheet.count * price
+    sizes = {stock.name: stock.size_text(job.units) for stock in job.stock}
+    rows = [
+        [
+            name,
+            material,
+            sizes[name],
+            f"{count:,}",
+            _figure(costs[name, material]) if is_priced(job) else "",
+        ]
+        for (name, material), count in used.items()
+    ]
+    return _without_empty_columns(["Stock", "Material", "Size", "Used", "Cost"], rows, 2, None)
+
+
+def parts_table(layout: Layout, place: int | None = None) -> Table:
+    """Of the whole layout, or of one copy of a pattern."""
+    job, whole = layout.job, place is None
+    copies = (
+        copies_in(layout)
+        if place is None
+        else Counter(p.part for p in layout.sheets[place].placements)
+    )
+    times = 1 if place is None else layout.sheets[place].count
+    parts = [part for part in job.parts if whole or copies[part.name]]
+    rows = [
+        [
+            part.name,
+            (part.material or "") if whole else "",
+            size_of(part),
+            f"{part.needed:,}" if whole and job.objective != "max-value" else "",
+            f"{copies[part.name]:,}",
+            f"{times * copies[part.name]:,}" if times > 1 else "",
+        ]
+        for part in parts
+    ]
+    size, wanted = (
+        f"Size, {job.units}" if job.units else "Size",
+        "A kit" if job.objective == "max-kits" else "Wanted",
+    )
+    heading = ["Part", "Material", size, wanted, "Placed", "In all"]
+    return _without_empty_columns(heading, rows, 2, [part.name for part in parts])
+
+
+def unplaced_table(layout: Layout) -> Table:
+    rows = [[entry.part, f"{entry.quantity:,}", entry.reason] for entry in layout.unplaced]
+    return Table(["Part", "Copies", "Reason"], rows, range(1, 2), [row[0] for row in rows])
+
+
+def cuts_table(layout: Layout, place: int) -> Table:
+    rows = []
+    for cut in layout.cuts[place]:
+        axis = int(cut.start[0] != cut.end[0])
+        span = f"{cut.start[1 - axis]:.9g} to {cut.end[1 - axis]:.9g}"
+        rows.append(
+            [
+                str(cut.number),
+                str(cut.stage or "trim"),
+                f"{'xy'[axis]} = {cut.start[axis]:.9g}",
+                span,
+            ]
+        )
+    return Table(["Cut", "Stage", "Blade's middle", "From, to"], rows, range(2))
+
+
+def pieces_of(layout: Layout, sheet: Sheet) -> list[tuple[int, Part]]:
+    """A bar's pieces from its left end, with equal neighbours counted together."""
+    runs: list[tuple[int, Part]] = []
+    for placement in sorted(sheet.placements, key=lambda each: each.x):
+        part = layout.job.part(placement.part)
+        runs.append((runs.pop()[0] + 1 if runs and runs[-1][1] is part else 1, part))
+    return runs
+
+
+def size_of(part: Part) -> str:
+    if part.outline is None:
+        return f"{part.length:.9g}" + (f" x {part.width:.9g}" if part.width else "")
+    return f"{part.size[0]:.5g} x {part.size[1]:.5g}"
+
+
+def cut_length_of(part: Part) -> float:
+    """Along the true curves of its outline and holes."""
+    if "_cut_length" not in vars(part):
+        loops = (part.drawing.outline, *part.drawing.holes) if part.drawing else ()
+        lines = (traced(curve, 1e-5 * max(part.size)).points for loop in loops for curve in loop)
+        length = sum(float(np.abs(np.diff(line)).sum()) for line in lines)
+        vars(part)["_cut_length"] = length or part.polygon.length
+    return float(vars(part)["_cut_length"])
+
+
+def _work(layout: Layout, place: int) -> tuple[float, int]:
+    """The length to cut, and how many pierces or saw cuts that takes."""
+    sheet, job = layout.sheets[place], layout.job
+    if job.is_bars:
+        ends = boxes_on(layout, sheet)[:, ::2]
+        starts, stops = np.sort(ends, axis=0).T
+        before = np.append(0.0, stops[:-1] + job.spacing)
+        length = stock_of(layout, sheet).polygon.bounds[2]
+        return 0.0, int(
+            (starts > before + 1e-6 * length).sum() + (stops < (1 - 1e-9) * length).sum()
+        )
+    if job.is_sawn:
+        cuts = layout.cuts[place]
+        return sum(abs(complex(*cut.end) - complex(*cut.start)) for cut in cuts), len(cuts)
+    copies = [(job.part(name), n) for name, n in Counter(p.part for p in sheet.placements).items()]
+    pierces = sum(n * (1 + len((part.drawing or part).holes)) for part, n in copies)
+    return sum(n * cut_length_of(part) for part, n in copies), pierces
+
+
+def _work_facts(job: Job, length: float, count: int) -> Facts:
+    metres = SQUARE_METRES_IN.get(job.units or "", 0.0) ** 0.5
+    text = (
+        f"{_figure(length * metres)} m"
+        if metres
+        else f"{_figure(length)} {job.units or ''}".strip()
+    )
+    return [("Cut length", text)] * (not job.is_bars) + [
+        ("Saw cuts" if job.is_sawn else "Pierces", f"{count:,}")
+    ]
+
+
+def _parts_area(layout: Layout, sheet: Sheet) -> float:
+    return sheet.count * sum(layout.job.part(each.part).area for each in sheet.placements)
+
+
+def _area(area: float, job: Job) -> str:
+    if job.is_bars or not job.units:
+        return f"{_figure(area)} {job.units or ''}".strip()
+    if job.units == "in":
+        return f"{_figure(area / 144)} ft²"
+    return f"{_figure(area * SQUARE_METRES_IN[job.units])} m²"
+
+
+def _figure(number: float) -> str:
+    return f"{number:,.2f}".removesuffix(".00") if number >= 10 else f"{round(number, 9):.4g}"
+
+
+def _without_empty_columns(
+    heading: list[str], rows: list[list[str]], first_number: int, parts: list[str] | None
+) -> Table:
+    kept = [k for k in range(len(heading)) if k == 0 or any(row[k] for row in rows)]
+    numbers = range(sum(k < first_number for k in kept), len(kept))
+    return Table(
+        [heading[k] for k in kept], [[row[k] for k in kept] for row in rows], numbers, parts
+    )

@@ -1,0 +1,208 @@
+"""The report as one HTML file that needs nothing else."""
+
+import json
+import math
+from collections.abc import Iterator
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import shapely
+
+from nest.job import Part
+from nest.layout import Layout, notes_of
+from nest.report import colours, figures
+from nest.report.labels import Text
+from nest.report.picture import Picture, annotations_of
+from nest.report.scene import Scene, Shape, pages_of, scene_of
+from nest.report.words import printable
+from nest.tracing import coordinates, traced
+
+# Outlines are drawn to this share of a part's size.
+DETAIL = 3e-4
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+BUTTONS = {"zoom-out": ("Zoom out", "&minus;"), "zoom-in": ("Zoom in", "+"), "fit": ("Fit", "Fit")}
+
+
+def html_of(layout: Layout) -> str:
+    name, assets = _text(layout.job.name or "Layout"), files(__name__)
+    options = ['<option value="all">All sheets</option>']
+    for k, sheet in enumerate(layout.sheets):
+        times = f", {sheet.count:,} times" * (sheet.count > 1)
+        options.append(f'<option value="{k}">{k + 1}: {_text(sheet.stock)}{times}</option>')
+    buttons = (
+        f'<button id="{k}" aria-label="{title}">{face}</button>'
+        for k, (title, face) in BUTTONS.items()
+    )
+    unplaced = [
+        "<h2>Unplaced parts</h2>",
+        *_table(layout, figures.unplaced_table(layout), "unplaced"),
+    ]
+    # Inside a script element only "<" can end the data.
+    data = json.dumps(_data(layout), separators=(",", ":")).replace("<", "\\u003c")
+    lines = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{name}</title>",
+        f"<style>\n{assets.joinpath('page.css').read_text('utf-8')}</style>\n</head>\n<body>",
+        f"<header><h1>{name}</h1>{_facts(figures.summary_of(layout))}</header>",
+        '<main>\n<section id="viewer">\n<div id="tools">',
+        f'<select id="sheet" aria-label="Sheet">{"".join(options)}</select>{"".join(buttons)}',
+        '<span id="about">Drag to pan, scroll to zoom.</span></div>',
+        '<div id="stage"><canvas id="picture" tabindex="0" role="img" aria-label="The layout">',
+        '</canvas><div id="details" role="tooltip" hidden></div></div>\n</section>\n<aside>',
+        *(unplaced if layout.unplaced else []),
+        "<h2>Parts</h2>",
+        *_table(layout, figures.parts_table(layout), "parts"),
+        "<h2>Stock</h2>",
+        *_table(layout, figures.stock_table(layout), "stock"),
+        f"<h2>Utilization during the run</h2>\n{_chart(layout)}\n</aside>\n</main>",
+        f'<script type="application/json" id="data">{data}</script>',
+        f"<script>\n{assets.joinpath('page.js').read_text('utf-8')}</script>\n</body>\n</html>\n",
+    ]
+    return "\n".join(lines)
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def _facts(facts: figures.Facts) -> str:
+    pairs = (f"<div><dt>{name}</dt><dd>{_text(value)}</dd></div>" for name, value in facts)
+    return f"<dl>{''.join(pairs)}</dl>"
+
+
+def _table(layout: Layout, table: figures.Table, name: str) -> Iterator[str]:
+    numbers = {part.name: number for number, part in enumerate(layout.job.parts)}
+    fills = colours.colours_of(layout.job)
+
+    def cells(tag: str, row: list[str], lead: str = "") -> str:
+        kinds = (' class="number"' * (k in table.numbers) for k in range(len(row)))
+        leads = [lead] + [""] * (len(row) - 1)
+        return "".join(
+            f"<{tag}{k}>{a}{_text(text)}</{tag}>"
+            for k, a, text in zip(kinds, leads, row, strict=True)
+        )
+
+    yield f'<table id="{name}"><thead><tr>{cells("th", table.heading)}</tr></thead><tbody>'
+    for k, row in enumerate(table.rows):
+        if table.parts:
+            swatch = f'<i style="background:{fills[table.parts[k]]}"></i>'
+            number = numbers[table.parts[k]]
+            yield f'<tr data-part="{number}" tabindex="0">{cells("td", row, swatch)}</tr>'
+        else:
+            yield f"<tr>{cells('td', row)}</tr>"
+    yield "</tbody></table>"
+
+
+def _chart(layout: Layout) -> str:
+    history = notes_of(layout).history
+    if not history:
+        return '<p id="history">This layout holds no record of its run.</p>'
+    timed = all(seconds is not None for seconds, _ in history)
+    xs = np.array([step[0] if timed else k for k, step in enumerate(history, 1)], float)
+    ys = 100 * np.array([utilization for _, utilization in history])
+    low, high = math.floor(ys.min() - 0.1), math.ceil(ys.max() + 0.1)
+    across, down = 44 + 280 * xs / (xs.max() or 1.0), 130 - 120 * (ys - low) / (high - low)
+    steps = "".join(f"H{x:.1f}V{y:.1f}" for x, y in zip(across, down, strict=True))
+    axis = "seconds" if timed else "improvements"
+    return (
+        '<svg id="history" viewBox="0 0 340 155" role="img" aria-label="Utilization over time">'
+        '<path class="axes" d="M44,10V130H330"/>'
+        f'<path class="curve" d="M{across[0]:.1f},{down[0]:.1f}{steps}H330"/>'
+        f'<g text-anchor="end"><text x="39" y="15">{high}%</text><text x="39" y="132">{low}%</text>'
+        f'<text x="330" y="146">{xs.max():.3g} {axis}</text></g><text x="44" y="146">0</text></svg>'
+    )
+
+
+def _data(layout: Layout) -> dict[str, Any]:
+    """Lengths are scaled to a picture 1,000 across, and y points up."""
+    scene, job = scene_of(layout, pages_of(layout)), layout.job
+    picture, fills = annotations_of(scene, key=False), colours.colours_of(job)
+    scale = 1000 / max(picture.size)
+    numbers = {part.name: number for number, part in enumerate(job.parts)}
+    used = {placement.part for placement in layout.placements}
+    return {
+        "units": job.units or "",
+        "scale": scale,
+        "stretch": scene.frames[0].stretch if scene.frames else 1.0,
+        "parts": [
+            {
+                "name": printable(part.name),
+                "size": figures.size_of(part),
+                "colour": fills[part.name],
+            }
+            | {"material": printable(part.material or "")}
+            | (_outline(part, scale) if part.name in used else {})
+            for part in job.parts
+        ],
+        "sheets": [
+            {
+                "shift": _rounded(frame.shift * scale),
+                "bounds": _rounded(np.array(frame.bounds) * scale),
+                "about": " · ".join(
+                    f"{k} {printable(v)}" for k, v in figures.facts_of(layout, place)
+                ),
+                "placements": [
+                    [
+                        numbers[at.part],
+                        *(float(f"{n:.10g}") for n in (at.x, at.y, at.rotation)),
+                        int(at.mirrored),
+                    ]
+                    for at in frame.page.sheet.placements
+                ],
+            }
+            for place, frame in enumerate(scene.frames)
+        ],
+        **_scenery(scene, picture, scale),
+    }
+
+
+def _outline(part: Part, scale: float) -> dict[str, Any]:
+    """Points count from the `corner`, as a canvas keeps them in single precision."""
+    corner, detail = np.array(part.polygon.bounds[:2]), DETAIL * max(part.size)
+    rings = shapely.get_rings(part.polygon if part.is_bar else part.polygon.simplify(detail))
+    marks = [m for m in part.drawing.marks if m.kind != "text"] if part.drawing else []
+    return {
+        "corner": (corner * scale).tolist(),
+        "rings": [
+            _rounded((shapely.get_coordinates(ring)[:-1] - corner) * scale) for ring in rings
+        ],
+        "marks": [
+            _rounded((coordinates(traced(m, detail).points) - corner) * scale) for m in marks
+        ],
+    }
+
+
+def _scenery(scene: Scene, picture: Picture, scale: float) -> dict[str, Any]:
+    def shape(each: Shape) -> list[Any]:
+        rings = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(each.polygon))
+        return [each.colour, each.edge, [_rounded(ring * scale) for ring in rings]]
+
+    def text(each: Text) -> list[Any]:
+        return [
+            each.text,
+            *_rounded(np.array(each[1:4]) * scale),
+            each.anchor,
+            round(each.degrees, 1),
+        ]
+
+    strokes: dict[str, list[Any]] = {}
+    for points, colour, _ in picture.strokes:
+        strokes.setdefault(colour, []).append(_rounded(coordinates(list(points)) * scale))
+    return {
+        "bounds": _rounded(np.array(picture.bounds) * scale),
+        "title": picture.title_size * scale,
+        "ink": colours.INK,
+        "mark": colours.MARK,
+        "stock": [shape(each) for layer in scene.layers.values() for each in layer],
+        "strokes": strokes,
+        "badges": [shape(each) for each in picture.badges],
+        "texts": [text(each) for each in picture.texts],
+    }
+
+
+def _rounded(numbers: np.ndarray) -> list[float]:
+    return [float(f"{each:.6g}") for each in numbers.ravel().tolist()]

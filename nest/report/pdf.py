@@ -1,0 +1,52 @@
+"""The shop report: a summary, and then a page for each pattern."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from reportlab.platypus import KeepTogether, PageBreak, Spacer
+
+from nest.layout import Layout
+from nest.report import figures
+from nest.report.colours import colours_of
+from nest.report.pdf_blocks import Figure, document, facts_block, heading, table_block
+from nest.report.picture import picture_of
+from nest.report.scene import Page, folded, pages_of, scene_of
+
+# In points.
+PICTURE_HEIGHT = 380.0
+# A page is smaller than a screen, and cut numbers must be read at the saw.
+LARGER_IN_PRINT = 1.7
+
+
+def pdf_of(layout: Layout) -> bytes:
+    colours, name = colours_of(layout.job), layout.job.name or "Layout"
+    story = [heading(name, 1), facts_block(figures.summary_of(layout))]
+    tables = {
+        "Unplaced parts": figures.unplaced_table(layout),
+        "Stock": figures.stock_table(layout),
+        "Parts": figures.parts_table(layout),
+    }
+    for title, table in tables.items():
+        story += [heading(title, 2), table_block(table, colours)] if table.rows else []
+    for page in pages_of(layout):
+        blocks = list(_pattern(layout, page, colours))
+        if layout.job.is_bars:  # Several fit on a page.
+            story += [Spacer(0, 16) if page.place else PageBreak(), KeepTogether(blocks)]
+        else:
+            story += [PageBreak(), *blocks]
+    return document(name, story)
+
+
+def _pattern(layout: Layout, page: Page, colours: dict[str, str]) -> Iterator[Any]:
+    title = f"Pattern {page.number} of {len(layout.sheets)}: {page.sheet.stock}"
+    yield heading(title, 2 if layout.job.is_bars else 1)
+    yield facts_block(figures.facts_of(layout, page.place))
+    scene = scene_of(layout, folded(layout, [page]))
+    scene.titles.clear()
+    scene.title_size *= 1.0 if layout.job.is_bars else LARGER_IN_PRINT
+    yield Figure(picture_of(scene, key=False), PICTURE_HEIGHT)
+    yield table_block(figures.parts_table(layout, page.place), colours)
+    if layout.cuts[page.place]:
+        title = f"Cut sequence of pattern {page.number}"
+        cuts = table_block(figures.cuts_table(layout, page.place), colours)
+        yield KeepTogether([heading(title, 2), cuts])
