@@ -8,6 +8,7 @@
 
 from nest import datasets
 from nest.check import Fault, check
+from nest.compare import Change, Difference, diff
 from nest.errors import (
     InputError,
     Interrupted,
@@ -17,14 +18,22 @@ from nest.errors import (
     UnsupportedError,
 )
 from nest.formats import read, read_layout
+from nest.guillotine import Cut
 from nest.job import Flaw, Job, Part, Stock
 from nest.layout import Layout, Placement, Sheet, Statistics, Unplaced
+from nest.rect.corrugator import Schedule, corrugate
 from nest.remnants import remnants
 from nest.solve import max_depth, polish, solve
+from nest.solve.circuit_boards import CircuitBoards, circuit_boards
+from nest.solve.patterns import Pattern, patterns
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Change",
+    "CircuitBoards",
+    "Cut",
+    "Difference",
     "Fault",
     "Flaw",
     "InputError",
@@ -35,15 +44,21 @@ __all__ = [
     "NestError",
     "OutputError",
     "Part",
+    "Pattern",
     "Placement",
+    "Schedule",
     "Sheet",
     "Statistics",
     "Stock",
     "Unplaced",
     "UnsupportedError",
     "check",
+    "circuit_boards",
+    "corrugate",
     "datasets",
+    "diff",
     "max_depth",
+    "patterns",
     "polish",
     "read",
     "read_layout",

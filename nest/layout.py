@@ -2,12 +2,13 @@
 
 import copy
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ from shapely.geometry.base import BaseGeometry
 
 from nest import validate
 from nest.errors import InputError
+from nest.guillotine import Cut, cut_sequence
 from nest.job import Job, Stock
 from nest.validate import shown, store
 
@@ -23,6 +25,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Geometry = TypeVar("Geometry", bound=shapely.Geometry)
+# A rule may be broken by this share of the largest part's size.
+TOLERANCE = 1e-6
+PLACED_AT_ONCE = 2000
+MOST_HISTORY = 60
 
 
 def turning(degrees: float, mirrored: bool = False) -> NDArray[np.float64]:
@@ -81,6 +87,9 @@ class Sheet:
             count=validate.whole(count, "count"),
         )
 
+    def __hash__(self) -> int:
+        return hash((self.stock, self.count, len(self.placements), self.placements[:8]))
+
 
 @dataclass(frozen=True)
 class Unplaced:
@@ -119,6 +128,17 @@ class Statistics:
     all_constraints: int
     gains: dict[str, float]
     history: tuple[tuple[float, float], ...] = field(repr=False)
+
+
+class Notes(NamedTuple):
+    """What a run leaves in its layout's file.
+
+    `history` holds (seconds, utilization). A run that repeats exactly leaves the seconds out, so
+    that its files repeat too.
+    """
+
+    bound: float | None = None
+    history: tuple[tuple[float | None, float], ...] = ()
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -177,20 +197,51 @@ class Layout:
         A sheet counts whole. A roll counts up to the right end of its parts plus the margin, and
         so does the last sheet of each material in a `min-material` layout.
         """
-        cut = material = 0.0
-        for sheet, whole, used in self._use:
-            cut += sheet.count * sum(self.job.part(each.part).area for each in sheet.placements)
-            material += (
-                whole * stock_of(self, sheet).polygon.area + (sheet.count - whole) * used.area
-            )
+        cut = sum(n * self.job.part(name).area for name, n in copies_in(self).items())
+        material = sum(used_area(self, place) for place in range(len(self.sheets)))
         return cut / material if material > 0 else 0.0
 
     @cached_property
     def cost(self) -> float:
-        """The price of the stock: whole sheets, and the used length of rolls."""
-        return sum(
-            sheet.count * stock_of(self, sheet).price(end_of(self, sheet)) for sheet in self.sheets
+        """The price of whole sheets and of the used length of rolls, plus freight and set-ups."""
+        stock = sum(s.count * stock_of(self, s).price(end_of(self, s)) for s in self.sheets)
+        if not self.job.is_bars:
+            return stock
+        freight = sum(
+            sheet.count * dict(self.job.part(each.part).freight).get(sheet.stock, 0.0)
+            for sheet in self.sheets
+            for each in sheet.placements
         )
+        return stock + freight + self.job.setup_cost * len(self.sheets)
+
+    @property
+    def kits(self) -> int | None:
+        """The whole kits of a `max-kits` layout."""
+        if self.job.objective != "max-kits":
+            return None
+        cut = copies_in(self)
+        return min((cut[part.name] // part.needed for part in self.job.parts), default=0)
+
+    @property
+    def bound(self) -> float | None:
+        """The least cost, or for `max-value` the most value, that the run could not rule out."""
+        return notes_of(self).bound
+
+    @property
+    def gap(self) -> float | None:
+        """The share by which `bound` could still be better. At 0 the layout is proven optimal."""
+        if self.bound is None:
+            return None
+        reached = self.value if self.job.objective == "max-value" else self.cost
+        gap = abs(reached - self.bound) / (max(reached, self.bound) or 1.0)
+        return gap if gap > 1e-9 else 0.0
+
+    @cached_property
+    def cuts(self) -> tuple[tuple[Cut, ...], ...]:
+        """For each sheet, the saw's cuts in order. None has any unless cuts are `guillotine`."""
+        if self.job.cuts != "guillotine" or self.job.is_bars:
+            return ((),) * len(self.sheets)
+        return tuple(_cuts_on(self, sheet) for sheet in self.sheets)
 
     @cached_property
     def value(self) -> float:
@@ -226,10 +277,13 @@ class Layout:
 
     @cached_property
     def _placed(self) -> dict[Sheet, tuple[shapely.Polygon, ...]]:
-        return {
-            sheet: tuple(each.apply(self.job.part(each.part).polygon) for each in sheet.placements)
-            for sheet in self.sheets
-        }
+        shapes = {part.name: part.polygon for part in self.job.parts}
+        return {sheet: tuple(placed(shapes, sheet.placements)) for sheet in self.sheets}
+
+    def _repr_png_(self) -> bytes:
+        from nest.report.plot import inline_png
+
+        return inline_png(self)
 
     def __repr__(self) -> str:
         return f"<Layout: {len(self.placements)} placements, utilization {self.utilization:.2%}>"
@@ -237,9 +291,82 @@ class Layout:
 
 def with_statistics(layout: Layout, statistics: Statistics) -> Layout:
     """A copy that keeps the figures already worked out."""
-    result = copy.copy(layout)
+    timed = statistics.stopped_by in ("time", "interrupt")
+    steps = statistics.history
+    kept = np.unique(np.linspace(0, len(steps) - 1, min(len(steps), MOST_HISTORY)).round())
+    history = tuple(
+        (round(steps[k][0], 3) if timed else None, round(steps[k][1], 6)) for k in map(int, kept)
+    )
+    result = with_notes(layout, Notes(layout.bound, history))
     store(result, statistics=statistics)
     return result
+
+
+def with_notes(layout: Layout, notes: Notes) -> Layout:
+    """Notes are no field, so that `dataclasses.replace` does not carry them to another layout."""
+    result = copy.copy(layout)
+    store(result, _notes=notes)
+    return result
+
+
+def notes_of(layout: Layout) -> Notes:
+    notes: Notes = vars(layout).get("_notes", Notes())
+    return notes
+
+
+def placed(shapes: dict[str, Any], placements: Sequence[Placement]) -> NDArray[np.object_]:
+    """The shape of each placement's part, where `Placement.apply` would put it."""
+    result = np.empty(len(placements), object)
+    result[:] = [shapes[each.part] for each in placements]
+    matrices = {
+        key: turning(*key).ravel() for key in {(p.rotation, p.mirrored) for p in placements}
+    }
+    for first in range(0, len(result), PLACED_AT_ONCE):
+        span = slice(first, first + PLACED_AT_ONCE)
+        rows = [(*matrices[p.rotation, p.mirrored].tolist(), p.x, p.y) for p in placements[span]]
+        points, owners = shapely.get_coordinates(result[span], return_index=True)
+        rule = np.array(rows)[owners]
+        points = points[:, :1] * rule[:, 0:2] + points[:, 1:] * rule[:, 2:4] + rule[:, 4:]
+        result[span] = shapely.set_coordinates(result[span].copy(), points)
+    return result
+
+
+def used_area(layout: Layout, place: int) -> float:
+    """The material that counts, over all copies of the sheet at this place."""
+    sheet, whole, used = layout._use[place]
+    return whole * stock_of(layout, sheet).polygon.area + (sheet.count - whole) * used.area
+
+
+def tolerance_of(job: Job) -> float:
+    return TOLERANCE * max((max(part.size) for part in job.parts), default=0.0)
+
+
+def copies_in(layout: Layout) -> Counter[str]:
+    """How many of each part are cut."""
+    copies = Counter[str]()
+    for sheet in layout.sheets:
+        for placement in sheet.placements:
+            copies[placement.part] += sheet.count
+    return copies
+
+
+def boxes_on(layout: Layout, sheet: Sheet) -> NDArray[np.float64]:
+    """Left, bottom, right and top of each placed part."""
+    return shapely.bounds(np.array(polygons_on(layout, sheet), dtype=object)).reshape(-1, 4)
+
+
+def outline_of(layout: Layout, sheet: Sheet) -> BaseGeometry:
+    """The whole sheet, or the roll as far as it is used."""
+    stock = stock_of(layout, sheet)
+    return stock.up_to(max(end_of(layout, sheet), 1e-100)) if stock.is_roll else stock.polygon
+
+
+def _cuts_on(layout: Layout, sheet: Sheet) -> tuple[Cut, ...]:
+    job, whole = layout.job, outline_of(layout, sheet).bounds
+    left, bottom, right, top = stock_of(layout, sheet).bounds_within(job.margin)
+    trimmed = (left, bottom, min(right, whole[2] - job.margin), top)
+    boxes = boxes_on(layout, sheet)
+    return cut_sequence(boxes, whole, trimmed, job.spacing, job.stages, 2 * tolerance_of(job))
 
 
 def stock_of(layout: Layout, sheet: Sheet) -> Stock:

@@ -5,6 +5,9 @@ PART_VERTICES = 100_000
 JOB_VERTICES = 2_000_000
 PART_TYPES = 10_000
 PARTS = 100_000
+# Saws repeat a few patterns, so their work follows the types of part.
+SAWN_PARTS = 100_000_000
+PIECES_A_PATTERN = 100_000
 PLACED_VERTICES = 20_000_000
 STOCK_ENTRIES = 1_000
 FLAWS = 10_000
@@ -13,6 +16,7 @@ GRADE = 1_000_000
 DRAWING_ENTITIES = 500_000
 ANGLES = 3_600
 WORKERS = 256
+CORRUGATOR_ORDERS, CORRUGATOR_ROLLS, CORRUGATOR_LANES = 50, 20, 16
 
 # Areas of lengths in this range neither overflow nor vanish in double precision.
 LARGEST_NUMBER = 1e100

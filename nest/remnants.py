@@ -9,10 +9,12 @@ from shapely.geometry.base import BaseGeometry
 from nest import validate
 from nest.check import check
 from nest.errors import InvalidLayoutError
-from nest.job import Flaw, Stock
-from nest.layout import Layout, Sheet, material_of, polygons_on, stock_of
+from nest.job import Stock
+from nest.job.stock import flaw_over
+from nest.layout import Layout, Sheet, boxes_on, material_of, polygons_on, stock_of
 
-# By default a remnant is kept where it is at least this share of its sheet's shorter side wide.
+# By default a remnant is kept where it is at least this share of its sheet's shorter side wide,
+# and the offcut of a bar if the job's shortest piece would fit on it.
 LEAST_SHARE = 0.15
 
 
@@ -20,6 +22,7 @@ def remnants(layout: Layout, least_width: float | None = None) -> list[Stock]:
     """The free areas of the used sheets that are `least_width` wide, with their flaws, at no cost.
 
     They keep the spacing from the parts that were cut. A roll leaves none: its rest is the roll.
+    A bar leaves its offcut, if that is `least_width` long.
     """
     least_width = validate.optional(validate.positive, least_width, "least_width")
     if faults := check(layout):
@@ -29,8 +32,11 @@ def remnants(layout: Layout, least_width: float | None = None) -> list[Stock]:
         stock = stock_of(layout, sheet)
         if stock.is_roll or not sheet.placements:
             continue
-        shorter_side = np.ptp(np.reshape(stock.polygon.bounds, (2, 2)), axis=0).min()
-        pieces = _free_pieces(layout, sheet, least_width or LEAST_SHARE * shorter_side)
+        if stock.is_bar:
+            pieces = _offcut(layout, sheet, least_width)
+        else:
+            shorter_side = np.ptp(np.reshape(stock.polygon.bounds, (2, 2)), axis=0).min()
+            pieces = _free_pieces(layout, sheet, least_width or LEAST_SHARE * shorter_side)
         for index, piece in enumerate(pieces, 1):
             source = f"{layout.job.name} " if layout.job.name else ""
             name = f"{source}{stock.name} remnant {number}" + (
@@ -40,12 +46,24 @@ def remnants(layout: Layout, least_width: float | None = None) -> list[Stock]:
     return found
 
 
+def _offcut(layout: Layout, sheet: Sheet, least_length: float | None) -> list[shapely.Polygon]:
+    job, (_, bottom, end, top) = layout.job, stock_of(layout, sheet).polygon.bounds
+    start = boxes_on(layout, sheet)[:, 2].max() + job.spacing
+    least = least_length or min(part.size[0] for part in job.parts) + 2 * job.margin
+    return [shapely.box(start, bottom, end, top)] if end - start >= least * (1 - 1e-9) else []
+
+
 def _free_pieces(layout: Layout, sheet: Sheet, least_width: float) -> list[shapely.Polygon]:
     # A little slack lets the edge follow curves with few points and still clear them.
     slack = 0.004 * least_width
-    cut = []
+    # A saw's cuts part the free area too.
+    cuts, half_kerf = (
+        layout.cuts[layout.sheets.index(sheet)],
+        layout.job.spacing / 2 or 1e-6 * slack,
+    )
+    cut = [shapely.LineString([c.start, c.end]).buffer(half_kerf, cap_style="flat") for c in cuts]
     for polygon in polygons_on(layout, sheet):
-        solid = shapely.Polygon(polygon.exterior)
+        solid = shapely.box(*polygon.bounds) if cuts else shapely.Polygon(polygon.exterior)
         coarse = solid.simplify(slack)
         gap = layout.job.spacing + (0.0 if coarse.equals(solid) else slack)
         cut.append(coarse.buffer(gap, join_style="mitre", mitre_limit=2))
@@ -59,18 +77,21 @@ def _free_pieces(layout: Layout, sheet: Sheet, least_width: float) -> list[shape
 def _as_stock(
     name: str, piece: shapely.Polygon, source: Stock, quantity: int, material: str | None
 ) -> Stock:
-    left, bottom, _, _ = piece.bounds
+    left, bottom, right, _ = piece.bounds
 
     def moved(polygon: shapely.Polygon) -> shapely.Polygon:
         return shapely.transform(polygon, lambda points: points - (left, bottom))
 
     flaws = [
-        Flaw(moved(each), flaw.grade)
+        flaw_over(moved(each), flaw.grade, source.is_bar)
         for flaw in source.flaws
         for each in _polygons(flaw.polygon.intersection(piece), 1e-9 * flaw.polygon.area)
     ]
+    outline, length = (
+        (None, float(f"{right - left:.12g}")) if source.is_bar else (moved(piece), None)
+    )
     return Stock(
-        name, moved(piece), quantity=quantity, cost=0, material=material, flaws=flaws
+        name, outline, length=length, quantity=quantity, cost=0, material=material, flaws=flaws
     ).squared()
 
 

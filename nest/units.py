@@ -52,7 +52,10 @@ def _stock_times(stock: Stock, factor: float) -> Stock:
         width=converted(stock.width, factor),
         outline=converted(stock.outline, factor),
         cost=converted(stock.cost, 1 / factor) if stock.is_roll else stock.cost,
-        flaws=tuple(replace(f, outline=converted(f.outline, factor)) for f in stock.flaws),
+        flaws=tuple(
+            replace(f, **{n: converted(getattr(f, n), factor) for n in ("outline", "start", "end")})
+            for f in stock.flaws
+        ),
         margins=tuple((edge, converted(margin, factor)) for edge, margin in stock.margins),
     )
 

@@ -8,16 +8,19 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import nest
-from nest import formats, validate
-from nest.cli import flags, summary
+from nest import formats
+from nest.cli import flags, summary, trades
 from nest.cli.inputs import gather
 from nest.cli.outputs import LayoutFiles, output_paths, report_files
+from nest.cli.search_flags import SearchFlags
 from nest.cli.sources import sources_named
 from nest.cli.terminal import ProgressLine, say, say_table
 from nest.errors import InputError
 from nest.formats import writing
+from nest.formats.options import Length
+from nest.report.faults import fault_picture
 from nest.report.words import counted, shortened
-from nest.solve.options import METHODS, Options
+from nest.solve.solvable import require_parts
 from nest.validate import about
 
 FAULT, BAD_INPUT, UNPLACED = 1, 2, 3
@@ -48,6 +51,10 @@ Labels = Annotated[
     bool | None,
     Option("--labels/--no-labels", help="Part names and fills; on by default, except in DXF."),
 ]
+Pictures = Annotated[
+    list[Path],
+    Option("-o", "--output", metavar="FILE", readable=False, help="A .png or .svg to draw."),
+]
 Split = Annotated[bool, Option("--split", help="Write a numbered file for each sheet.")]
 LayoutFile = Annotated[Path, Argument(metavar="LAYOUT.json", readable=False)]
 
@@ -68,40 +75,12 @@ def about_nest(
 
 
 @app.command()
+@flags.in_groups
 def solve(
     inputs: flags.Inputs,
     output: Outputs,
-    time: Annotated[
-        float | None, Option(metavar="SECONDS", help="Time limit; 30 without --iterations.")
-    ] = None,
-    iterations: Annotated[
-        int | None, Option(metavar="N", help="Rounds of the search. Runs then repeat exactly.")
-    ] = None,
-    target: Annotated[
-        float | None, Option(metavar="PERCENT", help="Stop at this utilization.")
-    ] = None,
-    seed: Annotated[int, Option(metavar="N", help="Seed of the random numbers.")] = 0,
-    workers: Annotated[int | None, Option(metavar="N", help="Threads; one a core.")] = None,
-    method: Annotated[str, Option(metavar="NAME", help=", ".join(METHODS) + ".")] = "auto",
-    roll: flags.Roll = None,
-    sheet: flags.Sheets = None,
-    stock: flags.StockFiles = None,
-    objective: flags.Objective = None,
-    spacing: flags.Spacing = None,
-    margin: flags.Margin = None,
-    edge_margins: flags.EdgeMargins = None,
-    rotations: flags.Rotations = None,
-    tilt: flags.Tilt = None,
-    units: flags.Units = None,
-    assume_units: flags.AssumeUnits = None,
-    sizes: flags.Sizes = None,
-    one_way: flags.OneWay = False,
-    join: flags.Join = None,
-    tolerance: flags.Tolerance = None,
-    dpi: flags.Dpi = None,
-    cut_layers: flags.CutLayers = None,
-    mark_layers: flags.MarkLayers = None,
-    ignore_layers: flags.IgnoreLayers = None,
+    search: SearchFlags,
+    job_flags: flags.JobFlags,
     lock: Annotated[
         bool, Option("--lock", help="Keep the parts of the input layout where they are.")
     ] = False,
@@ -111,14 +90,12 @@ def solve(
     statistics: Annotated[bool, Option("--statistics", help="Say how the run went.")] = False,
 ) -> None:
     """Nest a job, or go on from a saved layout."""
-    if target is not None:
-        target = validate.number(validate.positive(target, "--target"), "--target", most=100) / 100
-    options = Options(time, iterations, target, seed, workers, method)
+    options = search.options()
     started = perf_counter()
     sources = sources_named(inputs)
-    job, saved, _ = gather(sources, flags.JobFlags.among(locals()), lock)
+    job, saved, _ = gather(sources, job_flags, lock)
     names, files = [source.name for source in sources], LayoutFiles(output, remnants, labels, split)
-    files.vet(job, [*names, *(stock or [])], names if saved and len(names) == 1 else [])
+    files.vet(job, [*names, *(job_flags.stock or [])], names if saved and len(names) == 1 else [])
     if options.time_limit:  # Reading is preparation too.
         options = options.but(time_limit=max(options.time_limit - perf_counter() + started, 1e-3))
     with about(shortened(", ".join(inputs), 200)), ProgressLine(options.time_limit) as progress:
@@ -140,8 +117,10 @@ def solve(
 
 
 @app.command()
+@flags.in_groups
 def convert(
     inputs: flags.Inputs,
+    job_flags: flags.JobFlags,
     output: Annotated[
         list[Path] | None,
         Option(
@@ -152,36 +131,17 @@ def convert(
             help="The job, as .json; or a preview, as .svg or .png.",
         ),
     ] = None,
-    roll: flags.Roll = None,
-    sheet: flags.Sheets = None,
-    stock: flags.StockFiles = None,
-    objective: flags.Objective = None,
-    spacing: flags.Spacing = None,
-    margin: flags.Margin = None,
-    edge_margins: flags.EdgeMargins = None,
-    rotations: flags.Rotations = None,
-    tilt: flags.Tilt = None,
-    units: flags.Units = None,
-    assume_units: flags.AssumeUnits = None,
-    sizes: flags.Sizes = None,
-    one_way: flags.OneWay = False,
-    join: flags.Join = None,
-    tolerance: flags.Tolerance = None,
-    dpi: flags.Dpi = None,
-    cut_layers: flags.CutLayers = None,
-    mark_layers: flags.MarkLayers = None,
-    ignore_layers: flags.IgnoreLayers = None,
 ) -> None:
     """List the parts in any input, and write them as a job."""
     sources = sources_named(inputs)
-    job = gather(sources, flags.JobFlags.among(locals())).job
-    if not job.parts:
-        raise InputError(f"{', '.join(inputs)}: parts is empty. A job needs at least one part.")
+    job = gather(sources, job_flags).job
+    with about(", ".join(inputs)):
+        require_parts(job)
     suffixes, names = (
         writing.JOB_SUFFIXES + writing.PICTURE_SUFFIXES,
         [each.name for each in sources],
     )
-    paths = output_paths(output or [], suffixes, [*names, *(stock or [])])
+    paths = output_paths(output or [], suffixes, [*names, *(job_flags.stock or [])])
     for path in paths:
         is_job = path.suffix.lower() in writing.JOB_SUFFIXES
         (writing.write_job if is_job else writing.write_preview)(job, path)
@@ -190,25 +150,52 @@ def convert(
 
 
 @app.command()
-def check(file: LayoutFile) -> None:
-    """Say whether a layout is valid, and what is wrong with it."""
+def check(file: LayoutFile, output: Pictures = []) -> None:  # noqa: B006
+    """Say whether a layout is valid, and what is wrong with it. -o draws the faults."""
+    paths = output_paths(output, writing.PICTURE_SUFFIXES, [str(file)])
     document = formats.read_document(file)
     layout, stated = formats.layout_in(document, file), document.stated_utilization
-    faults = [str(fault) for fault in nest.check(layout)]
+    faults = nest.check(layout)
     if stated is not None and abs(stated - layout.utilization) > 1e-5:
-        faults.append(
-            f"the file states a utilization of {stated:.6f}; it is {layout.utilization:.6f}"
-        )
-    if not faults:
-        say(f"{file}: valid")
-        summary.describe(layout)
-        return
-    say(f"{file}: not valid, {counted(len(faults), 'fault')}")
+        text = f"the file states a utilization of {stated:.6f}; it is {layout.utilization:.6f}"
+        faults.append(nest.Fault("utilization", text))
+    say(f"{file}: not valid, {counted(len(faults), 'fault')}" if faults else f"{file}: valid")
     for fault in faults[:MOST_FAULTS_SHOWN]:
         say(f"  {fault}")
     if len(faults) > MOST_FAULTS_SHOWN:
         say(f"  and {len(faults) - MOST_FAULTS_SHOWN:,} more")
-    raise Exit(FAULT)
+    if not faults:
+        summary.describe(layout)
+    for path in paths:
+        writing.write_picture(fault_picture(layout, faults), path)
+    report_files(paths)
+    raise Exit(FAULT if faults else 0)
+
+
+@app.command()
+def diff(
+    before: Annotated[Path, Argument(metavar="A.json", readable=False)],
+    after: Annotated[Path, Argument(metavar="B.json", readable=False)],
+    output: Pictures = [],  # noqa: B006
+    tolerance: Annotated[
+        str | None, Option(metavar="LENGTH", help="A smaller move is none; a millionth of a part.")
+    ] = None,
+    angle_tolerance: Annotated[
+        float, Option(metavar="DEGREES", help="A smaller turn is none.")
+    ] = 1e-4,
+) -> None:
+    """Say what moved, turned, appeared or vanished. -o draws the two over each other."""
+    paths = output_paths(output, writing.PICTURE_SUFFIXES, [str(before), str(after)])
+    first, second = nest.read_layout(before), nest.read_layout(after)
+    with about("--tolerance"):
+        length = None if tolerance is None else Length.of(tolerance).to(first.job.units)
+    difference = nest.diff(first, second, tolerance=length, angle_tolerance=angle_tolerance)
+    for line in str(difference).split("\n"):
+        say(line)
+    for path in paths:
+        difference.save(path)
+    report_files(paths)
+    raise Exit(FAULT if difference else 0)
 
 
 @app.command()
@@ -239,3 +226,7 @@ def datasets() -> None:
         copies = sum(part.needed for part in job.parts)
         rows.append([name, str(copies), str(len(job.parts)), summary.describe_stock(job)])
     say_table(rows)
+
+
+app.command()(trades.pcb)
+app.command()(trades.corrugator)

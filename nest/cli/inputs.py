@@ -20,6 +20,15 @@ warn = logging.getLogger("nest").warning
 # Stock outside these sizes suggests a mistake in units.
 PLAUSIBLE_MILLIMETRES = (20.0, 30_000.0)
 PLAUSIBLE_PARTS_ACROSS = 2000
+DEFAULTS = {
+    "objective": "min-material",
+    "spacing": 0,
+    "margin": 0,
+    "cuts": "any",
+    "stages": None,
+    "max_pieces": None,
+    "setup_cost": 0,
+}
 
 
 def gather(sources: list[Source], flags: JobFlags, lock: bool = False) -> Document:
@@ -66,10 +75,12 @@ def _merged(inputs: list[str], jobs: list[Job], changes: dict[str, Any], placed:
         with about(inputs[0]):
             return replace(jobs[0], **changes) if changes else jobs[0]
     settings: dict[str, Any] = {"parts_in_holes": all(job.parts_in_holes for job in jobs)}
-    for field, default in (("objective", "min-material"), ("spacing", 0), ("margin", 0)):
+    for field, default in DEFAULTS.items():
         values = {getattr(job, field) for job in jobs} - {default}
         if len(values) > 1 and field not in changes:
-            raise InputError(f"the inputs differ in {field}. Give one for all with --{field}.")
+            raise InputError(
+                f"the inputs differ in {field}. Give one for all with --{field.replace('_', '-')}."
+            )
         settings[field] = values.pop() if values else default
     if "stock" not in changes:
         settings["stock"] = _joined_stock(jobs)
@@ -80,7 +91,8 @@ def _merged(inputs: list[str], jobs: list[Job], changes: dict[str, Any], placed:
         from nest.formats.drawings.parts import merged
 
         parts = merged(parts)
-    return Job(parts, name=name, units=jobs[0].units, **(settings | changes))
+    with about(", ".join(inputs)):
+        return Job(parts, name=name, units=jobs[0].units, **(settings | changes))
 
 
 def _joined_stock(jobs: list[Job]) -> tuple[Stock, ...]:
@@ -145,7 +157,8 @@ def _warn_of_odd_stock(job: Job) -> None:
     least, most = PLAUSIBLE_MILLIMETRES
     for stock in job.stock if job.parts else ():
         left, bottom, right, top = stock.bounds_within(0.0, own=False)
-        size = top - bottom if stock.is_roll else max(right - left, top - bottom)
+        size = top - bottom if stock.is_roll else stock.length or max(right - left, top - bottom)
+        size = max(size, stock.width or 0.0)
         odd = job.units and not least <= size * MILLIMETRES_IN[job.units] <= most
         if odd or size > PLAUSIBLE_PARTS_ACROSS * largest:
             warn(

@@ -6,7 +6,8 @@ from collections import Counter
 from nest.cli.terminal import say, say_table
 from nest.job import Job, Part
 from nest.layout import Layout, Statistics, end_of, last_sheets, stock_of
-from nest.report.words import counted, shortened, use_of, with_units
+from nest.report.figures import is_priced, offcut_of, pieces_of, size_of
+from nest.report.words import counted, proof_of, shortened, use_of, with_units
 from nest.validate import shown
 
 STOPS = {
@@ -31,7 +32,9 @@ def _part_row(part: Part) -> list[str]:
     turns = (
         shortened(turns, 30) + f" tilt {part.tilt:g}" * (part.tilt > 0) + " mirror" * part.mirror
     )
-    sizes = (f"{size:.6g}" for size in (*part.size, part.area))
+    sizes = [f"{size:.6g}" for size in (*part.size, part.area)]
+    if part.is_bar:
+        sizes[1:], turns = ["", ""], ""
     counts = (len(part.holes), len(part.drawing.marks) if part.drawing else 0)
     name = f"{part.name} ({part.material})" if part.material else part.name
     return [name, str(part.quantity or "any"), *sizes, *map(str, counts), turns]
@@ -44,7 +47,9 @@ def describe_stock(job: Job) -> str:
 def describe(layout: Layout) -> None:
     job = layout.job
     placed = sum(sheet.count * len(sheet.placements) for sheet in layout.sheets)
-    if job.objective == "max-value":
+    if layout.kits is not None:
+        say(f"placed       {counted(layout.kits, 'kit')}, {counted(placed, 'part')}")
+    elif job.objective == "max-value":
         say(f"placed       {counted(placed, 'part')}, worth {layout.value:.8g}")
     else:
         needed = sum(part.needed for part in job.parts)
@@ -53,9 +58,13 @@ def describe(layout: Layout) -> None:
         say(f"placed       {placed - fillers:,} of {counted(needed, 'part')}{more}")
     say(f"utilization  {layout.utilization:.2%}")
     if layout.sheets:
-        priced = any(stock.cost for stock in job.stock)
+        priced = is_priced(job)
         say(f"used         {use_of(layout)}" + (f", costing {layout.cost:.8g}" if priced else ""))
         _describe_sheets(layout)
+        if job.is_sawn:
+            _describe_patterns(layout)
+    if proof := proof_of(layout):
+        say(f"bound        {proof}")
     for entry in layout.unplaced:
         say(f"unplaced     {entry.quantity} x {shown(entry.part)}: {entry.reason}", sys.stderr)
 
@@ -73,6 +82,20 @@ def _describe_sheets(layout: Layout) -> None:
             which = "used" if stock.is_roll or count == 1 else "the last used"
             end = f", {which} up to {' and '.join(ends[stock.name])}" if stock.name in ends else ""
             say(f"             {count} x {shown(stock.name)}, {stock.size_text(units)}{end}")
+
+
+def _describe_patterns(layout: Layout) -> None:
+    cuts = sum(
+        sheet.count * len(own) for sheet, own in zip(layout.sheets, layout.cuts, strict=True)
+    )
+    say(f"patterns     {len(layout.sheets):,}" + (f", with {counted(cuts, 'cut')}" if cuts else ""))
+    for number, sheet in enumerate(layout.sheets if layout.job.is_bars else (), 1):
+        pieces = ", ".join(
+            f"{count} x {size_of(part)}" + f" ({part.name})" * (part.name != size_of(part))
+            for count, part in pieces_of(layout, sheet)
+        )
+        offcut = with_units(offcut_of(layout, sheet), layout.job.units, 9)
+        say(f"{number:>5}: {sheet.count:>5,} x {shown(sheet.stock)}: {pieces}; offcut {offcut}")
 
 
 def describe_run(run: Statistics, in_full: bool) -> None:

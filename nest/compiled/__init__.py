@@ -9,7 +9,7 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -28,6 +28,9 @@ Ints: TypeAlias = NDArray[np.int64]
 # A numpy structured array, and one of its rows. Kernels reach their fields as attributes.
 Records: TypeAlias = Any
 Record: TypeAlias = Any
+Result = TypeVar("Result")
+# Work that can be paused: it yields every few milliseconds, and returns its result.
+Task: TypeAlias = Generator[None, None, Result]
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 

@@ -28,8 +28,7 @@ def layout_json(layout: Layout) -> Json:
         for (name, mirrored), number in numbers.items()
     ]
     sheets = [_sheet(layout, sheet, numbers) for sheet in layout.sheets for _ in range(sheet.count)]
-    seconds = round(layout.statistics.seconds) if layout.statistics else 0
-    figures = {"density": layout.utilization, "run_time_sec": seconds}
+    figures = {"density": layout.utilization, "run_time_sec": 0}
     instance = {"name": job.name or "nest", "items": items}
     if job.stock[0].is_roll:
         if len(sheets) != 1:

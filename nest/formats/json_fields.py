@@ -3,10 +3,10 @@
 import difflib
 import json
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Any
 
-from nest.errors import InputError, UnsupportedError
+from nest.errors import InputError
 from nest.validate import shown
 
 Json = dict[str, Any]
@@ -45,30 +45,20 @@ def fields(
     *,
     required: Collection[str] = (),
     optional: Collection[str] = (),
-    not_yet: Mapping[str, Collection[object]] | None = None,
 ) -> Json:
-    """The required and optional fields of an object. Any other field is refused by name.
-
-    `not_yet` maps each field that nothing implements to its values that change nothing.
-    """
+    """The required and optional fields of an object. Any other field is refused by name."""
     if not isinstance(value, dict):
         raise InputError(f"expected an object in {{ }}, not {shown(value)}.")
-    not_yet = not_yet or {}
     known = [*required, *optional]
-    for key, given in value.items():
-        if key in not_yet:
-            if given not in not_yet[key]:
-                raise UnsupportedError(
-                    f"the field {shown(key)} (here {shown(given)}) is not supported yet. Remove it."
-                )
-        elif key not in known:
-            close = difflib.get_close_matches(key.strip().lower(), [*known, *not_yet], 1)
+    for key in value:
+        if key not in known:
+            close = difflib.get_close_matches(key.strip().lower(), known, 1)
             hint = f"Did you mean {shown(close[0])}?" if close else f"Known: {', '.join(known)}."
             raise InputError(f"unknown field {shown(key)}. {hint}")
     for key in required:
         if key not in value:
             raise InputError(f"the field {shown(key)} is missing. Add it.")
-    return {key: given for key, given in value.items() if key in known}
+    return dict(value)
 
 
 def dumped(value: Any, indent: str = "") -> str:

@@ -7,8 +7,9 @@ from nest import limits, validate
 from nest.errors import InputError
 from nest.formats.drawing_json import drawing_from, drawing_json
 from nest.formats.json_fields import Json, fields
+from nest.guillotine import Cut
 from nest.job import Flaw, Job, Part, Stock
-from nest.layout import Layout, Placement, Sheet, Unplaced
+from nest.layout import Layout, Notes, Placement, Sheet, Unplaced, notes_of, with_notes
 from nest.validate import about, shown
 
 JOB_FORMAT = "nest-job/1"
@@ -22,8 +23,8 @@ def job_from(value: object) -> Job:
         optional=[
             *("format", "$schema", "name", "units", "stock"),
             *("spacing", "margin", "parts_in_holes", "objective"),
+            *("cuts", "stages", "max_pieces", "setup_cost"),
         ],
-        not_yet={"cuts": ["any"], "stages": [None]},
     )
     given.pop("$schema", None)
     _require_format(given.pop("format", JOB_FORMAT), JOB_FORMAT)
@@ -42,7 +43,7 @@ def layout_from(value: object) -> tuple[Layout, float | None]:
     given = fields(
         value,
         required=["format", "job", "sheets"],
-        optional=["$schema", "utilization", "unplaced"],
+        optional=["$schema", "utilization", "unplaced", "bound", "history"],
     )
     _require_format(given["format"], LAYOUT_FORMAT)
     with about("job"):
@@ -50,14 +51,14 @@ def layout_from(value: object) -> tuple[Layout, float | None]:
     sheets, unplaced = [], []
     for number, sheet in enumerate(validate.sequence(given["sheets"], "sheets"), 1):
         with about(f"sheet {number}"):
-            sheets.append(_sheet(sheet))
+            sheets.append(_sheet(sheet, job.is_bars))
     for number, entry in enumerate(validate.sequence(given.get("unplaced", []), "unplaced"), 1):
         with about(f"unplaced entry {number}"):
             entry = fields(entry, required=["part", "quantity"], optional=["reason"])
             unplaced.append(Unplaced(**entry))
     stated = given.get("utilization")
     stated = None if stated is None else validate.number(stated, "utilization")
-    return Layout(job, sheets, unplaced), stated
+    return with_notes(Layout(job, sheets, unplaced), _notes(given)), stated
 
 
 def job_json(job: Job) -> Json:
@@ -69,6 +70,10 @@ def job_json(job: Job) -> Json:
         spacing=job.spacing,
         margin=job.margin,
         parts_in_holes=job.parts_in_holes,
+        cuts=None if job.cuts == "any" else job.cuts,
+        stages=job.stages,
+        max_pieces=job.max_pieces,
+        setup_cost=job.setup_cost or None,
         stock=[_stock_json(stock) for stock in job.stock],
         parts=[_part_json(part) for part in job.parts],
     )
@@ -80,6 +85,7 @@ def _part_json(part: Part) -> Json:
         material=part.material,
         value=part.value,
         min_grade=part.min_grade,
+        freight=dict(part.freight) or None,
         rotations=part.rotations,
         tilt=part.tilt or None,
         mirror=part.mirror or None,
@@ -101,8 +107,12 @@ def _stock_json(stock: Stock) -> Json:
         width=stock.width,
         margins=dict(stock.margins) or None,
         outline=stock.outline,
-        flaws=[{"grade": flaw.grade, "outline": flaw.outline} for flaw in stock.flaws] or None,
+        flaws=[_flaw_json(flaw) for flaw in stock.flaws] or None,
     )
+
+
+def _flaw_json(flaw: Flaw) -> Json:
+    return _given(grade=flaw.grade, outline=flaw.outline, **{"from": flaw.start, "to": flaw.end})
 
 
 def _placement_json(placement: Placement) -> Json:
@@ -110,20 +120,34 @@ def _placement_json(placement: Placement) -> Json:
 
 
 def layout_json(layout: Layout) -> Json:
-    return {
-        "format": LAYOUT_FORMAT,
-        "utilization": layout.utilization,
-        "sheets": [
-            {
-                "stock": s.stock,
-                "count": s.count,
-                "placements": [*map(_placement_json, s.placements)],
-            }
-            for s in layout.sheets
-        ],
-        "unplaced": [asdict(entry) for entry in layout.unplaced],
-        "job": job_json(layout.job),
-    }
+    return _given(
+        format=LAYOUT_FORMAT,
+        utilization=layout.utilization,
+        bound=layout.bound,
+        sheets=[_sheet_json(*each) for each in zip(layout.sheets, layout.cuts, strict=True)],
+        unplaced=[asdict(entry) for entry in layout.unplaced],
+        history=notes_of(layout).history or None,
+        job=job_json(layout.job),
+    )
+
+
+def _sheet_json(sheet: Sheet, cuts: tuple[Cut, ...]) -> Json:
+    return _given(
+        stock=sheet.stock,
+        count=sheet.count,
+        placements=[*map(_placement_json, sheet.placements)],
+        cuts=[vars(cut) for cut in cuts] or None,
+    )
+
+
+def _notes(given: Json) -> Notes:
+    history = []
+    for step in validate.sequence(given.get("history", []), "history", most=limits.PARTS):
+        if not isinstance(step, list) or len(step) != 2:
+            raise InputError(f"history must hold [seconds, utilization], not {shown(step)}.")
+        seconds = validate.optional(validate.number, step[0], "a time in history", least=0)
+        history.append((seconds, validate.number(step[1], "a utilization in history")))
+    return Notes(validate.optional(validate.number, given.get("bound"), "bound"), tuple(history))
 
 
 def _given(**values: Any) -> Json:
@@ -155,6 +179,7 @@ def _part(value: object, number: int) -> Part:
             optional=[
                 *("outline", "holes", "length", "width", "quantity", "min_quantity"),
                 *("rotations", "tilt", "mirror", "value", "min_grade", "material", "drawing"),
+                "freight",
             ],
         )
         validate.text(given["name"], "name")
@@ -178,20 +203,22 @@ def _stock(value: object, number: int) -> Stock:
         listed = validate.sequence([] if listed is None else listed, "flaws", most=limits.FLAWS)
         for index, flaw in enumerate(listed, 1):
             with about(f"flaw {index}"):
-                on_bars = {"from": (), "to": ()}
-                flaw = fields(flaw, required=["outline"], optional=["grade"], not_yet=on_bars)
-                flaws.append(Flaw(**flaw))
+                flaw = fields(flaw, optional=["outline", "grade", "from", "to"])
+                flaws.append(Flaw(start=flaw.pop("from", None), end=flaw.pop("to", None), **flaw))
     return Stock(**given, flaws=flaws)
 
 
-def _sheet(value: object) -> Sheet:
-    given = fields(value, required=["stock", "placements"], optional=["count"])
+def _sheet(value: object, is_bar: bool) -> Sheet:
+    given = fields(value, required=["stock", "placements"], optional=["count", "cuts"])
+    given.pop("cuts", None)  # They follow from the placements, which may have been edited.
     placements = []
     entries = validate.sequence(given.pop("placements"), "placements", most=limits.PARTS)
     for number, entry in enumerate(entries, 1):
         with about(f"placement {number}"):
             entry = fields(
-                entry, required=["part", "x", "y"], optional=["rotation", "mirrored", "locked"]
+                {"y": 0} | entry if is_bar and isinstance(entry, dict) else entry,
+                required=["part", "x", "y"],
+                optional=["rotation", "mirrored", "locked"],
             )
             placements.append(Placement(**entry))
     return Sheet(placements=placements, **given)

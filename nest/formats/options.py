@@ -50,6 +50,7 @@ class ReadOptions:
     ignore_layers: Iterable[str] = ()
     sizes: Mapping[str, int] = field(default_factory=dict)
     one_way: bool = False
+    bars: bool = False
 
     def __post_init__(self) -> None:
         for name in ("join", "tolerance"):

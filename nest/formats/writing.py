@@ -6,26 +6,40 @@ from pathlib import Path
 from nest.check import check
 from nest.errors import InvalidLayoutError, OutputError
 from nest.formats import jagua_out, json_fields, nest_json
+from nest.formats.lists.csv_out import placements_csv
 from nest.formats.output import FilePath, as_path, require_writable, write_bytes
 from nest.job import Job
-from nest.layout import Layout
+from nest.layout import Layout, copies_in
+from nest.report.picture import Picture, picture_of
 from nest.report.plot import png_of
-from nest.report.scene import Scene, pages_of, preview_of, scene_of
+from nest.report.scene import Page, folded, pages_of, preview_of, scene_of
 from nest.report.svg import svg_of
+from nest.report.svg_picture import svg_of_picture
 
 JOB_SUFFIXES = (".json",)
 PICTURE_SUFFIXES = (".svg", ".png")
 PLOTTER_SUFFIXES = (".hpgl", ".plt")
-LAYOUT_SUFFIXES = (".json", ".dxf", *PICTURE_SUFFIXES, *PLOTTER_SUFFIXES)
+# These hold the whole layout, and are never split.
+WHOLE_SUFFIXES = (".json", ".pdf", ".html", ".csv")
+LAYOUT_SUFFIXES = (*WHOLE_SUFFIXES, ".dxf", *PICTURE_SUFFIXES, *PLOTTER_SUFFIXES)
+MOST_PARTS_DRAWN = 1_000_000
 
 
 def write_job(job: Job, path: FilePath) -> None:
-    write_bytes(output_path(path, JOB_SUFFIXES), _json_bytes(nest_json.job_json(job)))
+    write_bytes(output_path(path, JOB_SUFFIXES), json_bytes(nest_json.job_json(job)))
 
 
 def write_preview(job: Job, path: FilePath) -> None:
+    file, scene = output_path(path, PICTURE_SUFFIXES), preview_of(job)
+    if file.suffix.lower() == ".svg" and not job.is_bars:
+        write_bytes(file, svg_of(scene, True).encode())
+    else:
+        write_picture(picture_of(scene), file)
+
+
+def write_picture(picture: Picture, path: FilePath) -> None:
     file = output_path(path, PICTURE_SUFFIXES)
-    write_bytes(file, _drawn(preview_of(job), file.suffix.lower(), True))
+    write_bytes(file, _painted(picture, file.suffix.lower()))
 
 
 def write_layout(layout: Layout, path: FilePath, labels: bool | None, split: bool) -> list[Path]:
@@ -38,13 +52,16 @@ def write_layout(layout: Layout, path: FilePath, labels: bool | None, split: boo
             f"{file} is not written, as the layout is not valid: {faults[0]}{more}. "
             "The polish method repairs small overlaps."
         )
-    if suffix == ".json":
-        write_bytes(
-            file, _json_bytes((jagua_out if _is_jagua(file) else nest_json).layout_json(layout))
-        )
+    if suffix in WHOLE_SUFFIXES:
+        write_bytes(file, _whole(layout, file))
         return [file]
     # A cutter knows nothing of counts, so its files have every sheet.
-    pages = pages_of(layout, each_copy=suffix != ".png")
+    each_copy = suffix != ".png" and not (suffix == ".svg" and layout.job.is_sawn)
+    if each_copy and copies_in(layout).total() > MOST_PARTS_DRAWN:
+        raise OutputError(
+            f"{file}: it would hold over {MOST_PARTS_DRAWN:,} parts. Use .pdf or .csv."
+        )
+    pages = pages_of(layout, each_copy)
     files = {file: pages}
     if split and pages:
         digits = len(str(len(pages)))
@@ -53,7 +70,7 @@ def write_layout(layout: Layout, path: FilePath, labels: bool | None, split: boo
         }
     labels = suffix != ".dxf" if labels is None else labels
     for each, shown in files.items():
-        write_bytes(each, _drawn(scene_of(layout, shown), suffix, labels))
+        write_bytes(each, _drawn(layout, shown, suffix, labels))
     return list(files)
 
 
@@ -68,6 +85,8 @@ def output_path(path: FilePath, suffixes: Collection[str]) -> Path:
 
 def require_format_for(job: Job, file: Path) -> None:
     """Raise if no layout of `job` can go into this file's format."""
+    if job.is_bars and (file.suffix.lower() in (".dxf", *PLOTTER_SUFFIXES) or _is_jagua(file)):
+        raise OutputError(f"{file}: bars have no outlines to cut. Use .csv, .pdf or a picture.")
     if file.suffix.lower() in PLOTTER_SUFFIXES and not job.units:
         raise OutputError(
             f"{file}: a plotter needs the job's units. Give them with --assume-units."
@@ -80,11 +99,30 @@ def _is_jagua(file: Path) -> bool:
     return file.name.lower().endswith(".jagua.json")
 
 
-def _drawn(scene: Scene, suffix: str, labels: bool) -> bytes:
+def _whole(layout: Layout, file: Path) -> bytes:
+    if file.suffix.lower() == ".pdf":
+        from nest.report.pdf import pdf_of
+
+        return pdf_of(layout)
+    if file.suffix.lower() == ".html":
+        from nest.report.page import html_of
+
+        return html_of(layout).encode()
+    if file.suffix.lower() == ".csv":
+        return placements_csv(layout)
+    return json_bytes((jagua_out if _is_jagua(file) else nest_json).layout_json(layout))
+
+
+def _painted(picture: Picture, suffix: str) -> bytes:
+    return png_of(picture) if suffix == ".png" else svg_of_picture(picture).encode()
+
+
+def _drawn(layout: Layout, pages: list[Page], suffix: str, labels: bool) -> bytes:
+    if suffix == ".png" or layout.job.is_bars:
+        return _painted(picture_of(scene_of(layout, folded(layout, pages)), labels), suffix)
+    scene = scene_of(layout, pages)
     if suffix == ".svg":
         return svg_of(scene, labels).encode()
-    if suffix == ".png":
-        return png_of(scene, labels)
     if suffix == ".dxf":
         from nest.formats.drawings.dxf_out import dxf_of
 
@@ -94,5 +132,5 @@ def _drawn(scene: Scene, suffix: str, labels: bool) -> bytes:
     return hpgl_of(scene, labels)
 
 
-def _json_bytes(value: json_fields.Json) -> bytes:
+def json_bytes(value: json_fields.Json) -> bytes:
     return (json_fields.dumped(value) + "\n").encode()

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nest.job import Part
+from nest.shapes import Array
 
-Array = NDArray[np.float64]
 MOST_FLAT_ANGLES = 256
 
 

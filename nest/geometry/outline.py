@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from nest.shapes import largest_piece
+
 Point = tuple[float, float]
 
 # The cost of a depth map rises with the corners of an outline times the full turns it makes.
@@ -31,11 +33,6 @@ def without_straight_points(polygon: shapely.Polygon) -> shapely.Polygon:
 def without_small_holes(polygon: shapely.Polygon, least_area: float) -> shapely.Polygon:
     holes = [ring for ring in polygon.interiors if shapely.Polygon(ring).area >= least_area]
     return shapely.Polygon(polygon.exterior, holes)
-
-
-def largest_piece(geometry: shapely.Geometry) -> shapely.Polygon:
-    piece: shapely.Polygon = max(shapely.get_parts(geometry), key=lambda each: each.area)
-    return piece
 
 
 def grown(polygon: shapely.Polygon, distance: float) -> shapely.Polygon:

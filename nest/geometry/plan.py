@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
+from nest.shapes import Array
 
-Array = NDArray[np.float64]
 Counts = NDArray[np.int64]
 # The share by which each figure of a score must differ to count.
 SCORE_TOLERANCES = (1e-12, 0.0, 1e-7, 1e-7, 1e-12)

@@ -14,9 +14,10 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from nest.geometry.outline import grown, largest_piece, simplified, without_straight_points
+from nest.geometry.outline import grown, simplified, without_straight_points
 from nest.job import Job, Stock
 from nest.layout import Placement
+from nest.shapes import largest_piece
 
 # The outside reaches this far past the rectangle, so that the way out of it leads inwards.
 RIM = 0.5

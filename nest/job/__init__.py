@@ -9,7 +9,7 @@ from os import PathLike
 import shapely
 
 from nest import limits, validate
-from nest.errors import InputError, UnsupportedError
+from nest.errors import InputError
 from nest.job.part import Part
 from nest.job.stock import Flaw, Stock
 from nest.validate import shown, store
@@ -17,7 +17,8 @@ from nest.validate import shown, store
 __all__ = ["MILLIMETRES_IN", "Flaw", "Job", "Part", "Stock", "clean_units"]
 
 MILLIMETRES_IN = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
-OBJECTIVES = ("min-material", "max-value")
+OBJECTIVES = ("min-material", "max-value", "max-kits")
+CUTS = ("any", "guillotine")
 
 
 def clean_units(units: object, field: str = "units") -> str | None:
@@ -33,7 +34,9 @@ class Job:
     """Parts, stock and the rules between them. Every length is in `units`.
 
     `min-material` places every part at the least cost; `max-value` fills the stock with the most
-    value. A job with stock alone keeps remnants for later.
+    value; `max-kits` with the most whole sets of the parts' quantities. `guillotine` cuts run from
+    edge to edge, in at most `stages` stages. A bar holds at most `max_pieces`, and each different
+    pattern of bars costs `setup_cost`. A job with stock alone keeps remnants for later.
     """
 
     parts: tuple[Part, ...]
@@ -44,6 +47,10 @@ class Job:
     spacing: float
     margin: float
     parts_in_holes: bool
+    cuts: str
+    stages: int | None
+    max_pieces: int | None
+    setup_cost: float
 
     def __init__(
         self,
@@ -56,6 +63,10 @@ class Job:
         spacing: float = 0.0,
         margin: float = 0.0,
         parts_in_holes: bool = True,
+        cuts: str = "any",
+        stages: int | None = None,
+        max_pieces: int | None = None,
+        setup_cost: float = 0.0,
     ) -> None:
         store(
             self,
@@ -63,16 +74,31 @@ class Job:
             stock=validate.instances(stock, Stock, "stock"),
             name=None if name in (None, "") else validate.text(name, "name"),
             units=clean_units(units),
-            objective=_clean_objective(objective),
+            objective=_one_of(OBJECTIVES, objective, "objective"),
             spacing=validate.number(spacing, "spacing", least=0),
             margin=validate.number(margin, "margin", least=0),
             parts_in_holes=validate.flag(parts_in_holes, "parts_in_holes"),
+            cuts=_one_of(CUTS, cuts, "cuts"),
+            stages=validate.optional(validate.whole, stages, "stages", most=limits.PARTS),
+            max_pieces=validate.optional(validate.whole, max_pieces, "max_pieces"),
+            setup_cost=validate.number(setup_cost, "setup_cost", least=0),
         )
+        _refuse_mixed(self)
         _refuse_duplicates("parts", [part.name for part in self.parts])
         _refuse_duplicates("stock entries", [each.name for each in self.stock])
         _refuse_oversized(self)
         for part in self.parts:
             _refuse_odd_quantities(part, self.objective)
+
+    @property
+    def is_bars(self) -> bool:
+        """Whether parts and stock have a length alone."""
+        return any(each.is_bar for each in (*self.parts[:1], *self.stock[:1]))  # type: ignore[attr-defined]
+
+    @property
+    def is_sawn(self) -> bool:
+        """Whether it is cut from bars, or from edge to edge."""
+        return self.is_bars or self.cuts == "guillotine"
 
     @cached_property
     def _parts_by_name(self) -> dict[str, Part]:
@@ -94,12 +120,30 @@ class Job:
         return f"<Job {self.name!r}: {len(self.parts)} types of part, {len(self.stock)} of stock>"
 
 
-def _clean_objective(objective: object) -> object:
-    if objective == "max-kits":
-        raise UnsupportedError("the objective 'max-kits' is not supported yet. Use max-value.")
-    if objective not in OBJECTIVES:
-        raise InputError(f"objective must be {' or '.join(OBJECTIVES)}, not {shown(objective)}.")
-    return objective
+def _one_of(choices: tuple[str, ...], value: object, field: str) -> object:
+    if value not in choices:
+        listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
+        raise InputError(f"{field} must be {listed}, not {shown(value)}.")
+    return value
+
+
+def _refuse_mixed(job: Job) -> None:
+    named = [(f"part {shown(each.name)}", each.is_bar) for each in job.parts]
+    named += [(f"stock {shown(each.name)}", each.is_bar) for each in job.stock]
+    bars, flat = ([name for name, is_bar in named if is_bar == kind] for kind in (True, False))
+    if bars and flat:
+        raise InputError(
+            f"bars ({_first_few(bars)}) are mixed with flat shapes ({_first_few(flat)}). Give "
+            "each a width, or none; or make two jobs."
+        )
+    if flat and (job.max_pieces or job.setup_cost):
+        raise InputError("max_pieces and setup_cost are for bars. Remove them.")
+    if job.stages and not job.is_sawn:
+        raise InputError("stages limits guillotine cuts. Set cuts to guillotine, or remove it.")
+
+
+def _first_few(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
 
 
 def _refuse_duplicates(things: str, names: list[str]) -> None:
@@ -114,19 +158,25 @@ def _refuse_odd_quantities(part: Part, objective: str) -> None:
         raise InputError(f"{subject}: an unlimited quantity needs a min_quantity. Add one, or 0.")
     if objective == "max-value" and part.min_quantity not in (None, 0, part.quantity):
         raise InputError(f"{subject}: max-value cannot promise a min_quantity. Remove it.")
+    if objective == "max-kits" and (part.quantity is None or part.needed != part.quantity):
+        raise InputError(f"{subject}: a kit needs an exact number of it. Give a quantity alone.")
 
 
 def _refuse_oversized(job: Job) -> None:
     vertices = [int(shapely.get_num_coordinates(part.polygon)) for part in job.parts]
-    copies = [part.needed if job.objective == "min-material" else 1 for part in job.parts]
+    copies = [part.needed if job.objective != "max-value" else 1 for part in job.parts]
     validate.require_few_points(sum(vertices) + sum(len(each.outline or ()) for each in job.stock))
     most = max(job.parts, key=lambda part: part.needed, default=None)
     mostly = f" ({most.needed:,} of {shown(most.name)})" if most else ""
     placed_vertices = sum(n * count for n, count in zip(vertices, copies, strict=True))
     sizes = [
         (len(job.parts), limits.PART_TYPES, "types of part"),
-        (sum(copies), limits.PARTS, f"parts{mostly}"),
-        (placed_vertices, limits.PLACED_VERTICES, "points in all copies of its parts"),
+        (sum(copies), limits.SAWN_PARTS if job.is_sawn else limits.PARTS, f"parts{mostly}"),
+        (
+            0 if job.is_sawn else placed_vertices,
+            limits.PLACED_VERTICES,
+            "points in all copies of its parts",
+        ),
         (len(job.stock), limits.STOCK_ENTRIES, "stock entries"),
         (sum(len(each.flaws) for each in job.stock), limits.FLAWS, "flaws"),
     ]

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from nest.shapes import Array
 from nest.validate import Ring
 
-Array = NDArray[np.float64]
 POLYLINES = ("line", "arc", "circle", "polyline")
 KINDS = (*POLYLINES, "ellipse", "spline", "point", "text")
 

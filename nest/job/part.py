@@ -1,17 +1,19 @@
 """A shape to cut."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import shapely
 
 from nest import limits, validate
-from nest.errors import InputError, UnsupportedError
+from nest.errors import InputError
 from nest.job.drawing import Drawing
 from nest.validate import Points, Ring, about, optional, shown, store
 
 DEFAULT_ROTATIONS = (0.0, 90.0, 180.0, 270.0)
+# As a polygon, a bar or a piece of one is this wide, so that its area is its length.
+BAR_WIDTH = 1.0
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -19,7 +21,8 @@ class Part:
     """A shape to cut, and how it may lie.
 
     Give `outline` (a shapely polygon, or `[x, y]` points with `holes` beside them), or `length`
-    and `width` for the rectangle from (0, 0). Angles are degrees, counter-clockwise.
+    and `width` for the rectangle from (0, 0). A `length` alone is a piece of bar, whose
+    `freight` maps stock names to the cost of shipping one. Angles are degrees, counter-clockwise.
     A `quantity` of None is unlimited. Copies beyond `min_quantity` are fillers.
     A part that is read from a file keeps its curves and marks in `drawing`.
     """
@@ -38,6 +41,7 @@ class Part:
     min_grade: int | None
     material: str | None
     drawing: Drawing | None
+    freight: tuple[tuple[str, float], ...]
 
     def __init__(
         self,
@@ -56,6 +60,7 @@ class Part:
         min_grade: int | None = None,
         material: str | None = None,
         drawing: Drawing | None = None,
+        freight: Mapping[str, float] | Iterable[tuple[str, float]] = (),
     ) -> None:
         store(self, name=validate.text(name, "a part's name"))
         with about(f"part {shown(name)}"):
@@ -72,31 +77,35 @@ class Part:
                 min_grade=optional(validate.whole, min_grade, "min_grade", most=limits.GRADE),
                 material=optional(validate.text, material, "material"),
                 drawing=drawing,
+                freight=_clean_freight(freight),
             )
             if not isinstance(drawing, Drawing | None):
                 raise InputError("drawing must come from a part that was read from a file.")
             if self.quantity is not None and self.needed > self.quantity:
                 raise InputError(f"min_quantity {self.needed} is above its quantity. Lower it.")
             self._take_rings(outline, validate.sequence(holes, "holes"))
+            if self.freight and not self.is_bar:
+                raise InputError("freight is for pieces of bar. Remove it.")
+            if self.is_bar and self.rotations != "free" and 0 not in self.rotations:
+                raise InputError("a piece of bar lies at 0 degrees. Remove its rotations.")
 
     def _take_rings(self, outline: Any, holes: list[Any]) -> None:
         if outline is None:
-            if self.length is not None and self.width is None:
-                raise UnsupportedError(
-                    "length alone makes a piece of bar, which is not supported yet. Add a width."
-                )
-            if self.length is None or self.width is None:
+            if self.length is None:
                 raise InputError("it has no shape. Give an outline, or a length and a width.")
             if holes:
                 raise InputError("holes need an outline. Give one in place of length and width.")
-            store(
-                self, outline=None, holes=(), _polygon=validate.rectangle(self.length, self.width)
-            )
+            box = validate.rectangle(self.length, self.width or BAR_WIDTH)
+            store(self, outline=None, holes=(), _polygon=box)
             return
         if self.length is not None or self.width is not None:
             raise InputError("it has both an outline and a length or width. Keep one of them.")
         outer, inner = validate.rings(outline, holes)
         store(self, outline=outer, holes=inner, _polygon=validate.polygon(outer, inner))
+
+    @property
+    def is_bar(self) -> bool:
+        return self.outline is None and self.width is None
 
     @property
     def polygon(self) -> shapely.Polygon:
@@ -127,7 +136,17 @@ class Part:
 
     def __repr__(self) -> str:
         length, width = self.size
-        return f"<Part {self.name!r}: {length:g} x {width:g}, quantity {self.quantity}>"
+        size = f"{length:g}" if self.is_bar else f"{length:g} x {width:g}"
+        return f"<Part {self.name!r}: {size}, quantity {self.quantity}>"
+
+
+def _clean_freight(freight: object) -> tuple[tuple[str, float], ...]:
+    if not isinstance(freight, Mapping | tuple):
+        raise InputError(f'freight must be like {{"mill A": 2.5}}, not {shown(freight)}.')
+    return tuple(
+        (validate.text(stock, "a stock in freight"), validate.number(cost, "freight", least=0))
+        for stock, cost in dict(freight).items()
+    )
 
 
 def clean_rotations(rotations: object) -> tuple[float, ...] | Literal["free"]:

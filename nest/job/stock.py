@@ -8,7 +8,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from nest import limits, validate
-from nest.errors import InputError, UnsupportedError
+from nest.errors import InputError
+from nest.job.part import BAR_WIDTH
 from nest.validate import Points, Ring, about, optional, shown, store
 
 EDGES = ("left", "bottom", "right", "top")
@@ -16,19 +17,36 @@ EDGES = ("left", "bottom", "right", "top")
 
 @dataclass(frozen=True, init=False)
 class Flaw:
-    """An area of stock. Only a part whose `min_grade` is `grade` or lower may lie on it."""
+    """An area of stock, or the stretch of a bar from `start` to `end`.
 
-    outline: Ring = field(repr=False)
+    Only a part whose `min_grade` is `grade` or lower may lie on it.
+    """
+
+    outline: Ring | None = field(repr=False)
     grade: int
+    start: float | None = field(repr=False)
+    end: float | None = field(repr=False)
 
-    def __init__(self, outline: shapely.Polygon | Points, grade: int = 0) -> None:
-        ring, _ = validate.rings(outline, [])  # A flaw's own holes count as flawed.
-        store(
-            self,
-            outline=ring,
-            grade=validate.whole(grade, "grade", least=0, most=limits.GRADE),
-            _polygon=validate.polygon(ring, ()),
-        )
+    def __init__(
+        self,
+        outline: shapely.Polygon | Points | None = None,
+        grade: int = 0,
+        *,
+        start: float | None = None,
+        end: float | None = None,
+    ) -> None:
+        if (outline is None) != (start is not None) or (start is None) != (end is None):
+            raise InputError("a flaw needs an outline or, on a bar, where it runs from and to.")
+        store(self, grade=validate.whole(grade, "grade", least=0, most=limits.GRADE))
+        if outline is not None:
+            ring, _ = validate.rings(outline, [])  # A flaw's own holes count as flawed.
+            store(self, outline=ring, start=None, end=None, _polygon=validate.polygon(ring, ()))
+            return
+        start, end = validate.number(start, "its start"), validate.number(end, "its end")
+        if end <= start:
+            raise InputError(f"it runs from {start:g} to {end:g}. Give the lower end first.")
+        box = shapely.box(start, 0, end, BAR_WIDTH)
+        store(self, outline=None, start=start, end=end, _polygon=box)
 
     @property
     def polygon(self) -> shapely.Polygon:
@@ -40,6 +58,7 @@ class Flaw:
 class Stock:
     """A sheet of `length` and `width`, an irregular `outline`, or a roll of `width` alone.
 
+    A `length` alone is a bar.
     `cost` is the price of one, by default its area; for a roll, of one unit of length.
     `margins` widens the job's margin at the left, bottom, right or top edge.
     """
@@ -89,28 +108,26 @@ class Stock:
             ring, holes = validate.rings(outline, [])
             store(self, outline=ring, _polygon=validate.polygon(ring, ()))
             return holes
-        if self.width is None:
-            if self.length is None:
-                raise InputError(
-                    "it has no size. Give a width, a length and a width, or an outline."
-                )
-            raise UnsupportedError(
-                "length alone makes a bar, which is not supported yet. Add a width."
-            )
-        sheet = validate.rectangle(self.length, self.width) if self.length else shapely.Polygon()
+        if self.width is None and self.length is None:
+            raise InputError("it has no size. Give a width, a length and a width, or an outline.")
+        width = self.width or BAR_WIDTH
+        sheet = validate.rectangle(self.length, width) if self.length else shapely.Polygon()
         store(self, outline=None, _polygon=sheet)
         return ()
 
     def _clipped(self, flaws: list[Flaw]) -> tuple[Flaw, ...]:
         kept = []
         for number, flaw in enumerate(flaws, 1):
+            if self.is_bar != (flaw.outline is None):
+                needs = "where it runs from and to" if self.is_bar else "an outline"
+                raise InputError(f"flaw {number} does not suit this stock. Give it {needs}.")
             area = flaw.polygon.area
             within = flaw.polygon.intersection(self.up_to(flaw.polygon.bounds[2]))
             if within.area > (1 - 1e-6) * area:
                 kept.append(flaw)
                 continue
             pieces = [piece for piece in shapely.get_parts(within) if piece.area > 1e-9 * area]
-            kept += [Flaw(piece, flaw.grade) for piece in pieces]
+            kept += [flaw_over(piece, flaw.grade, self.is_bar) for piece in pieces]
             fate = "reaches past its edge and is clipped" if pieces else "lies outside it: left out"
             logging.getLogger("nest").warning(
                 "Stock %s: flaw %d %s.", shown(self.name), number, fate
@@ -122,6 +139,7 @@ class Stock:
             raise InputError(f'margins must be like {{"top": 20}}, not {shown(margins)}.')
         given = dict(margins)
         edges = [] if self.outline else [e for e in EDGES if e != "right" or not self.is_roll]
+        edges = ["left", "right"] if self.is_bar else edges
         for edge in given.keys() - edges:
             has = f"Its edges are {', '.join(edges)}." if edges else "Only a rectangle has any."
             raise InputError(f"margins: it has no edge {shown(edge)}. {has}")
@@ -136,6 +154,10 @@ class Stock:
         return self.length is None and self.outline is None
 
     @property
+    def is_bar(self) -> bool:
+        return self.width is None and self.outline is None
+
+    @property
     def polygon(self) -> shapely.Polygon:
         """The sheet, flaws included. A roll has no end, so its polygon is empty."""
         polygon: shapely.Polygon = vars(self)["_polygon"]
@@ -143,8 +165,8 @@ class Stock:
 
     def up_to(self, end: float) -> BaseGeometry:
         """The stock left of x = `end`."""
-        if self.width is not None:
-            return shapely.box(0, 0, max(min(end, self.length or end), 0), self.width)
+        if self.outline is None:
+            return shapely.box(0, 0, max(min(end, self.length or end), 0), self.width or BAR_WIDTH)
         left, bottom, _, top = self.polygon.bounds
         return self.polygon.intersection(shapely.box(left, bottom, max(end, left), top))
 
@@ -158,6 +180,7 @@ class Stock:
         """Left, bottom, right and top of the box inside `margin` and the stock's `own` margins."""
         margins = dict(self.margins if own else ())
         left, bottom, right, top = (max(margins.get(edge, 0.0), margin) for edge in EDGES)
+        bottom, top = (0.0, 0.0) if self.is_bar else (bottom, top)
         box = (0.0, 0.0, float("inf"), self.width or 0.0) if self.is_roll else self.polygon.bounds
         return box[0] + left, box[1] + bottom, box[2] - right, box[3] - top
 
@@ -180,8 +203,15 @@ class Stock:
         units = f" {units}" if units else ""
         if self.is_roll:
             return f"{self.width:.9g}{units} wide"
+        if self.is_bar:
+            return f"{self.length:.9g}{units} long"
         left, bottom, right, top = self.polygon.bounds
         return f"{right - left:.9g} x {top - bottom:.9g}{units}"
 
     def __repr__(self) -> str:
         return f"<Stock {self.name!r}: {self.size_text()}>"
+
+
+def flaw_over(area: shapely.Polygon, grade: int, on_bar: bool) -> Flaw:
+    left, _, right, _ = area.bounds
+    return Flaw(grade=grade, start=left, end=right) if on_bar else Flaw(area, grade)

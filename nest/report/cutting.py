@@ -39,8 +39,8 @@ def drawing_of(part: Part) -> Drawing:
 def cutting_order(layout: Layout, sheet: Sheet) -> list[int]:
     """Indices of placements: parts in holes before the part around them, else the nearest."""
     polygons = np.array(polygons_on(layout, sheet), dtype=object)
-    if len(polygons) == 0:
-        return []
+    if len(polygons) < 2:
+        return list(range(len(polygons)))
     spots = shapely.point_on_surface(polygons)
     centres = shapely.get_coordinates(spots)
     holed = np.flatnonzero(shapely.get_num_interior_rings(polygons) > 0)

@@ -1,70 +1,162 @@
-"""The names and colours by which parts are told apart in a picture."""
+"""Where a part's name and its grain arrow fit inside it."""
 
-import colorsys
-from typing import NamedTuple
+import cmath
+import math
+import unicodedata
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from nest.job import Job, Part
 from nest.job.drawing import Curve
-from nest.layout import Layout, Sheet
+from nest.layout import Placement
 from nest.report.words import printable, shortened
 
-# Font sizes, as shares of the picture's longer side.
-SMALLEST_LABEL, LARGEST_LABEL = 0.004, 0.016
 LONGEST_LABEL = 24
+# In font sizes.
+LINE_HEIGHT, PADDING = 1.2, 0.4
+# A level label is kept unless a slanted one would be this many times as large.
+SLANT_GAIN = 1.35
+SHRINKS = 0.85 ** np.arange(24)
 
 
 class Text(NamedTuple):
-    """Its middle is at height `y`; it starts at `x`, or is centred there."""
+    """Its middle is at height `y`. It starts at `x`, is centred there, or ends there."""
 
     text: str
     x: float
     y: float
     size: float
-    centred: bool = True
+    anchor: float = 0.5
+    degrees: float = 0.0
 
     @property
     def curve(self) -> Curve:
         """A capital is about 0.7 of the font size high."""
-        points = ((self.x, self.y), (self.x + 0.7 * self.size, self.y))
-        return Curve("text", points, (0.5 * self.centred, 0.5), (), self.text, "LABELS", 9)
+        ahead = cmath.rect(0.7 * self.size, math.radians(self.degrees))
+        points = ((self.x, self.y), (self.x + ahead.real, self.y + ahead.imag))
+        return Curve("text", points, (self.anchor, 0.5), (), self.text, "LABELS", 9)
 
 
-def colours_of(job: Job) -> dict[str, str]:
-    return {part.name: _colour(index) for index, part in enumerate(job.parts)}
+class Spot(NamedTuple):
+    """Room for a label, and for an arrow of half-length `reach`, in the part's coordinates."""
+
+    centre: complex
+    degrees: float | None  # None suits every direction
+    size: float
+    arrow: complex
+    reach: float
+
+
+def width_of(text: str) -> float:
+    """In font sizes, on the generous side for common sans-serif fonts."""
+    return sum(map(_width, text))
+
+
+def _width(character: str) -> float:
+    if character in "MWmw@%…" or unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    return 0.38 if character in " iljtfrI.,:;'()/-" else 0.74 if character.isupper() else 0.64
+
+
+def fitted(text: str, room: float) -> str:
+    """`text`, shortened to `room` font sizes."""
+    text = shortened(text, 200)
+    while len(text) > 2 and width_of(text) > room:
+        text = shortened(text, len(text) - 1)
+    return text
+
+
+def has_grain(part: Part) -> bool:
+    """Whether it may not be turned across the stock."""
+    return (
+        not part.is_bar and part.rotations != "free" and len({a % 180 for a in part.rotations}) == 1
+    )
 
 
 class Labels:
-    """Each part's name at its roomiest spot where that can be read."""
+    """Labels between two font sizes. A smaller one is left out."""
 
-    def __init__(self, layout: Layout, extent: float) -> None:
-        self.spots = {}
-        for name in {placement.part for placement in layout.placements}:
-            centre, radius = _roomiest_spot(layout.job.part(name))
-            label = shortened(printable(name), LONGEST_LABEL)
-            size = min(radius, 3.2 * radius / len(label), LARGEST_LABEL * extent)
-            if size >= SMALLEST_LABEL * extent:
-                self.spots[name] = (label, centre, size)
+    def __init__(self, job: Job, least: float, most: float) -> None:
+        self.job, self.least, self.most = job, least, most
+        self.known: dict[str, tuple[list[str], list[Spot]]] = {}
 
-    def on(self, sheet: Sheet, shift: np.ndarray) -> list[Text]:
-        texts = []
-        for placement in sheet.placements:
-            if placement.part in self.spots:
-                label, centre, size = self.spots[placement.part]
-                x, y = shapely.get_coordinates(placement.apply(centre))[0] + shift
-                texts.append(Text(label, x, y, size))
-        return texts
+    def of(
+        self, at: Placement, shift: complex
+    ) -> tuple[list[Text], tuple[complex, complex] | None]:
+        """The lines of the label, and the ends of the grain arrow."""
+        part = self.job.part(at.part)
+        if part.name not in self.known:
+            lines = [shortened(printable(part.name), LONGEST_LABEL)]
+            if self.job.is_sawn and part.width:
+                lines.append(f"{part.length:.9g} x {part.width:.9g}")
+            self.known[part.name] = lines, _spots(part, lines, self.least, self.most)
+        lines, spots = self.known[part.name]
+        if not spots:
+            return [], None
+
+        def moved(point: complex) -> complex:
+            turn = cmath.rect(1, math.radians(at.rotation))
+            return (
+                (point.conjugate() if at.mirrored else point) * turn + complex(at.x, at.y) + shift
+            )
+
+        def slant(spot: Spot) -> float:
+            own = (
+                0.0 if spot.degrees is None else at.rotation + spot.degrees * (1 - 2 * at.mirrored)
+            )
+            return round(90 - (90 - round(own, 6)) % 180, 6)
+
+        spot = max(spots, key=lambda each: each.size * (SLANT_GAIN if abs(slant(each)) < 1 else 1))
+        down = cmath.rect(LINE_HEIGHT * spot.size, math.radians(slant(spot) - 90))
+        middles = (
+            moved(spot.centre) + down * (k - (len(lines) - 1) / 2) for k in range(len(lines))
+        )
+        texts = [
+            Text(line, middle.real, middle.imag, spot.size, 0.5, slant(spot))
+            for line, middle in zip(lines, middles, strict=True)
+        ]
+        if spot.reach < self.least:
+            return texts, None
+        arm = cmath.rect(spot.reach, math.radians(at.rotation - float(part.rotations[0])))
+        return texts, (moved(spot.arrow) - arm, moved(spot.arrow) + arm)
 
 
-def _roomiest_spot(part: Part) -> tuple[shapely.Point, float]:
-    """The centre and radius of the largest circle inside the part."""
-    radius = shapely.maximum_inscribed_circle(part.polygon, 0.01 * max(part.size))
-    return shapely.Point(radius.coords[0]), radius.length
+def _spots(part: Part, lines: list[str], least: float, most: float) -> list[Spot]:
+    """The best spot for any direction, and for each of the two directions of the part."""
+    block = complex(max(map(width_of, lines)) + PADDING, LINE_HEIGHT * len(lines) + PADDING) / 2
+    if part.area < 4 * block.real * block.imag * least**2:
+        return []
+    polygon = part.polygon.simplify(0.002 * max(part.size))
+    centre, radius = _roomiest(polygon, max(part.size))
+    centroid = complex(*polygon.centroid.coords[0])
+    if shapely.Point(centroid.real, centroid.imag).buffer(0.85 * radius, 4).within(polygon):
+        centre, radius = centroid, polygon.boundary.distance(polygon.centroid)
+    size = min(radius / abs(block), most)
+    found = [
+        (centre, None, size, shapely.Point(centre.real, centre.imag).buffer(size * abs(block), 4))
+    ]
+    first, second, *_ = (
+        complex(*each) for each in shapely.get_coordinates(polygon.oriented_envelope)
+    )
+    corners = np.array([block, -block.conjugate(), -block, block.conjugate()])
+    sizes = min(most, math.sqrt(part.area / (4 * block.real * block.imag))) * SHRINKS
+    for radians in cmath.phase(second - first) + np.array([0, math.pi / 2]):
+        rings = centre + sizes[:, None] * corners * cmath.rect(1, radians)
+        boxes = np.asarray(shapely.polygons(np.stack([rings.real, rings.imag], axis=2)))
+        for index in np.flatnonzero(shapely.contains(polygon, boxes))[:1]:
+            found.insert(0, (centre, math.degrees(radians), sizes[index], boxes[index]))  # type: ignore[arg-type]
+    spots = []
+    for centre, degrees, size, taken in (each for each in found if each[2] >= least):
+        arrow, room = _roomiest(polygon - taken, max(part.size)) if has_grain(part) else (0j, 0.0)
+        spots.append(Spot(centre, degrees, float(size), arrow, min(0.8 * room, 1.3 * most)))
+    return spots
 
 
-def _colour(index: int) -> str:
-    """Steps of the golden angle keep neighbours in the list far apart in hue."""
-    shades = colorsys.hls_to_rgb((0.56 + 0.381966 * index) % 1, 0.7 + 0.06 * (index % 2), 0.55)
-    return "#" + "".join(f"{round(255 * shade):02x}" for shade in shades)
+def _roomiest(area: Any, size: float) -> tuple[complex, float]:
+    """The centre and radius of the largest circle inside `area`."""
+    if area.is_empty:
+        return 0j, 0.0
+    radius = shapely.maximum_inscribed_circle(area, 0.01 * size)
+    return complex(*radius.coords[0]), radius.length

@@ -1,82 +1,155 @@
-"""A layout drawn by matplotlib, which is imported only when it is needed."""
+"""A picture painted by matplotlib, which is imported only when it is needed."""
 
 import io
-import warnings
-from typing import TYPE_CHECKING
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import shapely
 
 from nest.layout import Layout
-from nest.report.scene import LINE_COLOUR, Scene, Shape, pages_of, scene_of
-from nest.tracing import coordinates, traced
+from nest.report import colours
+from nest.report.labels import width_of
+from nest.report.picture import Picture, picture_for
+from nest.report.scene import Shape
+from nest.tracing import coordinates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-LONGER_SIDE_INCHES = 12.0
 DOTS_AN_INCH = 150
-MARK_COLOUR = "#8c2d19"
+# In pixels: of a title, of the side of a typical part, and the limits of a picture's longer side.
+TITLE_PIXELS, PART_PIXELS, SIDE_PIXELS, INLINE_PIXELS = 17, 22, (1200, 4000), 1400
+SMALLEST_TEXT_PIXELS = 6.5
+# Used where they are installed, for the characters that matplotlib's own font lacks.
+MORE_FONTS = (
+    *("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Hiragino Sans"),
+    *("WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "Malgun Gothic", "Arial Unicode MS"),
+)
 
 
 def plot(layout: Layout, ax: "Axes | None" = None) -> "Axes":
-    scene = scene_of(layout, pages_of(layout))
+    picture = picture_for(layout)
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=_inches(scene), layout="constrained").add_subplot()
-    _draw(scene, ax, True)
+        length, width = np.array(picture.size) * 12 / max(picture.size[0], 1.4 * picture.size[1])
+        ax = pyplot.figure(
+            figsize=(max(length, 6), width + 0.5), layout="constrained"
+        ).add_subplot()
+    ax.set_title(legible(picture.caption), loc="left", parse_math=False, family=_fonts()[0])
+    _paint(picture, ax)
     return ax
 
 
-def png_of(scene: Scene, labels: bool) -> bytes:
+def inline_png(layout: Layout) -> bytes:
+    return png_of(picture_for(layout), INLINE_PIXELS)
+
+
+def png_of(picture: Picture, longer_side: int | None = None) -> bytes:
+    from matplotlib import style
     from matplotlib.figure import Figure
 
-    figure, data = Figure(figsize=_inches(scene)), io.BytesIO()
-    _draw(scene, figure.add_axes((0, 0, 1, 1)), labels)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(data, format="png", dpi=DOTS_AN_INCH, bbox_inches="tight")
+    wanted = max(TITLE_PIXELS / picture.title_size, 0.025 * PART_PIXELS / picture.pen)
+    scale = (longer_side or np.clip(wanted * max(picture.size), *SIDE_PIXELS)) / max(picture.size)
+    length, width = np.array(picture.size) * scale
+    caption, text = legible(picture.caption), max(1.25 * picture.title_size * scale, 0.013 * length)
+    indent = 2.4 * picture.title_size * scale
+    across, down = np.ceil([max(length, indent + text * width_of(caption)), width + 2.2 * text])
+    data = io.BytesIO()
+    with style.context("default"):  # A user's settings would change the bytes.
+        figure = Figure(figsize=(across / DOTS_AN_INCH, down / DOTS_AN_INCH), dpi=DOTS_AN_INCH)
+        _paint(picture, figure.add_axes((0, 0, length / across, width / down)))
+        font = _font(text * 72 / DOTS_AN_INCH)
+        figure.text(indent / across, 1 - 1.3 * text / down, caption, **font)
+        figure.savefig(data, format="png", metadata={"Software": None})
     return data.getvalue()
 
 
-def _inches(scene: Scene) -> tuple[float, float]:
-    length, width = scene.size
-    scale = LONGER_SIDE_INCHES / max(length, 1.4 * width)
-    return max(length * scale, 1.0), max(width * scale, 1.0)
+def legible(text: str) -> str:
+    """With an escape such as \\u89d2 for each character that no font here has."""
+    return "".join(c if ord(c) in _fonts()[1] else ascii(c)[1:-1] for c in text)
 
 
-def _draw(scene: Scene, ax: "Axes", labels: bool) -> None:
-    from matplotlib.collections import LineCollection, PathCollection
+@cache
+def _fonts() -> tuple[list[str], set[int]]:
+    """The families to use, and the characters in them."""
+    from matplotlib import font_manager
+
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    names = ["DejaVu Sans", *(name for name in MORE_FONTS if name in installed)]
+    fonts = (
+        font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[n])))
+        for n in names
+    )
+    return names, {code for font in fonts for code in font.get_charmap()}
+
+
+def _font(points: float) -> dict[str, Any]:
+    """With parse_math off, a name between dollar signs stays as it is."""
+    return {
+        "size": points,
+        "family": _fonts()[0],
+        "color": colours.INK,
+        "va": "center",
+        "parse_math": False,
+    }
+
+
+def _paint(picture: Picture, ax: "Axes") -> None:
+    from matplotlib.collections import LineCollection
+
+    left, bottom, right, top = picture.bounds
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
+    ax.apply_aspect()
+    pixels = ax.bbox.width / (right - left)
+    points = pixels * 72 / ax.figure.dpi
+    pen = picture.pen * points
+    _paint_shapes(ax, picture.shapes, pen, 1)
+    lines = LineCollection(
+        [coordinates(list(stroke.points)) for stroke in picture.strokes],
+        colors=[stroke.colour for stroke in picture.strokes],
+        linewidths=[stroke.weight * pen for stroke in picture.strokes],
+        capstyle="round",
+        zorder=2,
+    )
+    ax.add_collection(lines, autolim=False)
+    _paint_shapes(ax, picture.badges, pen, 2.5)
+    for text, x, y, size, anchor, degrees in picture.texts:
+        shown = legible(text)
+        size *= width_of(text) / width_of(shown)
+        if size * pixels >= SMALLEST_TEXT_PIXELS:
+            side = ["left", "center", "right"][round(2 * anchor)]
+            ax.text(
+                x,
+                y,
+                shown,
+                ha=side,
+                rotation=degrees,
+                rotation_mode="anchor",
+                **_font(size * points),
+            )
+
+
+def _paint_shapes(ax: "Axes", shapes: list[Shape], pen: float, order: float) -> None:
+    from matplotlib.collections import PathCollection
     from matplotlib.path import Path
 
-    shapes = [shape for layer in scene.layers.values() for shape in layer]
-    cuts = list(scene.cuts())
-    for placement, _, colour in cuts:
-        polygon = placement.apply(scene.layout.job.part(placement.part).polygon)
-        shapes.append(Shape(polygon, colour, placement.part))
-    paths = [
-        Path.make_compound_path(
-            *(Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(each))
-        )
-        for each in shapely.orient_polygons([shape.polygon for shape in shapes])
-    ]
-    colours = [shape.colour for shape in shapes]
-    drawing = PathCollection(paths, facecolor=colours, edgecolor=LINE_COLOUR, linewidth=0.4)
-    ax.add_collection(drawing, autolim=False)
-    marks = [mark for cut in cuts if cut.curves.marks for mark in cut.drawing().marks]
-    lines = [traced(mark, 1e-4 * max(scene.size)).points for mark in marks if mark.kind != "text"]
-    strokes = [coordinates(line * 2 if len(line) == 1 else line) for line in lines]
-    ax.add_collection(LineCollection(strokes, color=MARK_COLOUR, linewidth=0.5), autolim=False)
-    left, bottom, right, top = scene.bounds
-    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel=scene.units or "")
-    if not all(text.centred for text in scene.texts):  # Several sheets share no axes.
-        ax.set_axis_off()
-        drawing.set_clip_on(False)
-    # With parse_math off, a name between dollar signs stays as it is.
-    ax.set_title(scene.caption, loc="left", parse_math=False)
-    ax.apply_aspect()
-    points_a_unit = ax.bbox.width / ax.figure.dpi * 72 / (right - left)
-    for text, x, y, size, centred in scene.texts if labels else ():
-        if size * points_a_unit >= 3:
-            place = {"ha": "center" if centred else "left", "va": "center"}
-            ax.text(x, y, text, place, size=size * points_a_unit, parse_math=False)
+    polygons = shapely.orient_polygons(np.array([shape.polygon for shape in shapes], dtype=object))
+    rings, owners = shapely.get_rings(polygons, return_index=True)
+    counts = shapely.get_num_coordinates(rings)
+    codes, ends = np.full(counts.sum(), Path.LINETO), np.cumsum(counts)
+    codes[ends - counts], codes[ends - 1] = Path.MOVETO, Path.CLOSEPOLY
+    breaks = ends[np.flatnonzero(np.diff(owners))]
+    pieces = zip(
+        np.split(shapely.get_coordinates(rings), breaks), np.split(codes, breaks), strict=True
+    )
+    collection = PathCollection(
+        [Path(*piece) for piece in pieces] if shapes else [],
+        facecolors=[shape.colour or "none" for shape in shapes],
+        edgecolors=[shape.edge for shape in shapes],
+        linewidths=[shape.weight * pen for shape in shapes],
+        zorder=order,
+    )
+    ax.add_collection(collection, autolim=False)

@@ -1,73 +1,62 @@
 """A layout as SVG at true scale, with the parts' own curves in the order of cutting."""
 
 import cmath
-import math
 from collections.abc import Iterator
 from html import escape
 
 import numpy as np
 
-from nest.job.drawing import Array, Curve, Drawing
-from nest.report.scene import LINE_COLOUR, Scene, Shape
+from nest.job.drawing import Curve, Drawing
+from nest.layout import turning
+from nest.report.colours import colours_of
+from nest.report.picture import Picture, annotations_of
+from nest.report.scene import Placed, Scene
 from nest.report.svg_paths import path_of
+from nest.report.svg_picture import Canvas, text_element
 from nest.report.words import printable
 
-# In pixels of a picture this many across.
-EXTENT, BORDER, CAPTION_HEIGHT, CAPTION_SIZE, LINE = 1200.0, 10.0, 34.0, 18.0, 0.6
-# Viewers draw badly at coordinates outside this range, so those are scaled.
-PLAIN_SIZES = (0.1, 1e6)
+# With more points than this, each part is drawn once and its copies refer to it.
+MOST_POINTS_IN_FULL = 60_000
 
 
 def svg_of(scene: Scene, labels: bool) -> str:
     """Without `labels` it has lines alone: no caption, names or fills."""
-    extent, (left, _, _, top) = max(scene.size), scene.bounds
-    scale = 1.0 if PLAIN_SIZES[0] <= extent <= PLAIN_SIZES[1] else EXTENT / extent
-    pixel = scale * extent / EXTENT
-    side, above = (BORDER * pixel, CAPTION_HEIGHT * pixel) if labels else (0.0, 0.0)
-    matrix, offset = np.diag([scale, -scale]), np.array([side - left * scale, above + top * scale])
-    across = max(scene.size[0] * scale, labels * 0.6 * CAPTION_SIZE * pixel * len(scene.caption))
-    across, down = across + 2 * side, scene.size[1] * scale + above + side
-    size = f'width="{across / pixel:.0f}" height="{down / pixel:.0f}" data-units="none"'
-    if scene.units:
-        factor, unit = (100, "cm") if scene.units == "m" else (1, scene.units)
-        size = " ".join(
-            f'{k}="{n * factor / scale:.9g}{unit}"'
-            for k, n in (("width", across), ("height", down))
-        )
-    lines = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {across:.9g} {down:.9g}" '
-        f'font-family="sans-serif" fill-rule="evenodd" stroke-width="{LINE * pixel:.3g}" '
-        'stroke-linejoin="round" stroke-linecap="round" style="background:white">',
-        f"<title>{escape(scene.caption)}</title>",
-    ]
+    bare = Picture(scene.caption, scene.bounds, scene.title_size, 0.05 * scene.title_size)
+    canvas, lines = Canvas(annotations_of(scene) if labels else bare, scene.units, labels), []
     for layer, name in (("stock", "sheet"), ("remnants", "remnants"), ("flaws", "flaws")):
-        shapes = (_shape(shape, matrix, offset, labels) for shape in scene.layers[layer])
-        lines += [f'<g id="{layer}" data-layer="{name}" stroke="#8a867c">', *shapes, "</g>"]
-    lines.append('<g id="parts">')
-    for cut in scene.cuts():
-        elements = _part(cut.drawing(matrix, offset), cut.colour if labels else "none")
-        lines.append(
-            f"<g><title>{escape(printable(cut.placement.part))}</title>{''.join(elements)}</g>"
-        )
-    lines.append("</g>")
-    if labels:
-        lines += [
-            f'<g id="labels" data-layer="labels" fill="{LINE_COLOUR}" pointer-events="none">',
-            _text(scene.caption, complex(side, 24 * pixel), CAPTION_SIZE * pixel, 0.0, 0.0),
-        ]
-        for text, x, y, height, centred in scene.texts:
-            anchor = complex(*(np.array([x, y]) @ matrix + offset))
-            lines.append(_text(text, anchor, height * scale, 0.5 * centred, 0.5))
-        lines.append("</g>")
-    return "\n".join([*lines, "</svg>", ""])
+        shapes = (canvas.shape(shape, labels) for shape in scene.layers[layer])
+        lines += [f'<g id="{layer}" data-layer="{name}">', *shapes, "</g>"]
+    parts = list(scene.parts())
+    fills = {
+        name: fill if labels else "none" for name, fill in colours_of(scene.layout.job).items()
+    }
+    points = sum(len(curve.points) + 2 for each in parts for curve in each.curves)
+    write = _in_full if points <= MOST_POINTS_IN_FULL else _by_reference
+    return canvas.file([*lines, '<g id="parts">', *write(parts, fills, canvas), "</g>"])
 
 
-def _shape(shape: Shape, matrix: Array, offset: Array, filled: bool) -> str:
-    drawing = shape.drawing.transformed(matrix, offset)
-    data = "".join(path_of(loop, True) for loop in (drawing.outline, *drawing.holes))
-    fill = shape.colour if filled else "none"
-    return f'<path fill="{fill}" d="{data}"><title>{escape(shape.name)}</title></path>'
+def _in_full(parts: list[Placed], fills: dict[str, str], canvas: Canvas) -> Iterator[str]:
+    for each in parts:
+        yield _group(each.placement.part, each.drawing(canvas.matrix, canvas.offset), fills, "")
+
+
+def _by_reference(parts: list[Placed], fills: dict[str, str], canvas: Canvas) -> Iterator[str]:
+    hands = {(each.placement.part, each.placement.mirrored): each.curves for each in parts}
+    ids = {key: f"part{number}" for number, key in enumerate(hands, 1)}
+    yield "<defs>"
+    for (name, mirrored), curves in hands.items():
+        drawing = curves.transformed(turning(0.0, mirrored) @ canvas.matrix)
+        yield _group(name, drawing, fills, f' id="{ids[name, mirrored]}"')
+    yield "</defs>"
+    for at, _ in parts:
+        x, y = np.array([at.x, at.y]) @ canvas.matrix + canvas.offset
+        place = f"translate({x:.10g},{y:.10g}) rotate({0.0 - at.rotation:.10g})"
+        yield f'<use xlink:href="#{ids[at.part, at.mirrored]}" transform="{place}"/>'
+
+
+def _group(name: str, drawing: Drawing, fills: dict[str, str], attributes: str) -> str:
+    elements = "".join(_part(drawing, fills[name]))
+    return f"<g{attributes}><title>{escape(printable(name))}</title>{elements}</g>"
 
 
 def _part(drawing: Drawing, fill: str) -> Iterator[str]:
@@ -76,7 +65,8 @@ def _part(drawing: Drawing, fill: str) -> Iterator[str]:
     marks = [_mark(curve) for curve in drawing.marks]
     if len({_style(loop[0]) for loop in loops}) == 1:
         data = "".join(path_of(loop, True) for loop in loops)
-        cuts = [f'<path {_style(loops[0][0])} fill="{fill}" fill-opacity="0.7" d="{data}"/>']
+        paint = f'fill="{fill}"' + ' fill-opacity="0.75"' * bool(marks)
+        cuts = [f'<path {_style(loops[0][0])} {paint} d="{data}"/>']
     else:
         cuts = [
             f'<path {_style(loop[0])} fill="none" d="{path_of(loop, True)}"/>' for loop in loops
@@ -88,7 +78,7 @@ def _mark(curve: Curve) -> str:
     start = complex(*curve.points[0])
     if curve.kind == "text":
         ahead, (right, up) = complex(*curve.points[1]) - start, curve.numbers
-        text = _text(
+        text = text_element(
             printable(curve.text), start, abs(ahead) / 0.7, right, 1 - up, cmath.phase(ahead)
         )
         return f'<g data-layer="{_layer(curve)}" fill="{_colour(curve)}">{text}</g>'
@@ -98,17 +88,6 @@ def _mark(curve: Curve) -> str:
         else path_of([curve], False)
     )
     return f'<path {_style(curve)} fill="none" d="{data}"/>'
-
-
-def _text(
-    text: str, anchor: complex, size: float, right: float, up: float, radians: float = 0.0
-) -> str:
-    """Fonts are laid out at a plain size and then scaled, as viewers round small ones."""
-    place = f"translate({anchor.real:.7g},{anchor.imag:.7g}) scale({size / 10:.4g})"
-    place += f" rotate({math.degrees(radians):.2f})" if radians else ""
-    side = ["start", "middle", "end"][round(2 * min(max(right, 0), 1))]
-    style = f'y="{7 * up:g}" font-size="10" text-anchor="{side}"'
-    return f'<text transform="{place}" {style}>{escape(text)}</text>'
 
 
 def _layer(curve: Curve) -> str:

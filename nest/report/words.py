@@ -34,7 +34,36 @@ def use_of(layout: Layout) -> str:
     rolls = [sheet for sheet in layout.sheets if stock_of(layout, sheet).is_roll]
     sheets = sum(sheet.count for sheet in layout.sheets) - sum(sheet.count for sheet in rolls)
     length = sum(sheet.count * end_of(layout, sheet) for sheet in rolls)
-    uses = [counted(sheets, "sheet")] if sheets else []
+    uses = [counted(sheets, "bar" if layout.job.is_bars else "sheet")] if sheets else []
     if rolls:
         uses.append(f"{with_units(length, layout.job.units)} of roll")
     return " and ".join(uses)
+
+
+def caption_of(layout: Layout) -> str:
+    facts = [shortened(printable(layout.job.name), 40)] if layout.job.name else []
+    facts.append(f"{layout.utilization:.2%} utilization")
+    if layout.kits is not None:
+        facts.append(counted(layout.kits, "kit"))
+    if layout.sheets:
+        facts.append(use_of(layout))
+    if layout.unplaced:
+        facts.append(f"{sum(entry.quantity for entry in layout.unplaced)} unplaced")
+    return "  ·  ".join(facts)
+
+
+def proof_of(layout: Layout) -> str:
+    """What is known about better layouts; empty if nothing is."""
+    if layout.bound is None or layout.gap is None:
+        return ""
+    by_value, stock = layout.job.objective == "max-value", layout.job.stock
+    if layout.gap == 0:
+        return f"proven optimal: no layout {'is worth more' if by_value else 'costs less'}"
+    bound = f"the {'value is at most' if by_value else 'cost is at least'} {layout.bound:.10g}"
+    if len(stock) == 1 and not by_value and (price := stock[0].price(0.0)):
+        sheets = round(layout.bound / price, 6)
+        if sheets.is_integer():
+            bound = (
+                f"it takes at least {counted(int(sheets), 'bar' if stock[0].is_bar else 'sheet')}"
+            )
+    return f"not proven optimal: {bound}, a gap of {layout.gap:.2%}"

@@ -9,7 +9,13 @@ from nest.job import Job, Part
 from nest.layout import Layout
 from nest.solve.budget import Budget
 from nest.solve.options import Options
-from nest.solve.solvable import require_solvable, require_valid_locks, require_within_reach
+from nest.solve.routes import engine_for
+from nest.solve.solvable import (
+    require_sawable,
+    require_solvable,
+    require_valid_locks,
+    require_within_reach,
+)
 from nest.validate import Points, shown
 
 
@@ -42,21 +48,13 @@ def solve(
     job, saved = (job.job, job) if isinstance(job, Layout) else (job, None)
     require_solvable(job)
     require_within_reach(job, method)
+    require_sawable(job, method, saved)
     if saved:
         require_valid_locks(saved)
     elif method == "polish":
         raise InputError("the polish needs a layout. Give a layout file, or use the auto method.")
 
-    from nest.solve.materials import Materials
-    from nest.solve.run import Run
-
-    materials = {part.material for part in job.parts}
-    runner = (
-        Run
-        if all(len(materials) == 1 and each.takes(*materials) for each in job.stock)
-        else Materials
-    )
-    return runner(options, budget, callback).solve(job, saved)
+    return engine_for(job, method, saved)(options, budget, callback).solve(job, saved)
 
 
 def polish(layout: Layout, time_limit: float | None = None) -> Layout:

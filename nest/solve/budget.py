@@ -15,6 +15,15 @@ class Budget:
         self.stopped_by: str | None = None
         self.reserve = 0.0  # seconds kept back for the last check
         self.until_started = False  # whether to end as soon as every part has been tried
+        self.whole: Budget | None = None  # the budget that this is a share of
+
+    def share(self, share: float) -> "Budget":
+        """For one leg of a run: a share of the time left, and all of the iterations."""
+        leg = Budget(
+            share * max(self.seconds - self.elapsed - self.reserve, 1e-3), self.iterations, None
+        )
+        leg.whole, leg.until_started = self, self.until_started
+        return leg
 
     @property
     def elapsed(self) -> float:
@@ -24,6 +33,8 @@ class Budget:
         self.stopped_by = self.stopped_by or reason
 
     def spent(self) -> bool:
+        if self.whole and self.whole.stopped_by:
+            self.stop(self.whole.stopped_by)
         if self.elapsed + self.reserve >= self.seconds:
             self.stop("time")
         return self.stopped_by is not None
@@ -46,4 +57,7 @@ class Budget:
         try:
             yield
         finally:
-            self.started += time.perf_counter() - before
+            budget: Budget | None = self
+            while budget:
+                budget.started += time.perf_counter() - before
+                budget = budget.whole

@@ -7,11 +7,10 @@ from dataclasses import replace
 
 from nest.errors import Interrupted
 from nest.job import Job
-from nest.layout import Layout, Statistics, material_of, with_statistics
+from nest.layout import Layout, Notes, Statistics, material_of, with_notes, with_statistics
 from nest.solve.budget import Budget
-from nest.solve.options import Options
-from nest.solve.run import Run
-from nest.solve.warm_up import ensure_compiled
+from nest.solve.options import BAR_METHODS, PANEL_METHODS, Options
+from nest.solve.routes import engine_for
 
 
 class Materials:
@@ -33,7 +32,6 @@ class Materials:
             weights[part.material] += min(part.needed or 20, 200)
         if saved:
             self.layouts = {material: _share_of(saved, material) for material in weights}
-        ensure_compiled(self.budget)
         try:
             for material in weights:
                 self._run(material, 0.0)
@@ -59,13 +57,15 @@ class Materials:
     def _run(self, material: str | None, seconds: float) -> None:
         """With no time, a run ends at its first constructed layout."""
         job, start = self._job_of(material), self.layouts.get(material)
+        if start is not None and self.options.method in (*PANEL_METHODS, *BAR_METHODS):
+            start = None  # The first layout is not that method's own.
         if start is not None:
             names = {stock.name for stock in job.stock}
             start = Layout(job, [s for s in start.sheets if s.stock in names], start.unplaced)
         first = seconds == 0
         polishing = self.options.method == "polish"
         budget = Budget(None if first else seconds, self.options.iterations, None)
-        budget.until_started = first
+        budget.until_started, budget.whole = first, self.budget
         options = (
             self.options if polishing or not first else self.options.but(method="auto", workers=1)
         )
@@ -75,7 +75,7 @@ class Materials:
             self._report()
             return self.budget.stopped_by is not None
 
-        layout = Run(options, budget, improved).solve(job, start)
+        layout = engine_for(job, options.method, start)(options, budget, improved).solve(job, start)
         assert layout.statistics is not None
         self.layouts[material] = layout
         self.runs.append(layout.statistics)
@@ -127,7 +127,11 @@ class Materials:
         )
         sheets = [sheet for layout in layouts for sheet in layout.sheets]
         unplaced = [entry for layout in layouts for entry in layout.unplaced]
-        return with_statistics(Layout(self.job, sheets, unplaced), statistics)
+        # Each bound holds for the stock that the other materials left.
+        shared = any(stock.quantity and not stock.material for stock in self.job.stock)
+        bounds = [layout.bound for layout in layouts if layout.bound is not None]
+        notes = Notes(sum(bounds) if len(bounds) == len(layouts) and not shared else None)
+        return with_statistics(with_notes(Layout(self.job, sheets, unplaced), notes), statistics)
 
 
 def _share_of(layout: Layout, material: str | None) -> Layout:

@@ -7,7 +7,19 @@ from nest import limits, validate
 from nest.errors import InputError
 from nest.validate import shown, store
 
-METHODS = ("auto", "polish", "sqp-swap", "sqp-insert", "slsqp-swap", "slsqp-insert")
+SHAPE_METHODS = ("polish", "sqp-swap", "sqp-insert", "slsqp-swap", "slsqp-insert")
+PANEL_METHODS = (
+    "ho",
+    "guillotine",
+    "two-stage",
+    "wang",
+    "area-knapsack",
+    "rodrigo",
+    "genetic",
+    "columns",
+)
+BAR_METHODS = ("columns", "sequential", "hybrid", "two-phase")
+METHODS = tuple(dict.fromkeys(["auto", *SHAPE_METHODS, *PANEL_METHODS, *BAR_METHODS]))
 DEFAULT_SECONDS = 30.0
 
 

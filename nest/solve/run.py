@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from nest.check import check
+from nest.compiled import Task
 from nest.errors import Interrupted, InvalidLayoutError
 from nest.geometry.layouts import locks_in, plan_of
 from nest.geometry.plan import Plan
@@ -21,7 +22,7 @@ from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.record import Record
 from nest.solve.warm_up import ensure_compiled
-from nest.sqp.model import Moulds, Task
+from nest.sqp.model import Moulds
 from nest.strategies.polishing import Polishing
 from nest.strategies.search import Search
 from nest.strategies.shelves import shelves

@@ -5,23 +5,26 @@ from dataclasses import replace
 
 from nest import limits
 from nest.check import check
-from nest.errors import InputError
-from nest.job import Job, Stock
+from nest.errors import InputError, UnsupportedError
+from nest.job import Job, Part, Stock
 from nest.layout import Layout
+from nest.solve.options import BAR_METHODS, PANEL_METHODS
 from nest.validate import shown
 
 # Beyond these, one step of the thesis's methods takes many seconds and cannot be cut short.
-MOST_PARTS = {"slsqp": 100, "sqp": 2000}
+MOST_PARTS = {"slsqp": 100, "sqp": 2000, "genetic": 2000}
+
+
+def require_parts(job: Job) -> None:
+    if not job.parts:
+        raise InputError("parts is empty. A job needs at least one part.")
 
 
 def require_solvable(job: Job) -> None:
-    if not job.parts:
-        raise InputError("parts is empty. A job needs at least one part.")
+    require_parts(job)
     if not job.stock:
-        raise InputError(
-            "the job has no stock. Pass --roll WIDTH or --sheet LENGTHxWIDTH, or give it a "
-            "nest.Stock."
-        )
+        flags = "--bar LENGTH" if job.is_bars else "--roll WIDTH or --sheet LENGTHxWIDTH"
+        raise InputError(f"the job has no stock. Pass {flags}, or give it a nest.Stock.")
     cramped = [stock for stock in job.stock if not stock.has_room(job.margin)]
     for part in job.parts:
         subject = f"part {shown(part.name)}"
@@ -41,16 +44,51 @@ def require_solvable(job: Job) -> None:
                 f"max-value has no end: both {subject} and stock {shown(endless[0].name)} are "
                 "unlimited. Give the part a quantity, or use sheets with one."
             )
+        for name in dict(part.freight).keys() - {each.name for each in job.stock}:
+            raise InputError(
+                f"{subject}: freight names {shown(name)}, which is no stock. Correct it."
+            )
     for each in cramped:
         logging.getLogger("nest").warning("Not used: %s.", _no_room(job, each))
 
 
 def require_within_reach(job: Job, method: str) -> None:
     most = MOST_PARTS.get(method.partition("-")[0])
-    if most and (count := sum(part.needed for part in job.parts)) > most:
+    if most and (count := sum(_copies(job, part) for part in job.parts)) > most:
         raise InputError(
             f"{method} takes up to {most:,} parts, not {count:,}. Use the auto method."
         )
+
+
+def require_sawable(job: Job, method: str, saved: Layout | None) -> None:
+    """A saw's job takes the saw's methods, and those take only what a saw can cut."""
+    methods = BAR_METHODS if job.is_bars else PANEL_METHODS
+    if not job.is_sawn and method not in (*PANEL_METHODS, *BAR_METHODS):
+        return
+    if method not in ("auto", *methods):
+        kind = "bars" if job.is_bars else "guillotine cuts" if job.is_sawn else "flat parts"
+        raise InputError(f"the method {method} is not for {kind}. Use auto, {', '.join(methods)}.")
+    if saved and any(placement.locked for placement in saved.placements):
+        raise UnsupportedError("a saw's plan cannot keep locked placements. Unlock them.")
+    for stock in () if job.is_bars else job.stock:
+        subject = f"stock {shown(stock.name)}"
+        if stock.flaws or stock.squared().outline:
+            has = "flaws" if stock.flaws else "an irregular outline"
+            raise UnsupportedError(
+                f"{subject} has {has}, which guillotine cuts do not support. Give a sound "
+                "rectangle of it, or allow any cuts."
+            )
+        if stock.is_roll and method != "auto":
+            raise UnsupportedError(f"{subject} is a roll, and {method} needs sheets. Use auto.")
+    if job.stages and (method in ("ho", "genetic") or (method, job.stages) == ("rodrigo", 1)):
+        raise UnsupportedError(f"{method} cannot keep to a limit on stages. Use auto or wang.")
+
+
+def _copies(job: Job, part: Part) -> int:
+    """For an unlimited part, about as many as the stock can hold."""
+    if part.quantity or job.objective != "max-value":
+        return part.needed
+    return int(sum((each.quantity or 0) * (each.polygon.area // part.area) for each in job.stock))
 
 
 def require_valid_locks(layout: Layout) -> None:

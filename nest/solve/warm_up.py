@@ -1,4 +1,4 @@
-"""Compiles every kernel once, so that no later run stops to do so."""
+"""Compiles each engine's kernels once, so that no later run stops to do so."""
 
 import logging
 from contextlib import suppress
@@ -8,32 +8,42 @@ from itertools import islice
 import numpy as np
 
 from nest.compiled import cache_folder
-from nest.geometry.problem import Problem
-from nest.geometry.variants import variant_sets
-from nest.job import Job, Part, Stock
+from nest.job import Flaw, Job, Part, Stock
 from nest.solve.budget import Budget
-from nest.sqp.model import Moulds
-from nest.strategies.search import Search
-from nest.strategies.thesis import Swap
-from nest.strategies.worker import Setup
 
 
-def ensure_compiled(budget: Budget) -> None:
+def ensure_compiled(budget: Budget, engine: str = "shapes") -> None:
     folder = cache_folder()
-    if not (folder and (folder / "ready").exists()):
+    if not (folder and (folder / f"{engine}-ready").exists()):
         with budget.paused():
-            compile_kernels()
+            compile_kernels(engine)
 
 
 @cache
-def compile_kernels() -> None:
-    folder = cache_folder()
+def compile_kernels(engine: str) -> None:
+    folder, (exercise, takes) = cache_folder(), _ENGINES[engine]
     again = (
         "Later runs start at once."
         if folder
         else "Set NEST_CACHE_DIR to a folder that can be written, or every run will do so."
     )
-    logging.getLogger("nest").warning("Compiling the engine takes about half a minute. %s", again)
+    logging.getLogger("nest").warning(
+        "Compiling the engine for %s takes %s. %s", engine, takes, again
+    )
+    exercise()
+    if folder:
+        with suppress(OSError):
+            (folder / f"{engine}-ready").touch()
+
+
+def _shapes() -> None:
+    from nest.geometry.problem import Problem
+    from nest.geometry.variants import variant_sets
+    from nest.sqp.model import Moulds
+    from nest.strategies.search import Search
+    from nest.strategies.thesis import Swap
+    from nest.strategies.worker import Setup
+
     wedge = Part("wedge", [(0, 0), (3, 0), (1, 2)], quantity=4, rotations="free")
     problem = Problem(Job([wedge], Stock("roll", width=4)))
     setup = Setup(problem, variant_sets(problem)[0], Moulds(), None, 1, lambda: False)
@@ -42,6 +52,51 @@ def compile_kernels() -> None:
         for _ in islice(worker.run(), 1000):
             if worker.counts.calls > 2:
                 break
-    if folder:
-        with suppress(OSError):
-            (folder / "ready").touch()
+
+
+def _panels() -> None:
+    from nest.rect.desk import Desk
+    from nest.rect.order import Order
+    from nest.rect.panels import methods
+
+    parts = [
+        Part("long", length=7, width=2, quantity=3),
+        Part("short", length=4, width=3, quantity=9),
+    ]
+    stock = Stock("sheet", length=11, width=11, quantity=1)
+    rngs = iter(np.random.default_rng(0).spawn(20))
+    for stages, method in ((3, "wang"), (None, "ho"), (None, "genetic"), (None, "auto")):
+        desk = Desk(
+            Order(Job(parts, stock, objective="max-value", cuts="guillotine", stages=stages))
+        )
+        for search in (
+            methods.auto(desk, rngs, 1)[::-1]
+            if method == "auto"
+            else [methods.named(method, desk, next(rngs))]
+        ):
+            list(islice(search, 50))
+    _knapsacks()
+
+
+def _bars() -> None:
+    from nest.rect.bars.fills import best_codes
+    from nest.rect.order import Order
+
+    order = Order(
+        Job([Part("peg", length=2)], Stock("bar", length=9, flaws=[Flaw(start=1, end=2)]))
+    )
+    best_codes(order, 0, order.worths, order.most)
+    _knapsacks()
+
+
+def _knapsacks() -> None:
+    from nest.rect.knapsack import best_fills
+
+    best_fills(np.array([2]), np.array([1.0]), np.array([3]), 9, pieces=1)
+
+
+_ENGINES = {
+    "shapes": (_shapes, "about half a minute"),
+    "panels": (_panels, "about a quarter of a minute"),
+    "bars": (_bars, "a few seconds"),
+}

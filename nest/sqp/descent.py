@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from nest.sqp.model import Model, Task
+from nest.compiled import Task
+from nest.sqp.model import Model
 from nest.sqp.slsqp import minimise
 from nest.sqp.thesis_model import squared_ends
 

@@ -1,14 +1,12 @@
 """One worker's parts with continuous poses, and the sparse SQP step that moves them all."""
 
-from collections.abc import Generator
 from dataclasses import dataclass, replace
-from typing import TypeAlias, TypeVar
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from nest.compiled import Floats, Ints, Records
+from nest.compiled import Floats, Ints, Records, Task
 from nest.geometry.angles import allowed_range
 from nest.geometry.bodies import Mould, boxes_of, mould_of, new_bodies, place
 from nest.geometry.max_depth import new_spans
@@ -20,10 +18,6 @@ from nest.sqp.contacts import add_contact_rows
 from nest.sqp.quadratic import solve_programme
 from nest.sqp.rows import add_bound_rows, add_edge_rows, new_rows
 from nest.sqp.thesis_model import add_listed_rows, find_active_pairs
-
-Result = TypeVar("Result")
-# Work that can be paused: it yields every few milliseconds, and returns its result.
-Task: TypeAlias = Generator[None, None, Result]
 
 # An outline with more points is replaced by one that holds it.
 MOST_POINTS = 300

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from nest.compiled import Task
 from nest.geometry.depth_maps import TOUCHING
 from nest.geometry.plan import Arrangement
-from nest.sqp.model import Model, Task
+from nest.sqp.model import Model
 
 FIRST_RADIUS = 0.03
 # About the length that it takes to clear a unit of overlap.

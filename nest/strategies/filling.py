@@ -3,11 +3,10 @@
 import numpy as np
 
 from nest import limits
-from nest.compiled import Floats, Ints
+from nest.compiled import Floats, Ints, Task
 from nest.geometry.plan import Arrangement, Counts, Plan, count_kinds
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
-from nest.sqp.model import Task
 from nest.strategies.workbench import Workbench
 
 

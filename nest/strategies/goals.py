@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nest.compiled import Task
 from nest.geometry.plan import Arrangement, Counts, Plan, count_kinds, free_room
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
 from nest.geometry.variants import Variants
-from nest.sqp.model import Task
 from nest.strategies.filling import fill_from
 from nest.strategies.stock_choice import Change, cheaper_changes
 from nest.strategies.workbench import Workbench
@@ -61,7 +61,7 @@ def with_another_last(plan: Plan, rng: np.random.Generator) -> Goal | None:
     """Leave a larger remnant on another sheet than the last one has now."""
     last, index = plan.sheets[-1], int(rng.integers(len(plan.sheets)))
     sheet = plan.sheets[index]
-    if last.site.stock.is_roll or sheet.site is last.site:
+    if last.site.stock.is_roll or sheet.site.stock.is_roll or sheet.site is last.site:
         return None
     wanted = sheet.site.stock.polygon.area - last.site.stock.polygon.area
     wanted += last.site.material(last.length)

@@ -1,7 +1,7 @@
 """The polish as a method of its own, for a layout made elsewhere or by hand."""
 
+from nest.compiled import Task
 from nest.geometry.plan import Plan
-from nest.sqp.model import Task
 from nest.sqp.polish import polish
 from nest.strategies.worker import Worker
 

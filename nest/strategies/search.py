@@ -5,9 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nest.compiled import Records
+from nest.compiled import Records, Task
 from nest.geometry.plan import Arrangement, Plan
-from nest.sqp.model import Task
 from nest.sqp.polish import cleared, polish
 from nest.strategies import goals, perturb
 from nest.strategies.filling import completed, with_fillers

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nest.compiled import Task
 from nest.geometry.plan import Arrangement, Plan
 from nest.sqp.descent import descend, descend_by_slsqp
-from nest.sqp.model import Task
 from nest.sqp.polish import cleared, polish
 from nest.strategies.filling import completed, with_fillers
 from nest.strategies.worker import Setup, Worker

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nest import limits
-from nest.compiled import Ints, Records, records
+from nest.compiled import Ints, Records, Task, records
 from nest.compiled.random import random_state
 from nest.geometry.angles import difference
 from nest.geometry.depth_maps import new_depth_maps
@@ -15,7 +15,6 @@ from nest.geometry.plan import Arrangement, Counts
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
 from nest.geometry.variants import Variants
-from nest.sqp.model import Task
 from nest.strategies.board import new_board, new_poses, put_all
 from nest.strategies.construct import construct, new_cursor
 from nest.strategies.separate import RUNNING, begin, new_separation, separate

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nest.compiled import Task
 from nest.geometry.plan import Arrangement, Plan
 from nest.geometry.problem import Problem
 from nest.geometry.variants import Variants
-from nest.sqp.model import Counts, Model, Moulds, Task
+from nest.sqp.model import Counts, Model, Moulds
 from nest.sqp.polish import mended
 from nest.strategies.workbench import Workbench
 

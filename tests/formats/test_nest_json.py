@@ -78,9 +78,9 @@ def test_any_common_encoding_reads_the_same(tmp_path, encoding):
             "part 'a': length must be a number",
         ),
         ({"parts": {}}, "parts must be a list"),
-        ({"cuts": "guillotine"}, "'cuts'.* not supported yet"),
-        ({"objective": "max-kits"}, "max-kits.* not supported yet"),
-        ({"stock": [{"name": "s", "length": 5}]}, "stock 's': .*bar.* not supported yet"),
+        ({"cuts": "laser"}, "cuts must be any or guillotine"),
+        ({"objective": "max-fun"}, "objective must be"),
+        ({"stock": [{"name": "s"}]}, "stock 's': it has no size"),
     ],
 )
 def test_the_reader_and_the_schema_refuse_the_same(tmp_path, change, message):

@@ -25,6 +25,16 @@ _ALIGNMENTS = [
 
 
 def dxf_of(scene: Scene, labels: bool) -> bytes:
+    """With fixed dates and ids in its header, so that the same layout gives the same bytes."""
+    theirs = ezdxf.options.write_fixed_meta_data_for_testing
+    ezdxf.options.write_fixed_meta_data_for_testing = True
+    try:
+        return _written(scene, labels)
+    finally:
+        ezdxf.options.write_fixed_meta_data_for_testing = theirs
+
+
+def _written(scene: Scene, labels: bool) -> bytes:
     document = ezdxf.new("R2010", units=INSUNITS[scene.units])
     document.header["$MEASUREMENT"] = int(scene.units != "in")
     writer = _Writer(document)
@@ -34,13 +44,16 @@ def dxf_of(scene: Scene, labels: bool) -> bytes:
                 writer.add(
                     Curve(curve.kind, curve.points, curve.numbers, layer=name, colour=colour)
                 )
-    for cut in scene.cuts():
-        for curve in cut.drawing():
+    for part in scene.parts():
+        for curve in part.drawing():
             writer.add(curve)
     for text in scene.texts if labels else ():
         writer.add(text.curve)
     left, bottom, right, top = scene.bounds
     document.set_modelspace_vport(1.1 * max(scene.size), ((left + right) / 2, (bottom + top) / 2))
+    # ezdxf would add these in the order of a set, which changes from one process to the next.
+    for kind in sorted(document.entitydb.dxf_types_in_use()):
+        document.classes.add_class(kind)
     stream = io.StringIO()
     document.write(stream)
     return stream.getvalue().encode()

@@ -8,9 +8,10 @@ import shapely
 from nest.errors import InputError
 from nest.formats.drawings.chains import Chain, Link, chained, points_of
 from nest.formats.drawings.frame import without_frame
-from nest.formats.drawings.loops import Figure, Loop, largest_of, place, polygon_of
+from nest.formats.drawings.loops import Figure, Loop, place, polygon_of
 from nest.formats.drawings.marks import attach_marks
 from nest.formats.drawings.sketch import CUT, IGNORE, Sketch
+from nest.shapes import largest_piece
 from nest.tracing import traced
 from nest.validate import shown
 
@@ -47,7 +48,7 @@ def _enclosed(chain: Chain, sketch: Sketch, join: float) -> shapely.Polygon | No
     if whole.area <= 0.01 * join * polygon.length:
         sketch.skipped["closed curve of no area"] += 1
         return None
-    largest = largest_of(whole)
+    largest = largest_piece(whole)
     # Ends that overshoot by a hair make tiny loops, which do no harm.
     if largest.area < whole.area - 0.1 * join * polygon.length:
         x, y = shapely.get_coordinates(shapely.shortest_line(largest, whole - largest))[0]

@@ -14,8 +14,9 @@ from nest.formats.drawings.figures import figures_in
 from nest.formats.drawings.parts import at_origin, warn_of_no_units
 from nest.formats.drawings.sketch import Sketch
 from nest.job import Job, Part
-from nest.job.drawing import Array, Curve, Drawing, polyline
+from nest.job.drawing import Curve, Drawing, polyline
 from nest.layout import turning
+from nest.shapes import Array
 from nest.validate import about, shown
 
 BOUNDARY, CUT_OUT, MIRROR_LINE, GRAIN = "1", "11", "6", "7"

@@ -22,8 +22,8 @@ def hpgl_of(scene: Scene, labels: bool) -> bytes:
     scale = STEPS_A_MILLIMETRE * MILLIMETRES_IN[scene.units or "mm"]
     matrix, offset = scale * np.eye(2), -scale * np.array(scene.bounds[:2])
     commands = ["IN", "PA"]
-    for cut in scene.cuts():
-        drawing = cut.drawing(matrix, offset)
+    for part in scene.parts():
+        drawing = part.drawing(matrix, offset)
         commands += ["SP2"] if drawing.marks else []
         for curve in drawing.marks:
             commands += _curve(curve)

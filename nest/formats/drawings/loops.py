@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 
 from nest.formats.drawings.chains import Chain, points_of
-from nest.job.drawing import Array, Curve, Drawing
+from nest.job.drawing import Curve, Drawing
+from nest.shapes import Array, largest_piece
 from nest.tracing import coordinates, cross
 
 
@@ -61,12 +62,6 @@ def polygon_of(points: list[complex]) -> shapely.Polygon:
     return polygon
 
 
-def largest_of(geometry: shapely.Geometry) -> shapely.Polygon:
-    pieces = shapely.get_parts(geometry)
-    piece: shapely.Polygon = max(pieces, key=lambda each: each.area, default=shapely.Polygon())
-    return piece
-
-
 def _material(outline: Loop) -> shapely.Polygon:
     solid = _bounding(outline, grow=True)
     holes = [
@@ -79,13 +74,12 @@ def _material(outline: Loop) -> shapely.Polygon:
             h for h in holes if solid.contains_properly(h) and len(tree.query(h, "intersects")) == 1
         ]
         polygon = shapely.Polygon(solid.exterior, [hole.exterior for hole in alone])
-    return largest_of(polygon.simplify(1e-9 * solid.length))
+    return largest_piece(polygon.simplify(1e-9 * solid.length))
 
 
 def _bounding(loop: Loop, grow: bool) -> shapely.Polygon:
     """A polygon that holds the true loop, or one that lies within it."""
-    corners = np.array(points_of(loop.chain))
-    corners -= corners[0]
+    corners = (loop.points - loop.points[0]) @ np.array([1, 1j])
     side = 1 if (cross(corners[:-1], corners[1:]).sum() > 0) == grow else -1
     points, is_on_tip = list[complex](), False
     for link in loop.chain:
@@ -101,5 +95,5 @@ def _bounding(loop: Loop, grow: bool) -> shapely.Polygon:
             start, is_on_tip = end, bool(outer)
     ring = polygon_of(points)
     if not ring.is_valid:
-        ring = shapely.Polygon(largest_of(shapely.make_valid(ring, method="structure")).exterior)
+        ring = shapely.Polygon(largest_piece(shapely.make_valid(ring, method="structure")).exterior)
     return ring

@@ -15,7 +15,8 @@ from nest.formats.drawings.figures import figures_in
 from nest.formats.drawings.loops import Figure
 from nest.formats.drawings.sketch import Sketch
 from nest.job import Job, Part
-from nest.job.drawing import Array, Drawing
+from nest.job.drawing import Drawing
+from nest.shapes import Array
 from nest.validate import shown
 
 

@@ -49,8 +49,8 @@ def unit_named(word: str) -> str | None:
     return next((unit for unit, words in UNIT_WORDS.items() if re.fullmatch(words, word)), None)
 
 
-def columns_in(row: Sequence[str]) -> dict[str, Column] | None:
-    """The columns by meaning, if this row is the heading of a list."""
+def columns_in(row: Sequence[str], needs: str = "width") -> dict[str, Column] | None:
+    """The columns by meaning, if this row heads a list of files or of what it `needs`."""
     headings = [_heading(cell) for cell in row]
     words = [word for word, _ in headings]
     columns = {}
@@ -58,7 +58,7 @@ def columns_in(row: Sequence[str]) -> dict[str, Column] | None:
         word = next((each for each in known.split() if each in words), None)
         if word is not None:
             columns[meaning] = Column(words.index(word), headings[words.index(word)][1])
-    if not ("file" in columns or "width" in columns) or len(columns) < 2 - ("file" in columns):
+    if "file" not in columns and (needs not in columns or len(columns) < 2 - ("length" in words)):
         return None
     for meaning in ("length", "width", "quantity"):
         if meaning in columns and words.count(words[columns[meaning].place]) > 1:

@@ -36,6 +36,11 @@ class Listing:
         self.rows = list(self._wanted_rows())
         if not self.rows:
             raise InputError("it lists nothing under its heading. Add a row.")
+        given = [name for name in SIZES if any(row.get(name) for _, row in self.rows)]
+        # The one size of a list of bars. Slit rolls are listed by their widths.
+        self.bar_size = (
+            given[0] if given == ["length"] or (options.bars and len(given) == 1) else None
+        )
         self.drawings: dict[str, Job] = {}
         named: list[str | None] = []
         for number, row in self.rows:
@@ -79,10 +84,8 @@ class Listing:
                     for part in self._drawn_parts(row):
                         stock.append(Stock(row.get("name") or part.name, part.polygon, **given))
                     continue
-                length = self._length(row, "length") if row.get("length") else None
-                sheet = Stock(
-                    f"row {number}", length=length, width=self._length(row, "width"), **given
-                )
+                rolled = not (self.bar_size or row.get("length"))
+                sheet = Stock(f"row {number}", **self._sizes(row, SIZES[rolled:]), **given)
                 stock.append(replace(sheet, name=row.get("name") or sheet.size_text()))
         return Job([], _renamed(stock), units=self.units)
 
@@ -127,11 +130,10 @@ class Listing:
             given["rotations"] = [90, 270] if across else [0, 180]
         quantity, name = self._quantity(row) or 1, row.get("name")
         if not row.get("file"):
-            length, width = (self._length(row, each) for each in SIZES)
+            if self.bar_size:
+                given.pop("rotations", None)
             return [
-                Part(
-                    name or f"row {number}", length=length, width=width, quantity=quantity, **given
-                )
+                Part(name or f"row {number}", quantity=quantity, **self._sizes(row, SIZES), **given)
             ]
         drawn = self._drawn_parts(row)
         return [
@@ -143,6 +145,11 @@ class Listing:
             )
             for part in drawn
         ]
+
+    def _sizes(self, row: Row, names: tuple[str, ...]) -> dict[str, Any]:
+        if self.bar_size:
+            return {"length": self._length(row, self.bar_size)}
+        return {name: self._length(row, name) for name in names}
 
     def _drawn_parts(self, row: Row) -> tuple[Part, ...]:
         return job_in(self.drawings[row["file"]], self.units).parts

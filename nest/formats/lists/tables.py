@@ -7,7 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice, product
 from pathlib import Path
 
 from nest import limits
@@ -87,12 +87,15 @@ def _cell(value: object) -> str:
 
 
 def _table(rows: Iterable[list[str]], point_is_decimal: bool) -> Table | None:
-    numbered = enumerate(rows, 1)
-    for _, heading in islice(numbered, MOST_TITLE_ROWS):
-        if columns := columns_in(heading):
+    rows = iter(rows)
+    top = list(islice(rows, MOST_TITLE_ROWS))
+    # A list of bars has no width, but neither has a title above a list of panels.
+    for needs, (start, heading) in product(("width", "length"), enumerate(top, 1)):  # noqa: B007
+        if columns := columns_in(heading, needs):
             break
     else:
         return None
+    numbered = enumerate(chain(top[start:], rows), start + 1)
     table = Table(columns, [], point_is_decimal)
     for number, row in numbered:
         cells = [" ".join(cell.split()) for cell in row]

@@ -1,0 +1,33 @@
+"""The flags that steer a search."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from typer import Option
+
+from nest import validate
+from nest.solve.options import METHODS, Options
+
+
+@dataclass(frozen=True)
+class SearchFlags:
+    time: Annotated[
+        float | None, Option(metavar="SECONDS", help="Time limit; 30 without --iterations.")
+    ] = None
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Rounds of the search. Runs then repeat exactly.")
+    ] = None
+    target: Annotated[float | None, Option(metavar="PERCENT", help="Stop at this utilization.")] = (
+        None
+    )
+    seed: Annotated[int, Option(metavar="N", help="Seed of the random numbers.")] = 0
+    workers: Annotated[int | None, Option(metavar="N", help="Threads; one a core.")] = None
+    method: Annotated[str, Option(metavar="NAME", help=", ".join(METHODS) + ".")] = "auto"
+
+    def options(self) -> Options:
+        target = self.target
+        if target is not None:
+            target = (
+                validate.number(validate.positive(target, "--target"), "--target", most=100) / 100
+            )
+        return Options(self.time, self.iterations, target, self.seed, self.workers, self.method)

@@ -1,0 +1,37 @@
+"""Lists of a saw's patterns, for people to choose from."""
+
+from typing import NamedTuple
+
+from nest.errors import InputError
+from nest.job import Job
+from nest.layout import Sheet
+from nest.solve.solvable import require_sawable, require_solvable
+from nest.validate import shown
+
+
+class Pattern(NamedTuple):
+    """`loss` is the area of the stock that is no part."""
+
+    sheet: Sheet
+    loss: float
+
+
+def patterns(job: Job) -> list[Pattern]:
+    """Rodrigo's patterns for each sheet of the job, whatever the quantities of its parts."""
+    if not isinstance(job, Job):
+        raise InputError(f"patterns takes a nest.Job, not {shown(job)}. See nest.read.")
+    require_solvable(job)
+    require_sawable(job, "rodrigo", None)
+    if len({part.material for part in job.parts}) > 1:
+        raise InputError("patterns takes parts of one material. Make a job for each.")
+
+    from nest.rect.layouts import sheet_of
+    from nest.rect.order import Order
+    from nest.rect.panels.methods import listed_patterns
+
+    order, found = Order(job), []
+    for pattern in listed_patterns(order):
+        sheet = sheet_of(pattern)
+        used = sum(job.part(each.part).area for each in sheet.placements)
+        found.append(Pattern(sheet, order.blanks[pattern.blank].stock.polygon.area - used))
+    return found
