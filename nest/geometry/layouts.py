@@ -1,6 +1,7 @@
 """From plans in the solver's frame to layouts in the job's, and back."""
 
 from collections import Counter
+from functools import cache
 
 import numpy as np
 
@@ -66,15 +67,21 @@ def _locked_on(sheet: Sheet) -> tuple[Placement, ...]:
 
 
 def _placements(problem: Problem, sheet: Arrangement) -> tuple[Placement, ...]:
-    placements = []
-    for copy in np.lexsort([sheet.y, sheet.x]):
-        kind, mirrored = problem.kinds[sheet.kinds[copy]], bool(sheet.mirrored[copy])
-        degrees = float(sheet.degrees[copy]) % 360.0
+    sheet = sheet.only(np.lexsort([sheet.y, sheet.x]))
+    centres = np.column_stack([sheet.x, sheet.y]) * problem.scale + sheet.site.origin
+
+    @cache
+    def turned(index: int, degrees: float, mirrored: bool) -> tuple[str, float, float, float]:
+        kind, degrees = problem.kinds[index], degrees % 360.0
         least, most = allowed_range(kind.part, degrees)
         degrees = min(max(degrees, least), most)
-        centre = np.array([sheet.x[copy], sheet.y[copy]]) * problem.scale + sheet.site.origin
-        x, y = centre - kind.centroid @ turning(degrees, mirrored)
-        placements.append(Placement(kind.part.name, x, y, degrees, mirrored))
+        return kind.part.name, degrees, *(kind.centroid @ turning(degrees, mirrored)).tolist()
+
+    placements = []
+    columns = (each.tolist() for each in (sheet.kinds, sheet.degrees, sheet.mirrored, *centres.T))
+    for index, angle, mirrored, x, y in zip(*columns, strict=True):
+        name, degrees, dx, dy = turned(index, angle, mirrored)
+        placements.append(Placement(name, x - dx, y - dy, degrees, mirrored))
     return tuple(placements)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nest.geometry.angles import bounds_at
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
 from nest.shapes import Array
@@ -53,9 +54,13 @@ class Arrangement:
     def only(self, chosen: Any) -> "Arrangement":
         return replace(self, **{name: getattr(self, name)[chosen] for name in _PER_PART})
 
-    def plus(self, other: "Arrangement") -> "Arrangement":
-        joined: Any = {n: np.append(getattr(self, n), getattr(other, n)) for n in _PER_PART}
+    def plus(self, *others: "Arrangement") -> "Arrangement":
+        every = (self, *others)
+        joined: Any = {n: np.concatenate([getattr(each, n) for each in every]) for n in _PER_PART}
         return replace(self, **joined)
+
+    def moved(self, dx: Any, dy: Any = 0.0) -> "Arrangement":
+        return replace(self, x=self.x + dx, y=self.y + dy, ends=self.ends + dx)
 
 
 class Plan:
@@ -135,15 +140,21 @@ class Plan:
         return Plan(self.problem, sorted(self.sheets, key=order))
 
     def without_fillers(self) -> "Plan":
-        if not self.fillers.any():
+        return self.less(self.fillers)
+
+    def in_whole_kits(self) -> "Plan":
+        kit = self.problem.kit
+        return self if kit is None else self.less(self.counts - (self.counts // kit).min() * kit)
+
+    def less(self, copies: Counts) -> "Plan":
+        """Without these copies, taken from the far end."""
+        if not copies.any():
             return self
-        surplus, sheets = self.fillers, []
+        surplus, sheets = copies.copy(), []
         for sheet in reversed(self.sheets):
-            kept = np.ones(len(sheet), bool)
-            for part in np.argsort(-sheet.ends):
-                kept[part] = surplus[sheet.kinds[part]] <= 0
-                surplus[sheet.kinds[part]] -= 1
-            sheets.append(sheet.only(kept))
+            kept = within_counts(sheet, count_kinds(self.problem, [sheet]) - surplus)
+            surplus -= np.bincount(sheet.kinds[~kept], minlength=len(surplus))
+            sheets.append(sheet if kept.all() else sheet.only(kept))
         return Plan(self.problem, reversed(sheets))
 
     def is_optimal(self) -> bool:
@@ -173,6 +184,27 @@ class Plan:
 def count_kinds(problem: Problem, sheets: Iterable[Arrangement]) -> Counts:
     kinds = np.concatenate([np.zeros(0, np.int64), *(sheet.kinds for sheet in sheets)])
     return np.bincount(kinds, minlength=len(problem.kinds))
+
+
+def within_counts(sheet: Arrangement, counts: Counts) -> NDArray[np.bool_]:
+    """Which parts are among the leftmost `counts` of their kind."""
+    order, ranks = np.lexsort([sheet.ends, sheet.kinds]), np.empty(len(sheet), np.int64)
+    ranks[order] = np.arange(len(sheet)) - np.searchsorted(sheet.kinds[order], sheet.kinds[order])
+    return ranks < counts[sheet.kinds]
+
+
+def turned_bounds(hulls: Sequence[Array], sheet: Arrangement) -> Array:
+    """Left, bottom, right and top of each part about its centroid, from its kind's hull."""
+    bounds, hands = np.zeros((len(sheet), 4)), 2 * sheet.kinds + sheet.mirrored
+    for hand in np.unique(hands).tolist():
+        degrees, which = np.unique(sheet.degrees[hands == hand], return_inverse=True)
+        hull = hulls[hand // 2] * (1, -1 if hand % 2 else 1)
+        bounds[hands == hand] = bounds_at(hull, degrees)[which]
+    return bounds
+
+
+def boxes_in(problem: Problem, sheet: Arrangement) -> Array:
+    return turned_bounds(problem.hulls, sheet) + np.column_stack([sheet.x, sheet.y] * 2)
 
 
 def free_room(problem: Problem, sheet: Arrangement, wall: float) -> float:

@@ -25,7 +25,7 @@ class Problem:
     """The kinds of part, the largest first, and the sites to put them on.
 
     Of each kind, `needed` copies come before any saving of stock, and up to `most` may be cut.
-    Locked copies are in neither count.
+    Locked copies are in neither count. For max-kits both are as many times `kit` as could fit.
     """
 
     def __init__(self, job: Job, locks: Locks = ()) -> None:
@@ -44,6 +44,7 @@ class Problem:
         kinds = [kind_of(part, self.scale, least_hole) for part in fitting]
         self.kinds = sorted(kinds, key=lambda kind: -shapely.Polygon(kind.hull).area)
         self.areas = np.array([kind.area for kind in self.kinds])
+        self.hulls = [kind.hull for kind in self.kinds]
         self.worths = np.array([kind.part.worth for kind in self.kinds])
         shares = [max(kind.part.needed, 1) for kind in self.kinds]
         self.spare_area = (
@@ -74,14 +75,18 @@ class Problem:
         parts = [kind.part for kind in self.kinds]
         locked = np.array([self.locked[part.name] for part in parts], np.int64)
         most = np.array([float(part.quantity or math.inf) for part in parts]) - locked
-        if self.job.objective == "max-value":
-            room = sum(site.quantity * site.length * site.width for site in self.sites)
-            most = np.minimum(most, np.floor(room * (1 + 1e-6) / self.areas))
-            if parts and min(most.sum(), room / self.areas.min()) > limits.PARTS:
-                raise InputError(
-                    f"the stock could hold more than {limits.PARTS:,} parts, which is the limit. "
-                    "Lower the quantity of the stock or of the parts."
-                )
+        room = sum(site.quantity * site.length * site.width for site in self.sites) * (1 + 1e-6)
+        self.kit = most.astype(np.int64) if self.job.objective == "max-kits" else None
+        if self.kit is not None:
+            most *= max(room // (most @ self.areas), 1)
+        elif self.job.objective == "max-value":
+            most = np.minimum(most, np.floor(room / self.areas))
+        fills_stock = self.job.objective != "min-material"
+        if fills_stock and parts and min(most.sum(), room / self.areas.min()) > limits.PARTS:
+            raise InputError(
+                f"the stock could hold more than {limits.PARTS:,} parts, which is the limit. "
+                "Lower the quantity of the stock or of the parts."
+            )
         self.most = np.minimum(most, limits.PARTS).astype(np.int64)
         needed = np.maximum(np.array([part.needed for part in parts], np.int64) - locked, 0)
-        self.needed = self.most if self.job.objective == "max-value" else needed
+        self.needed = self.most if fills_stock else needed

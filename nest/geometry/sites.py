@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
@@ -17,7 +18,7 @@ from shapely.geometry.base import BaseGeometry
 from nest.geometry.outline import grown, simplified, without_straight_points
 from nest.job import Job, Stock
 from nest.layout import Placement
-from nest.shapes import largest_piece
+from nest.shapes import Array, largest_piece
 
 # The outside reaches this far past the rectangle, so that the way out of it leads inwards.
 RIM = 0.5
@@ -69,13 +70,24 @@ class Site:
         return self.stock.price(1.0) / (self.stock.polygon.area or self.stock.up_to(1.0).area)
 
     @cached_property
+    def obstacle_boxes(self) -> Array:
+        boxes = [np.add(o.polygon.bounds, (o.x, o.y, o.x, o.y)) for o in self.obstacles]
+        return np.reshape(boxes, (-1, 4))
+
+    @cached_property
+    def blocked(self) -> BaseGeometry:
+        """What virtual objects of grade 0 cover."""
+        return shapely.union_all(
+            [translate(o.polygon, o.x, o.y) for o in self.obstacles if not o.grade]
+        )
+
+    @cached_property
     def open_share(self) -> float:
-        """The share of a sheet's rectangle that no virtual object of grade 0 covers."""
-        blocked = [translate(o.polygon, o.x, o.y) for o in self.obstacles if not o.grade]
-        if self.stock.is_roll or not blocked:
+        """The share of a sheet's rectangle that is not blocked."""
+        if self.stock.is_roll or self.blocked.is_empty:
             return 1.0
         box = shapely.box(0, 0, self.length, self.width)
-        return max(box.difference(shapely.union_all(blocked)).area / box.area, 1e-9)
+        return max(box.difference(self.blocked).area / box.area, 1e-9)
 
     def room(self, length: float = math.inf) -> float:
         """About the area that parts can take up to `length`."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -40,6 +41,11 @@ class Variants:
     favourites: Ints
     first_obstacle: dict[Site, int]
     relative_angles: int  # about how many angles two shapes can meet at
+    outlines: list[shapely.Polygon]  # of each kind as it is drawn, with half of the spacing
+
+    @cached_property
+    def hulls(self) -> list[Floats]:
+        return [shapely.get_coordinates(each.convex_hull) for each in self.outlines]
 
     def nearest(self, sheet: Arrangement) -> Ints:
         """For each part, the variant nearest to its angle, of the same hand if there is one."""
@@ -95,6 +101,7 @@ def _variants(problem: Problem, step: float, outlines: "_Outlines") -> Variants:
         np.flatnonzero(table["favourite"]),
         first_obstacle,
         relative_angles=min(len(np.unique(table["turn"])) ** 2, 720),
+        outlines=[outlines.around(kind, problem.spacing) for kind in problem.kinds],
     )
 
 
@@ -109,6 +116,9 @@ class _Outlines:
         self.has_obstacles = any(site.obstacles for site in problem.sites)
 
     def of_part(self, kind: Kind, matrix: Floats, spacing: float) -> int:
+        return self.number(shapely.transform(self.around(kind, spacing), lambda p: p @ matrix))
+
+    def around(self, kind: Kind, spacing: float) -> shapely.Polygon:
         """Two such outlines that do not overlap keep their parts `spacing` apart."""
         key = (_key(kind.polygon), spacing)
         if key not in self.prepared:
@@ -117,7 +127,7 @@ class _Outlines:
             if spacing > 0:
                 outline = simplified(grown(outline, spacing / 2), spare / 2)
             self.prepared[key] = outline
-        return self.number(shapely.transform(self.prepared[key], lambda points: points @ matrix))
+        return self.prepared[key]
 
     def number(self, outline: shapely.Polygon) -> int:
         number = self.numbers.setdefault(_key(outline), len(self.shapes))

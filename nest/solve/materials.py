@@ -11,6 +11,7 @@ from nest.layout import Layout, Notes, Statistics, material_of, with_notes, with
 from nest.solve.budget import Budget
 from nest.solve.options import BAR_METHODS, PANEL_METHODS, Options
 from nest.solve.routes import engine_for
+from nest.solve.statistics import summed
 
 
 class Materials:
@@ -111,20 +112,7 @@ class Materials:
             gains.update(
                 {name: gain / len(layouts) for name, gain in run.gains.items() if name != "start"}
             )
-        statistics = Statistics(
-            method=self.options.method,
-            seed=self.options.seed,
-            workers=self.options.workers,
-            seconds=self.budget.elapsed,
-            iterations=max(run.iterations for run in runs),
-            stopped_by=self.budget.stopped_by,
-            poses=sum(run.poses for run in runs),
-            sqp_calls=sum(run.sqp_calls for run in runs),
-            active_constraints=sum(run.active_constraints for run in runs),
-            all_constraints=sum(run.all_constraints for run in runs),
-            gains=dict(gains),
-            history=tuple(self.history),
-        )
+        statistics = summed(self.options, self.budget, gains, self.history, runs)
         sheets = [sheet for layout in layouts for sheet in layout.sheets]
         unplaced = [entry for layout in layouts for entry in layout.unplaced]
         # Each bound holds for the stock that the other materials left.

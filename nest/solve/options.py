@@ -7,7 +7,7 @@ from nest import limits, validate
 from nest.errors import InputError
 from nest.validate import shown, store
 
-SHAPE_METHODS = ("polish", "sqp-swap", "sqp-insert", "slsqp-swap", "slsqp-insert")
+SHAPE_METHODS = ("polish", "sqp-swap", "sqp-insert", "slsqp-swap", "slsqp-insert", "cluster")
 PANEL_METHODS = (
     "ho",
     "guillotine",

@@ -1,15 +1,17 @@
 """Several runs in a row, which look like one to the caller."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Protocol
 
+from nest.check import check
 from nest.errors import Interrupted
 from nest.job import Job
 from nest.layout import Layout, Statistics, with_statistics
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.ranking import is_better
+from nest.solve.statistics import summed
 
 Callback = Callable[[Layout], object]
 
@@ -29,7 +31,7 @@ class Relay:
         self.best: Layout | None = None
         self.runs: list[Statistics] = []
         self.history: list[tuple[float, float]] = []
-        self.gains = Counter[str]()
+        self.gains: dict[str, float] = defaultdict(float)
 
     def solve(self, job: Job, saved: Layout | None) -> Layout:
         try:
@@ -63,6 +65,23 @@ class Relay:
             self.take(layout)
         return layout
 
+    def wants_more(self) -> bool:
+        """Whether another leg is in order."""
+        proven = (
+            self.best is not None
+            and self.runs[-1].stopped_by == "optimum"
+            and self.runs[-1] is self.best.statistics
+        )
+        return not (proven or self.budget.until_started or self.budget.spent())
+
+    def take_if_valid(self, layout: Layout, strategy: str) -> None:
+        """For a layout that was put together from others."""
+        if self.best is None or is_better(layout, self.best):
+            before, faults = self.budget.elapsed, check(layout)
+            self.budget.reserve = self.budget.elapsed - before
+            if not faults:
+                self.take(layout, strategy)
+
     def take(self, layout: Layout, strategy: str | None = None) -> None:
         if self.best is not None and not is_better(layout, self.best):
             self.best = self.best if is_better(self.best, layout) else layout
@@ -71,7 +90,7 @@ class Relay:
             strategy = next(reversed(layout.statistics.gains), None) if layout.statistics else None
         self.gains[strategy or "start"] += layout.utilization - (
             self.best.utilization if self.best else 0
-        )  # type: ignore[assignment]
+        )
         self.best = layout
         self.history.append((self.budget.elapsed, layout.utilization))
         if self.callback and self.callback(self._annotated(layout)) is True:
@@ -79,19 +98,6 @@ class Relay:
         self.budget.note(0, 0.0 if layout.unplaced else layout.utilization)
 
     def _annotated(self, layout: Layout) -> Layout:
-        runs, options = self.runs, self.options
-        statistics = Statistics(
-            method=options.method,
-            seed=options.seed,
-            workers=options.workers,
-            seconds=self.budget.elapsed,
-            iterations=max((run.iterations for run in runs), default=0),
-            stopped_by=self.budget.stopped_by,
-            poses=sum(run.poses for run in runs),
-            sqp_calls=sum(run.sqp_calls for run in runs),
-            active_constraints=sum(run.active_constraints for run in runs),
-            all_constraints=sum(run.all_constraints for run in runs),
-            gains={name: gain for name, gain in self.gains.items() if gain},
-            history=tuple(self.history),
+        return with_statistics(
+            layout, summed(self.options, self.budget, self.gains, self.history, self.runs)
         )
-        return with_statistics(layout, statistics)

@@ -4,34 +4,91 @@ import math
 
 from nest.job import Job, Part
 from nest.layout import Layout
+from nest.solve import sizes
 from nest.solve.budget import Budget
 from nest.solve.options import BAR_METHODS, PANEL_METHODS, Options
 from nest.solve.relay import Callback, Engine, Relay, Runner
 
-# Of the time, for a saw's plan before the general engine goes on from it.
-SAW_SHARE = 0.6
+# Of the time: for a saw's plan, and for patterns and windows, before the general engine goes on.
+SAW_SHARE, PATTERN_SHARE = 0.6, 0.5
+# From this many parts on, the general engine no longer gets round a sheet or a job in time.
+LARGE = 400
+# Patterns are tried from this many parts on a sheet, with this many copies of each.
+PATTERN_PARTS, PATTERN_COPIES = 50, 25
+# A sheet is worth repeating if a job takes this many, or twice as many of large ones.
+LEAST_REPEATS = 4
 
 
 def engine_for(job: Job, method: str, saved: Layout | None) -> Engine:
-    materials = {part.material for part in job.parts}
-    if len(materials) > 1 or not all(stock.takes(*materials) for stock in job.stock):
+    if job.objective == "max-kits" and method != "polish":
+        from nest.solve.kits import Kits
+
+        return Kits
+    if not is_of_one_material(job):
         from nest.solve.materials import Materials
 
         return Materials
     if job.is_sawn or method in (*PANEL_METHODS, *BAR_METHODS):
         return _sawing
-    locked = saved and any(placement.locked for placement in saved.placements)
+    if method != "auto":
+        return _searching
+    return SawFirst if suits_a_saw(job) and not has_locks(saved) else _for_shapes(job, saved)
+
+
+def is_of_one_material(job: Job) -> bool:
+    materials = {part.material for part in job.parts}
+    return len(materials) == 1 and all(stock.takes(*materials) for stock in job.stock)
+
+
+def has_locks(saved: Layout | None) -> bool:
+    return saved is not None and any(placement.locked for placement in saved.placements)
+
+
+def suits_a_saw(job: Job) -> bool:
     plain = all(stock.squared().outline is None and not stock.flaws for stock in job.stock)
-    if method == "auto" and plain and not locked and all(map(_is_rectangle, job.parts)):
-        return SawFirst
-    return _searching
+    return job.is_sawn or (plain and all(map(_is_rectangle, job.parts)))
+
+
+def _for_shapes(job: Job, saved: Layout | None) -> Engine:
+    if not job.stock:
+        return _searching
+    copies, on_a_sheet = sizes.likely_copies(job), sizes.parts_a_sheet(job)
+    total, typical = sum(copies), sizes.typical_copies(job)
+    sheets = total / max(on_a_sheet, 1e-9)
+    repeats = min(sheets, 2 * typical) / (1 if on_a_sheet < LARGE else 2)
+    if (
+        total > LARGE / 2
+        and repeats >= LEAST_REPEATS
+        and typical >= PATTERN_COPIES
+        and not has_locks(saved)
+    ):
+        from nest.solve.batches import Batches
+
+        return Batches
+    return unbatched(job, saved)
+
+
+def unbatched(job: Job, saved: Layout | None) -> Engine:
+    copies, on_a_sheet = sizes.likely_copies(job), sizes.parts_a_sheet(job)
+    typical = sizes.typical_copies(job)
+    if on_a_sheet > LARGE:
+        return large
+    patterned = on_a_sheet >= PATTERN_PARTS and typical >= PATTERN_COPIES and saved is None
+    return LargeFirst if patterned or sum(copies) > 2 * LARGE else _searching
 
 
 class SawFirst(Relay):
     def run_all(self, job: Job, saved: Layout | None) -> None:
         self.leg(_sawing, job, saved, self.budget.share(SAW_SHARE))
         assert self.best is not None
-        if self.best.unplaced or not (self.budget.spent() or self.budget.until_started):
+        if self.best.unplaced or self.wants_more():
+            self.leg(unbatched(job, self.best), job, self.best, self.budget.share(1.0))
+
+
+class LargeFirst(Relay):
+    def run_all(self, job: Job, saved: Layout | None) -> None:
+        self.leg(large, job, saved, self.budget.share(PATTERN_SHARE))
+        if self.wants_more():
             self.leg(_searching, job, self.best, self.budget.share(1.0))
 
 
@@ -51,3 +108,9 @@ def _searching(options: Options, budget: Budget, callback: Callback | None) -> R
     from nest.solve.run import Run
 
     return Run(options, budget, callback)
+
+
+def large(options: Options, budget: Budget, callback: Callback | None) -> Runner:
+    from nest.solve.large import Large
+
+    return Large(options, budget, callback)

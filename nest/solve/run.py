@@ -17,12 +17,13 @@ from nest.geometry.plan import Plan
 from nest.geometry.problem import Problem
 from nest.geometry.variants import variant_sets
 from nest.job import Job
-from nest.layout import Layout, Statistics, with_statistics
+from nest.layout import Layout, with_statistics
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.record import Record
+from nest.solve.statistics import statistics_of
 from nest.solve.warm_up import ensure_compiled
-from nest.sqp.model import Moulds
+from nest.sqp.model import Counts, Moulds
 from nest.strategies.polishing import Polishing
 from nest.strategies.search import Search
 from nest.strategies.shelves import shelves
@@ -96,7 +97,7 @@ class Run:
     def _search(self, problem: Problem, start: Plan | None) -> None:
         budget, polishing = self.budget, self.options.method == "polish"
         variants = variant_sets(problem)
-        if self.record.plan is None and not polishing:
+        if self.record.plan is None and not polishing and problem.kit is None:
             self.record.take([Find(shelves(problem, variants[0]), "construct")])
         plan = self.record.plan
         if (
@@ -113,10 +114,15 @@ class Run:
         setups = [Setup(problem, each, moulds, start, workers, self._is_over) for each in variants]
         count = 1 if polishing else workers
         streams = np.random.default_rng(self.options.seed).spawn(count)
-        self.workers = [WORKERS[self.options.method](*each) for each in zip(cycle(setups), streams)]
-        running = {worker: worker.run() for worker in self.workers}
         # BLAS threads would only take cores from the workers.
-        with threadpool_limits(1, "blas"), ThreadPoolExecutor(count, "nest") as pool:
+        with threadpool_limits(1, "blas"):
+            self._run_workers(list(zip(cycle(setups), streams)))
+
+    def _run_workers(self, outfits: list[tuple[Setup, np.random.Generator]]) -> None:
+        budget = self.budget
+        self.workers = [WORKERS[self.options.method](*each) for each in outfits]
+        running = {worker: worker.run() for worker in self.workers}
+        with ThreadPoolExecutor(len(running), "nest") as pool:
             try:
                 while running and not self._is_over():
                     running = self._round(pool, running)
@@ -188,20 +194,13 @@ class Run:
             self.iterations, 0.0 if layout.unplaced and plan.missing.any() else layout.utilization
         )
 
+    def _efforts(self) -> tuple[int, list[Counts]]:
+        poses = sum(worker.bench.poses_tried for worker in self.workers)
+        return poses, [worker.counts for worker in self.workers]
+
     def _with_statistics(self, layout: Layout) -> Layout:
-        counts = [worker.counts for worker in self.workers]
-        statistics = Statistics(
-            method=self.options.method,
-            seed=self.options.seed,
-            workers=self.options.workers,
-            seconds=self.budget.elapsed,
-            iterations=self.iterations,
-            stopped_by=self.budget.stopped_by,
-            poses=sum(worker.bench.poses_tried for worker in self.workers),
-            sqp_calls=sum(each.calls for each in counts),
-            active_constraints=sum(each.active_constraints for each in counts),
-            all_constraints=sum(each.all_constraints for each in counts),
-            gains={name: gain for name, gain in self.record.gains.items() if gain},
-            history=tuple(self.record.history),
+        record, (poses, counts) = self.record, self._efforts()
+        statistics = statistics_of(
+            self.options, self.budget, record.gains, record.history, self.iterations, poses, counts
         )
         return with_statistics(layout, statistics)

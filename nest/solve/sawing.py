@@ -2,20 +2,16 @@
 
 import logging
 import math
-import threading
-import time
 from collections import defaultdict
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import count
 
 import numpy as np
 
 from nest.check import check
-from nest.compiled import Task
 from nest.errors import Interrupted
 from nest.job import Job
-from nest.layout import Layout, Notes, Statistics, with_notes, with_statistics
+from nest.layout import Layout, Notes, with_notes, with_statistics
 from nest.rect.bars import methods as bars
 from nest.rect.desk import Desk
 from nest.rect.layouts import layout_of, plan_of
@@ -24,12 +20,11 @@ from nest.rect.panels import methods as panels
 from nest.rect.plan import Plan
 from nest.rect.rounding import completed
 from nest.solve.budget import Budget
+from nest.solve.crew import Crew
 from nest.solve.options import Options
 from nest.solve.ranking import is_better
+from nest.solve.statistics import statistics_of
 from nest.solve.warm_up import ensure_compiled
-
-STEPS_AN_ITERATION = 20
-POLL_SECONDS, CHECK_SHARE = 0.02, 0.05
 
 
 class Sawing:
@@ -43,7 +38,7 @@ class Sawing:
         self.shown: Plan | None = None
         self.history: list[tuple[float, float]] = []
         self.gains: dict[str, float] = defaultdict(float)
-        self.steps = 0
+        self.crew = Crew(budget, options.workers, self._show, lambda: self.desk.has_answer)
 
     def solve(self, job: Job, saved: Layout | None) -> Layout:
         order, budget = Order(job), self.budget
@@ -74,48 +69,7 @@ class Sawing:
             searches = methods.auto(desk, rngs, options.workers)
         else:
             searches = [methods.named(options.method, desk, next(rngs))]
-        if budget.iterations is None:
-            self._side_by_side(dict.fromkeys(searches, 0.0))
-        else:
-            self._in_turns(searches, budget.iterations)
-
-    def _in_turns(self, searches: list[Task[None]], iterations: int) -> None:
-        """In one thread, so that the run repeats exactly."""
-        while searches and not self.budget.spent():
-            searches = [each for each in searches if not next(each, True)]
-            self.steps += 1
-            if self.steps % STEPS_AN_ITERATION == 0 and self.desk.has_answer:
-                self._show()
-                if self.steps >= iterations * STEPS_AN_ITERATION:
-                    self.budget.stop("iterations")
-
-    def _side_by_side(self, waiting: dict[Task[None], float]) -> None:
-        """Each thread takes a step of the search that has had the least time."""
-        budget, lock = self.budget, threading.Lock()
-
-        def serve() -> None:
-            while not budget.spent():
-                with lock:
-                    if not waiting:
-                        return
-                    spent = waiting.pop(search := min(waiting, key=waiting.__getitem__))
-                before = time.perf_counter()
-                if not next(search, True):
-                    with lock:
-                        waiting[search] = spent + time.perf_counter() - before
-                        self.steps += 1
-
-        threads = min(self.options.workers, len(waiting))
-        with ThreadPoolExecutor(threads, "nest") as pool:
-            running = [pool.submit(serve) for _ in range(threads)]
-            try:
-                while wait(running, max(POLL_SECONDS, budget.reserve / CHECK_SHARE)).not_done:
-                    self._show()
-            except BaseException:
-                budget.stop("interrupt")
-                raise
-            for each in running:
-                each.result()
+        self.crew.run(searches, budget.spent)
 
     def _show(self) -> None:
         plan, strategy, before = self.desk.plan, self.desk.strategy, self.budget.elapsed
@@ -153,20 +107,9 @@ class Sawing:
         return self._annotated(self.layout)
 
     def _annotated(self, layout: Layout) -> Layout:
-        desk, options = self.desk, self.options
-        statistics = Statistics(
-            method=options.method,
-            seed=options.seed,
-            workers=options.workers,
-            seconds=self.budget.elapsed,
-            iterations=self.steps // STEPS_AN_ITERATION,
-            stopped_by=self.budget.stopped_by,
-            poses=0,
-            sqp_calls=0,
-            active_constraints=0,
-            all_constraints=0,
-            gains={name: gain for name, gain in self.gains.items() if gain},
-            history=tuple(self.history),
+        desk = self.desk
+        statistics = statistics_of(
+            self.options, self.budget, self.gains, self.history, self.crew.iterations
         )
         # The bound holds for saw cuts alone, and for plans that place all that fits.
         holds = (

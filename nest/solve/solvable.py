@@ -1,6 +1,7 @@
 """Refuses a job that is well formed but cannot be nested, before any work starts."""
 
 import logging
+import math
 from dataclasses import replace
 
 from nest import limits
@@ -9,10 +10,11 @@ from nest.errors import InputError, UnsupportedError
 from nest.job import Job, Part, Stock
 from nest.layout import Layout
 from nest.solve.options import BAR_METHODS, PANEL_METHODS
+from nest.solve.sizes import most_kits
 from nest.validate import shown
 
 # Beyond these, one step of the thesis's methods takes many seconds and cannot be cut short.
-MOST_PARTS = {"slsqp": 100, "sqp": 2000, "genetic": 2000}
+MOST_PARTS = {"slsqp": 100, "sqp": 2000, "genetic": 2000, "cluster": 40}
 
 
 def require_parts(job: Job) -> None:
@@ -48,11 +50,18 @@ def require_solvable(job: Job) -> None:
             raise InputError(
                 f"{subject}: freight names {shown(name)}, which is no stock. Correct it."
             )
+    if job.objective == "max-kits" and math.isinf(most_kits(job)):
+        raise InputError(
+            "max-kits has no end, as the stock is unlimited. Use sheets with a quantity."
+        )
     for each in cramped:
         logging.getLogger("nest").warning("Not used: %s.", _no_room(job, each))
 
 
 def require_within_reach(job: Job, method: str) -> None:
+    materials = {part.material for part in job.parts}
+    if method == "cluster" and (job.objective != "max-kits" or len(materials) > 1):
+        raise InputError("cluster takes a max-kits job of one material. Use the auto method.")
     most = MOST_PARTS.get(method.partition("-")[0])
     if most and (count := sum(_copies(job, part) for part in job.parts)) > most:
         raise InputError(

@@ -11,6 +11,8 @@ from nest.compiled import cache_folder
 from nest.job import Flaw, Job, Part, Stock
 from nest.solve.budget import Budget
 
+WEDGE = [(0, 0), (3, 0), (1, 2)]
+
 
 def ensure_compiled(budget: Budget, engine: str = "shapes") -> None:
     folder = cache_folder()
@@ -44,7 +46,7 @@ def _shapes() -> None:
     from nest.strategies.thesis import Swap
     from nest.strategies.worker import Setup
 
-    wedge = Part("wedge", [(0, 0), (3, 0), (1, 2)], quantity=4, rotations="free")
+    wedge = Part("wedge", WEDGE, quantity=4, rotations="free")
     problem = Problem(Job([wedge], Stock("roll", width=4)))
     setup = Setup(problem, variant_sets(problem)[0], Moulds(), None, 1, lambda: False)
     for method in (Search, Swap):
@@ -52,6 +54,22 @@ def _shapes() -> None:
         for _ in islice(worker.run(), 1000):
             if worker.counts.calls > 2:
                 break
+
+
+def _patterns() -> None:
+    from nest.geometry.problem import Problem
+    from nest.geometry.variants import variant_sets
+    from nest.sqp.model import Moulds
+    from nest.strategies.long_run import Hand
+    from nest.strategies.repeats.cell_search import CellSearch
+    from nest.strategies.worker import Setup
+
+    problem = Problem(Job([Part("wedge", WEDGE)], Stock("roll", width=4)))
+    setup = Setup(problem, variant_sets(problem)[0], Moulds(), None, 1, lambda: False)
+    hand = Hand.of(setup, np.random.default_rng(0))
+    search = CellSearch(problem, problem.sites[0], np.array([2]), False)
+    while not hand.cell_model.counts.calls:
+        list(search.advance(hand.cells, hand.cell_model, hand.rng))
 
 
 def _panels() -> None:
@@ -97,6 +115,7 @@ def _knapsacks() -> None:
 
 _ENGINES = {
     "shapes": (_shapes, "about half a minute"),
+    "patterns": (_patterns, "a few seconds"),
     "panels": (_panels, "about a quarter of a minute"),
     "bars": (_bars, "a few seconds"),
 }

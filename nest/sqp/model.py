@@ -69,7 +69,7 @@ class Model:
         least, most = table["least_radians"], table["most_radians"] = np.radians(ranges).T
         table["radians"] = np.clip(np.radians(sheet.degrees), least, most)
         table["turns"] = most > least
-        place(self.bodies)
+        self._place()
 
     def arrangement(self) -> Arrangement:
         table, ends = self.bodies.table[: self.parts], boxes_of(self.bodies)[: self.parts, 2]
@@ -111,7 +111,7 @@ class Model:
         table["y"] += step[first + 1]
         radians = table["radians"] + table["turns"] * step[first + 2] / table["radius"]
         table["radians"] = np.clip(radians, table["least_radians"], table["most_radians"])
-        place(self.bodies)
+        self._place()
 
     def linearise(self, reach: float, *, by_depth: bool = False, free_end: bool = False) -> Floats:
         """Find the active constraints. Returns by how much each is broken.
@@ -119,16 +119,11 @@ class Model:
         Pairs are held apart by their maximum depth, or else by lines between their pieces.
         A `free_end` is a variable, and stands in for the wall.
         """
-        bodies, problem = self.bodies, self.problem
-        end = (self.length, self.variables) if free_end else (self.wall, -1)
+        bodies = self.bodies
         while True:
             rows = self.rows
             rows.state.fill(0)
-            if by_depth:
-                find_active_pairs(bodies, self.spans, rows, problem.spacing, reach, self.pairs)
-            else:
-                add_contact_rows(bodies, rows, problem.spacing, reach)
-            add_edge_rows(bodies, rows, self.sheet.site.width, *end, reach)
+            self._add_rows(reach, by_depth, free_end)
             count, pairs = rows.state[0].item()
             if count + 2 * self.variables < len(rows.table):
                 break
@@ -147,7 +142,7 @@ class Model:
 
         `cost` has an entry for each variable, and one more for the sheet's end.
         """
-        add_bound_rows(self.bodies, self.rows, radius)
+        self._add_bounds(radius)
         rows = self.active_rows()
         rows["value"] /= radius
         solving = solve_programme(rows, cost, curvature, penalty, tolerance)
@@ -171,6 +166,21 @@ class Model:
 
     def active_rows(self) -> Records:
         return self.rows.table[: self.rows.state["count"][0]]
+
+    def _place(self) -> None:
+        place(self.bodies)
+
+    def _add_rows(self, reach: float, by_depth: bool, free_end: bool) -> None:
+        bodies, rows, spacing = self.bodies, self.rows, self.problem.spacing
+        if by_depth:
+            find_active_pairs(bodies, self.spans, rows, spacing, reach, self.pairs)
+        else:
+            add_contact_rows(bodies, rows, spacing, reach)
+        end = (self.length, self.variables) if free_end else (self.wall, -1)
+        add_edge_rows(bodies, rows, self.sheet.site.width, *end, reach)
+
+    def _add_bounds(self, radius: float) -> None:
+        add_bound_rows(self.bodies, self.rows, radius)
 
     def _make_bodies(self, sheet: Arrangement) -> None:
         kinds, obstacles = [self.problem.kinds[kind] for kind in sheet.kinds], sheet.site.obstacles

@@ -11,6 +11,9 @@ from nest.compiled import Record, Records, inlined, kernel, records, subroutine
 from nest.compiled.bundle import Bundle
 from nest.geometry.bodies import Bodies
 
+# Two bodies, and the two vectors of a lattice.
+MOST_TERMS = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Rows(Bundle):
@@ -24,8 +27,8 @@ def new_rows(capacity: int) -> Rows:
     table = records(
         capacity,
         value=np.float64,
-        slope=(np.float64, 6),
-        variable=(np.uint32, 6),  # ascending
+        slope=(np.float64, MOST_TERMS),
+        variable=(np.uint32, MOST_TERMS),  # ascending
         terms=np.int64,
     )
     return Rows(table, records(1, count=np.int64, pairs=np.int64))

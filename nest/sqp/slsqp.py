@@ -6,13 +6,16 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from nest.compiled import Floats, Ints
+from nest.compiled import Floats, Ints, Task
 from nest.geometry.bodies import boxes_of
 from nest.sqp.model import Model
+from nest.sqp.rows import MOST_TERMS
 from nest.sqp.thesis_model import squared_ends
 
 # The price of each unit of the deepest overlap, where moving all parts left by 1 earns 1.
 PENALTY = 10.0
+# The active set of a cluster is renewed after each run of SLSQP, within these radii.
+GATHER_RADII = (0.5, 0.5, 0.3, 0.3, 0.2, 0.2, 0.1, 0.1, 0.05, 0.03, 0.01)
 
 
 def minimise(
@@ -22,15 +25,33 @@ def minimise(
     iterations: int,
     halt: Callable[[], bool],
 ) -> None:
-    """Move these parts by at most `radius`, under the constraints that are active within it.
-
-    One more variable relaxes all constraints at a price, so that there is always a solution.
-    """
-    from scipy.optimize import minimize
-
+    """Move these parts by at most `radius`, under the constraints that are active within it."""
     model.choose_variables(moving)
     functions = _Functions(model, active_constraints(model, radius))
-    start = np.zeros(model.variables + 1)
+    _solve(functions, _bounds(model, moving, radius), iterations, halt)
+
+
+def gather(model: Model, halt: Callable[[], bool]) -> Task[None]:
+    """Minimise the sum of the distances between all parts (section 3.3.1)."""
+    model.counts.calls += 1
+    everything = np.arange(model.parts)
+    for radius in GATHER_RADII if model.parts > 1 else ():
+        model.choose_variables(everything)
+        functions = _Distances(model, active_constraints(model, radius))
+        _solve(functions, _bounds(model, everything, radius), 10, halt)
+        yield
+
+
+def _solve(
+    functions: "_Functions",
+    bounds: list[tuple[float, float]],
+    iterations: int,
+    halt: Callable[[], bool],
+) -> None:
+    """One more variable relaxes all constraints at a price, so that there is always a solution."""
+    from scipy.optimize import minimize
+
+    start = np.zeros(len(bounds) + 1)
     start[-1] = max(0.0, -functions.constraints(start).min(initial=0.0))
 
     def stop_if_halted(_: Floats) -> None:
@@ -42,7 +63,7 @@ def minimise(
         start,
         jac=True,
         method="SLSQP",
-        bounds=[*_bounds(model, moving, radius), (0.0, None)],
+        bounds=[*bounds, (0.0, None)],
         constraints={"type": "ineq", "fun": functions.constraints, "jac": functions.jacobian},
         options={"maxiter": iterations, "ftol": 1e-4},
         callback=stop_if_halted,
@@ -66,7 +87,7 @@ def active_constraints(model: Model, radius: float) -> Ints:
 def dense_jacobian(model: Model) -> Floats:
     """The slopes of the model's rows, with a last column of ones."""
     rows = model.active_rows()
-    used = np.arange(6) < rows["terms"][:, None]
+    used = np.arange(MOST_TERMS) < rows["terms"][:, None]
     jacobian = np.zeros((len(rows), model.variables + 1))
     jacobian[np.nonzero(used)[0], rows["variable"][used]] = rows["slope"][used]
     jacobian[:, -1] = 1.0
@@ -119,6 +140,22 @@ class _Functions:
     def jacobian(self, point: Floats) -> Floats:
         self.go_to(point)
         return dense_jacobian(self.model)
+
+
+class _Distances(_Functions):
+    def __init__(self, model: Model, pairs: Ints) -> None:
+        super().__init__(model, pairs)
+        self.scale = 2 / model.parts**2
+
+    def _evaluate(self) -> None:
+        self.model.list_rows(self.pairs)
+        table = self.model.bodies.table
+        points = table["x"] + 1j * table["y"]
+        offsets = points[:, None] - points
+        pulls = (offsets / np.maximum(np.abs(offsets), 1e-9)).sum(axis=1)
+        self.total = float(np.abs(offsets).sum()) / 2
+        self.gradient[table["variable"]] = pulls.real
+        self.gradient[table["variable"] + 1] = pulls.imag
 
 
 # SLSQP steps a rounding error past a bound now and then, and says so.

@@ -1,7 +1,8 @@
 """One worker's parts on the stock, where they may overlap, and what that overlap costs.
 
 Each sheet is a bay. Bays start at x = 0 and lie above one another, a pitch apart. Slots hold the
-virtual objects first, and then the parts.
+virtual objects, then any parts that must stay, and then the parts that move. In a repeating
+pattern those are followed by their images, once for each shift.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, records
+from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, records, subroutine
 from nest.compiled.bundle import Bundle
 from nest.compiled.lanes import LANES, boxes_hit, lowest_bit
 from nest.compiled.random import RandomState
@@ -51,6 +52,7 @@ class Board(Bundle):
     price: Floats  # for the part being moved: what depth in each slot costs
     variants: Records  # with a spare row for each slot
     favourites: Ints
+    shifts: Floats  # of each image; 0 is the part itself, and -k is the opposite of k
     random: RandomState
 
 
@@ -64,8 +66,13 @@ def new_board(slots: int, variants: Variants, random: RandomState) -> Board:
     table = np.zeros(len(variants.table) + slots, variants.table.dtype)
     table[: len(variants.table)] = variants.table
     contacts = records(slots * MOST_CONTACTS, other=np.int32, weight=single, depth=single)
+    # `fixed` is the first slot that moves.
+    state = records(
+        1, virtual=whole, fixed=whole, used=whole, images=whole, bays=whole, poses=whole
+    )
+    state["images"] = 1
     return Board(
-        state=records(1, virtual=whole, used=whole, bays=whole, poses=whole),
+        state=state,
         # `share` runs up to 1 over the bays, in step with their area.
         bays=records(slots, length=real, bottom=real, top=real, share=real),
         poses=new_poses(slots),
@@ -75,6 +82,7 @@ def new_board(slots: int, variants: Variants, random: RandomState) -> Board:
         price=np.zeros(slots),
         variants=table,
         favourites=variants.favourites,
+        shifts=np.zeros((slots, 2)),
         random=random,
     )
 
@@ -127,6 +135,20 @@ def lift(board: Board, part: int) -> None:
     board.boxes[0, part] = np.nan
 
 
+@inlined
+def moving_parts(board: Board) -> int:
+    state = board.state[0]
+    return int((state.used - state.fixed) // state.images)
+
+
+@subroutine
+def put_images(board: Board, part: int) -> None:
+    pose, parts = pose_of(board, part), moving_parts(board)
+    for image in range(1, board.state[0].images):
+        x, y = pose.x + board.shifts[image, 0], pose.y + board.shifts[image, 1]
+        put(board, part + image * parts, Pose(pose.variant, pose.bay, x, y))
+
+
 @kernel
 def put_all(board: Board, first: int, poses: Records, keep_in_bays: bool) -> None:
     """Fill the slots from `first` on, and empty those after."""
@@ -177,6 +199,14 @@ def overlap_cost(
                 if cost > worst:
                     worst, worst_depth, normal_x, normal_y = cost, depth, out_x, out_y
     return total, Plane(normal_x, normal_y, normal_x * pose.x + normal_y * pose.y + worst_depth)
+
+
+@kernel
+def rate_poses(maps: DepthMaps, board: Board, poses: Records, costs: Floats, cap: float) -> None:
+    """The priced overlap of each pose with what is on the board, up to about `cap`."""
+    for k in range(len(poses)):
+        pose = Pose(poses[k].variant, 0, poses[k].x, poses[k].y)
+        costs[k] = overlap_cost(maps, board, pose, cap)[0]
 
 
 @inlined

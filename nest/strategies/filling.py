@@ -1,5 +1,7 @@
 """Adds parts to a plan without moving those in it: first into its gaps, then on more stock."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from nest import limits
@@ -45,6 +47,29 @@ def fill_from(
 def cheapest_first(sites: list[Site]) -> list[Site]:
     """By the price of their area. At the same price a roll wastes least, and then a large sheet."""
     return sorted(sites, key=lambda site: (float(f"{site.unit_cost:.9g}"), -site.room()))
+
+
+def main_site(problem: Problem) -> Site:
+    """The one that takes the most of the job, when the cheapest stock is used first."""
+    area, taken = float(problem.needed @ problem.areas) / 0.8, {}
+    for site in cheapest_first(problem.sites):
+        taken[site] = min(site.quantity * site.room(), area)
+        area -= taken[site]
+    return max(taken, key=taken.__getitem__)
+
+
+def sheets_to_fill(plan: Plan, wanted: Callable[[], object]) -> Iterator[Arrangement]:
+    """The sheets of `plan` and then empty ones, the cheapest first, while more are `wanted`.
+
+    `wanted` says what is left to place. Once a sheet leaves that as it was, no more like it come.
+    """
+    yield from plan.sheets
+    spare = plan.spare_stock()
+    for site in cheapest_first(list(spare)):
+        before = None
+        while spare[site] > 0 and (left := wanted()) and left != before:
+            spare[site], before = spare[site] - 1, left
+            yield Arrangement.of(site)
 
 
 def _extended(bench: Workbench, plan: Plan, order: Ints, rng: np.random.Generator) -> Task[Plan]:

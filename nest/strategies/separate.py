@@ -17,9 +17,11 @@ from nest.strategies.board import (
     box_of,
     depth_in,
     lift,
+    moving_parts,
     pose_of,
     put,
     put_all,
+    put_images,
     work_done,
 )
 from nest.strategies.move import best_pose
@@ -86,13 +88,15 @@ def separate(maps: DepthMaps, board: Board, separation: Separation, work: int) -
 @kernel
 def _restart(board: Board, separation: Separation, poses: Records) -> None:
     """Put the parts at `poses` and have the next survey look at them all."""
-    first = board.state[0].virtual
+    first = board.state[0].fixed
     put_all(board, first, poses, True)
+    board.state[0].used = first + len(poses) * board.state[0].images
     state = separation.state[0]
     state.queued = state.moved = len(poses)
     state.surveyed = 0
     for part in range(len(poses)):
         separation.queue[part] = first + part
+        put_images(board, first + part)
 
 
 @inlined
@@ -101,7 +105,11 @@ def _move(maps: DepthMaps, board: Board, part: int) -> None:
     for k in range(count):
         board.price[board.contacts[part, k].other] *= board.contacts[part, k].weight
     lift(board, part)
+    for image in range(1, board.state[0].images):
+        lift(board, part + image * moving_parts(board))
     put(board, part, best_pose(maps, board, part))
+    if board.state[0].images > 1:
+        put_images(board, part)
     for k in range(count):
         other = board.contacts[part, k].other
         board.price[other] = board.variants[board.poses[other].variant].heft
@@ -112,7 +120,7 @@ def _survey(maps: DepthMaps, board: Board, separation: Separation, part: int) ->
     """Note the overlaps of `part`. Only a part that was queued can have made one."""
     state, pose = separation.state[0], pose_of(board, part)
     box = box_of(board.variants[pose.variant], pose.x, pose.y)
-    for first in range(0, board.boxes.shape[1], LANES):
+    for first in range(0, board.state[0].used, LANES):
         hits = boxes_hit(board.boxes, first, box)
         while hits:
             other = first + lowest_bit(hits)
@@ -121,10 +129,18 @@ def _survey(maps: DepthMaps, board: Board, separation: Separation, part: int) ->
                 continue
             depth = depth_in(maps, board, pose, other)[0]
             if depth > TOUCHING and _note(board, part, other, depth):
-                if other >= board.state[0].virtual:
-                    _note(board, other, part, depth)
+                if other >= board.state[0].fixed:
+                    _note_in_return(board, part, other, depth)
                 state.overlap += board.price[part] * board.price[other] * (depth + OVERLAP_FEE)
                 state.deepest = max(state.deepest, depth)
+
+
+@inlined
+def _note_in_return(board: Board, part: int, other: int, depth: float) -> None:
+    """If `part` overlaps an image of a part, that one overlaps the opposite image of `part`."""
+    parts, images = moving_parts(board), board.state[0].images
+    image = (other - board.state[0].fixed) // parts
+    _note(board, other - image * parts, part + (images - image) % images * parts, depth)
 
 
 @subroutine
@@ -149,12 +165,12 @@ def _note(board: Board, part: int, other: int, depth: float) -> bool:
 @subroutine
 def _end_sweep(board: Board, separation: Separation) -> int:
     state = separation.state[0]
-    overlap, first, used = state.overlap, board.state[0].virtual, board.state[0].used
+    overlap, first, parts = state.overlap, board.state[0].fixed, moving_parts(board)
     if overlap < 0.98 * state.least_overlap:
         state.idle_sweeps = 0
     if overlap < state.least_overlap:
         state.least_overlap = overlap
-        for part in range(used - first):
+        for part in range(parts):
             separation.closest[part] = board.poses[first + part]
     if overlap == 0:
         return CLEAR
@@ -165,7 +181,7 @@ def _end_sweep(board: Board, separation: Separation) -> int:
         if state.least_overlap >= 0.98 * state.restart_overlap:
             return STALLED
         state.restart_overlap, state.idle_sweeps = state.least_overlap, 0
-        _restart(board, separation, separation.closest[: used - first])
+        _restart(board, separation, separation.closest[:parts])
     return RUNNING
 
 
@@ -174,7 +190,7 @@ def _reweigh(board: Board, separation: Separation) -> None:
     """Raise the weights of overlapping pairs, let the others decay, and queue the next sweep."""
     state, queue = separation.state[0], separation.queue
     state.queued = state.moved = state.surveyed = 0
-    for part in range(board.state[0].virtual, board.state[0].used):
+    for part in range(board.state[0].fixed, board.state[0].fixed + moving_parts(board)):
         overlapping, kept = False, 0
         for k in range(board.contact_counts[part]):
             contact = board.contacts[part, k]

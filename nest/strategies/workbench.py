@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from nest import limits
-from nest.compiled import Ints, Records, Task, records
+from nest.compiled import Floats, Ints, Records, Task, records
 from nest.compiled.random import random_state
 from nest.geometry.angles import difference
-from nest.geometry.depth_maps import new_depth_maps
+from nest.geometry.depth_maps import DepthMaps
 from nest.geometry.nofit import FULL_TURN
-from nest.geometry.plan import Arrangement, Counts
+from nest.geometry.plan import Arrangement, Counts, turned_bounds
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
 from nest.geometry.variants import Variants
-from nest.strategies.board import new_board, new_poses, put_all
+from nest.strategies.board import new_board, new_poses, put_all, rate_poses
 from nest.strategies.construct import construct, new_cursor
 from nest.strategies.separate import RUNNING, begin, new_separation, separate
 
@@ -34,10 +34,9 @@ class Attempt(NamedTuple):
 
 class Workbench:
     def __init__(
-        self, problem: Problem, variants: Variants, memory: int, rng: np.random.Generator
+        self, problem: Problem, variants: Variants, maps: DepthMaps, rng: np.random.Generator
     ) -> None:
-        self.problem, self.variants = problem, variants
-        self.maps = new_depth_maps(variants.shapes, variants.relative_angles, memory)
+        self.problem, self.variants, self.maps = problem, variants, maps
         self.board = new_board(1, variants, random_state(rng))
         self.separation = new_separation(self.board)
         self.sites: Sequence[Site] = ()
@@ -47,10 +46,7 @@ class Workbench:
         """Clear the board, and make a bay for each site that ends at its wall."""
         self.sites, problem = sites, self.problem
         virtual = sum(len(site.obstacles) for site in sites)
-        if max(virtual + parts, len(sites)) > len(self.board.poses):
-            slots = max(virtual + parts, len(sites)) * 5 // 4
-            self.board = new_board(slots, self.variants, self.board.random)
-            self.separation = new_separation(self.board)
+        self.make_room(max(virtual + parts, len(sites)))
         widths = np.array([site.width for site in sites])
         gap = 3 * (1 + problem.spacing + 2 * problem.job.margin / problem.scale)
         bays = self.board.bays[: len(sites)]
@@ -65,8 +61,21 @@ class Workbench:
             for bay, site in enumerate(sites)
             for k, each in enumerate(site.obstacles)
         ]
-        self.board.state["virtual"], self.board.state["bays"] = virtual, len(sites)
+        state = self.board.state
+        state["virtual"], state["fixed"], state["bays"] = virtual, virtual, len(sites)
         put_all(self.board, 0, poses, False)
+
+    def make_room(self, slots: int) -> None:
+        if slots > len(self.board.poses):
+            self.board = new_board(slots * 5 // 4, self.variants, self.board.random)
+            self.separation = new_separation(self.board)
+
+    def costs_of(self, poses: Records, cap: float = np.inf) -> Floats:
+        """The priced overlap of each pose with what is on the board, up to about `cap`."""
+        costs = np.zeros(len(poses))
+        rate_poses(self.maps, self.board, poses, costs, cap)
+        self._tally()
+        return costs
 
     def poses_near(self, sheets: Sequence[Arrangement]) -> Records:
         """The poses that come nearest to sheets whose angles may be any, one sheet a bay."""
@@ -108,32 +117,35 @@ class Workbench:
         free = min(wall, ENDLESS) * site.width * (1 + 1e-6) - areas[sheet.kinds].sum()
         most = min(copies.sum(), max(free, 0) // areas[order].min(), limits.PARTS)
         self.set_stock([site], [wall], len(sheet) + int(most))
-        board, first = self.board, len(site.obstacles)
-        put_all(board, first, self._exact_poses(sheet), False)
+        poses = self.exact_poses(sheet)
+        poses["bay"] = -1  # Unlike the parts to come, these say nothing of where room is left.
+        put_all(self.board, len(site.obstacles), poses, False)
+        return sheet.plus(self.sheets_of((yield from self.add(order, copies, free)))[0])
+
+    def add(self, order: Ints, copies: Counts, free_area: float) -> Task[Records]:
+        """Put as many of these copies as fit into bay 0, kinds in this order. Returns them."""
+        board, first = self.board, int(self.board.state["used"][0])
         queue = records(len(order), variant=np.int64, copies=np.int64)
         queue["variant"], queue["copies"] = self.variants.first[order], copies[order]
-        cursor, done = new_cursor(free), False
+        cursor, done = new_cursor(free_area), False
         while not done:
             done = construct(self.maps, board, queue, cursor, WORK_A_CALL)
             self._tally()
             yield
-        return sheet.plus(
-            self.sheets_of(board.poses[first + len(sheet) : board.state["used"][0]])[0]
-        )
+        return board.poses[first : board.state["used"][0]].copy()
 
-    def _exact_poses(self, sheet: Arrangement) -> Records:
-        """A part at an angle between variants gets a spare row of its own."""
+    def exact_poses(self, sheet: Arrangement) -> Records:
+        """A part at an angle between variants gets a spare row of its own, until the next call."""
         poses, table = self.poses_near([sheet]), self.board.variants
-        poses["bay"] = -1  # Unlike the parts to come, these say nothing of where room is left.
         stray = difference(sheet.degrees, table["degrees"][poses["variant"]])
         odd = np.flatnonzero(np.abs(stray) > 1e-9)
-        rows = table[poses["variant"][odd]]
+        rows, parts = table[poses["variant"][odd]], sheet.only(odd)
         rows["turn"] = (rows["turn"] + np.round(stray[odd] / 360 * FULL_TURN)) % FULL_TURN
         radians = rows["turn"] * (2 * np.pi / FULL_TURN)
-        rows["cos"], rows["sin"] = np.cos(radians), np.sin(radians)
-        swing = 1.5 * np.abs(rows["box"]).max(axis=1) * np.radians(np.abs(stray[odd]))
-        rows["box"] += swing[:, None] * (-1, -1, 1, 1)
-        poses["variant"][odd] = spare = len(self.variants.table) + odd
+        rows["cos"], rows["sin"], rows["degrees"] = np.cos(radians), np.sin(radians), parts.degrees
+        rows["box"] = turned_bounds(self.variants.hulls, parts)
+        rows["bounds"], rows["turn_count"] = turned_bounds(self.problem.hulls, parts), 1
+        poses["variant"][odd] = spare = len(self.variants.table) + np.arange(len(odd))
         table[spare] = rows
         return poses
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nest.compiled import Task
+from nest.geometry.depth_maps import DepthMaps, new_depth_maps
 from nest.geometry.plan import Arrangement, Plan
 from nest.geometry.problem import Problem
 from nest.geometry.variants import Variants
@@ -37,6 +38,10 @@ class Setup:
     workers: int
     halt: Callable[[], bool]
 
+    def new_maps(self) -> DepthMaps:
+        memory = max(MAP_BYTES // max(self.workers, 2), LEAST_MAP_BYTES)
+        return new_depth_maps(self.variants.shapes, self.variants.relative_angles, memory)
+
 
 class Worker(ABC):
     """One thread's search. Between its steps the runner takes `finds` and sets `progress`."""
@@ -45,8 +50,7 @@ class Worker(ABC):
         self.setup, self.problem, self.rng = setup, setup.problem, rng
         self.counts = Counts()
         self.model = Model(self.problem, setup.moulds, self.counts)
-        memory = max(MAP_BYTES // max(setup.workers, 2), LEAST_MAP_BYTES)
-        self.bench = Workbench(self.problem, setup.variants, memory, rng)
+        self.bench = Workbench(self.problem, setup.variants, setup.new_maps(), rng)
         self.finds: list[Find] = []
         self.best: Plan | None = None
         self.leader: Plan | None = None  # the best checked plan of all workers

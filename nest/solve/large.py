@@ -1,0 +1,59 @@
+"""Runs the search for large jobs, and keeps the best checked layout."""
+
+import logging
+
+import numpy as np
+
+from nest.geometry.plan import Plan
+from nest.solve.crew import Crew
+from nest.solve.run import Run
+from nest.solve.warm_up import ensure_compiled
+from nest.sqp.model import Counts
+from nest.strategies.long_run import Hand, LongRun
+from nest.strategies.worker import Find, Setup
+
+
+class Large(Run):
+    hands: tuple[Hand, ...] = ()
+
+    def _run_workers(self, outfits: list[tuple[Setup, np.random.Generator]]) -> None:
+        budget, setup, record = self.budget, outfits[0][0], self.record
+        ensure_compiled(budget, "patterns")
+        self.crew = Crew(budget, len(outfits), self._show, lambda: self.search.has_started)
+        # A layout that failed the check is no start.
+        start = setup.start if setup.start is record.plan else None
+        self.search = LongRun(setup.problem, start, self._progress)
+        self.hands, self.shown = tuple(Hand.of(*each) for each in outfits), None
+        if self.options.method == "cluster":
+            tasks = [self.search.cluster(hand) for hand in self.hands]
+        else:
+            tasks = [self.search.work(hand, hand is self.hands[0]) for hand in self.hands]
+        self.crew.run(tasks, self._is_done)
+        self._show()
+        if record.layout is None:
+            record.take([Find(Plan.bare(setup.problem), "construct")])
+        budget.stop("converged")
+
+    def _progress(self) -> float:
+        return 1.0 if self.budget.until_started else self.crew.progress
+
+    def _is_done(self) -> bool:
+        self.has_answer |= self.search.has_started
+        return self._is_over() or (self.budget.until_started and self.search.has_started)
+
+    def _show(self) -> None:
+        search, find, record = self.search, self.search.best, self.record
+        self.iterations = self.crew.iterations
+        if find is not None and find is not self.shown and find.plan.beats(record.plan):
+            self.shown = find
+            if not record.take([find]):
+                logging.getLogger("nest").debug("A %s find failed the check.", find.strategy)
+                search.best = None
+                if search.improver and record.plan:
+                    search.improver.restart(record.plan)
+        self.has_answer |= search.has_started
+        self._review()
+
+    def _efforts(self) -> tuple[int, list[Counts]]:
+        poses = sum(hand.windows.poses_tried + hand.cells.poses_tried for hand in self.hands)
+        return poses, [hand.cell_model.counts for hand in self.hands]

@@ -1,0 +1,79 @@
+"""Rough sizes of a job, from areas alone, for choosing how to solve it."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+from nest.job import Job, Stock
+from nest.layout import Sheet
+
+USUAL_DENSITY = 0.8
+
+
+def room_of(stock: Stock) -> float:
+    """Of all that is on hand."""
+    return math.inf if stock.is_roll else stock.polygon.area * (stock.quantity or math.inf)
+
+
+def most_kits(job: Job) -> float:
+    """By area, going by the material that runs out first."""
+    areas = Counter[str | None]()
+    for part in job.parts:
+        areas[part.material] += part.needed * part.area  # type: ignore[assignment]
+    rooms = {m: sum(room_of(each) for each in job.stock if each.takes(m)) for m in areas}
+    whole = sum(map(room_of, job.stock)) / areas.total()
+    return min(whole, *(rooms[material] / area for material, area in areas.items()))
+
+
+def likely_copies(job: Job) -> list[float]:
+    """How many of each part a layout will hold."""
+    if job.objective == "min-material":
+        return [part.needed for part in job.parts]
+    if job.objective == "max-kits":
+        return [USUAL_DENSITY * most_kits(job) * part.needed for part in job.parts]
+    room = USUAL_DENSITY * sum(map(room_of, job.stock))
+    copies = [min(part.quantity or math.inf, room / part.area) for part in job.parts]
+    share = min(room / area_of(job, copies), 1.0)
+    return [share * each for each in copies]
+
+
+def typical_copies(job: Job) -> float:
+    """The mean of `likely_copies`, weighted by area."""
+    copies = likely_copies(job)
+    return area_of(job, [each**2 for each in copies]) / area_of(job, copies)
+
+
+def area_of(job: Job, copies: list[float]) -> float:
+    return sum(part.area * count for part, count in zip(job.parts, copies, strict=True)) or 1e-300
+
+
+def main_stock(job: Job) -> Stock:
+    """The one that takes the most of the job, when the cheapest is used first."""
+    area, taken = area_of(job, likely_copies(job)) / USUAL_DENSITY, {}
+    for stock in sorted(
+        job.stock, key=lambda each: (float(f"{unit_cost(each):.9g}"), -room_of(each))
+    ):
+        taken[stock.name] = min(room_of(stock), area), stock
+        area -= taken[stock.name][0]
+    return max(taken.values(), key=lambda each: each[0])[1]
+
+
+def unit_cost(stock: Stock) -> float:
+    return stock.price(1.0) / (stock.polygon.area or stock.up_to(1.0).area)
+
+
+def parts_a_sheet(job: Job) -> float:
+    copies, stock = likely_copies(job), main_stock(job)
+    share = 1.0 if stock.is_roll else USUAL_DENSITY * stock.polygon.area / area_of(job, copies)
+    return sum(copies) * min(share, 1.0)
+
+
+def stock_left(job: Job, sheets: list[Sheet]) -> tuple[Stock, ...]:
+    used = Counter[str]()
+    for sheet in sheets:
+        used[sheet.stock] += sheet.count
+    return tuple(
+        replace(each, quantity=each.quantity - used[each.name]) if each.quantity else each
+        for each in job.stock
+        if (each.quantity or math.inf) > used[each.name]
+    )

@@ -1,0 +1,1 @@
+"""Repeating patterns: finding dense cells, choosing among them, and laying them on stock."""

@@ -1,0 +1,181 @@
+"""Shrinks the cell of one set of parts, by separation among their own images and by polish."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from nest.compiled import Records, Task
+from nest.geometry.cell import Cell
+from nest.geometry.plan import Arrangement, Counts
+from nest.geometry.problem import Problem
+from nest.geometry.sites import Site
+from nest.sqp.cell_model import CellModel
+from nest.strategies import perturb
+from nest.strategies.board import new_poses, put_all
+from nest.strategies.workbench import Workbench
+
+# Centroids may stray this many of their parts' sizes from the cell.
+RIM = 0.25
+# The bounds of a variant that overlaps its own image, which no bay then takes.
+BARRED = (0.0, 0.0, 1e6, 1e6)
+FIRST_DENSITY, FIRST_STEP, LEAST_STEP = 0.6, 0.06, 0.003
+# Up to this many parts, fresh starts find more than changes to the best cell do.
+FEW_PARTS = 5
+ROUGH, FINE = 1e-3, 1e-5
+POLISH_SHARE, ATTEMPTS_A_GOAL = 0.4, 8
+MOST_SLOTS = 4000
+
+
+class CellBench(Workbench):
+    """A board whose one bay holds the centroids of a cell's parts."""
+
+    def separated(
+        self, cell: Cell, patience: int, swapping: bool, rng: np.random.Generator
+    ) -> Task[tuple[Cell, float] | None]:
+        """The closest that it came, and its overlap. None if a part cannot avoid its images."""
+        cell = cell.tidied()
+        kinds = np.unique(cell.parts.kinds)
+        rows = self.variants.table[: self.variants.first[-1]]
+        own = np.flatnonzero(np.isin(rows["kind"], kinds))
+        corners = np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) @ cell.vectors
+        rim = RIM * rows["size"][own].mean() * np.array([1, not cell.spans])
+        low, size = corners.min(axis=0) - rim, np.ptp(corners, axis=0) + 2 * rim
+        reach = 2 * np.abs(rows["box"][own]).reshape(-1, 2).max(axis=0)
+        shifts = cell.neighbours(*(size + reach)) @ cell.vectors
+        if (slots := len(cell.parts) * (1 + 2 * len(shifts))) > MOST_SLOTS:
+            return None
+        self.make_room(max(slots, len(own)))
+        board, self.sites = self.board, [cell.parts.site]
+        board.variants["bounds"][own] = rows["bounds"][own] * (0, 1, 0, 1) * cell.spans
+        barred = self._overlapping_their_images(own, shifts[(np.abs(shifts) < reach).all(axis=1)])
+        board.variants["bounds"][barred] = BARRED
+        board.bays[0] = (size[0], 0.0, size[1], 1.0)
+        board.state["bays"], board.state["images"] = 1, 1 + 2 * len(shifts)
+        board.shifts[1 : 1 + 2 * len(shifts)] = np.concatenate([shifts, -shifts[::-1]])
+        poses = self.poses_near([cell.parts.moved(*-low)])
+        poses = perturb.made_to_fit(board, self._swapped(poses, rng) if swapping else poses, rng)
+        if poses is None:
+            return None
+        overlap, poses = yield from self.separate(poses, patience)
+        return replace(cell, parts=self.sheets_of(poses)[0]), overlap
+
+    def _swapped(self, poses: Records, rng: np.random.Generator) -> Records:
+        moved = perturb.swap(self.board, poses, rng)
+        if len(np.unique(self.board.variants["kind"][poses["variant"]])) == 1:
+            row = self.board.variants[poses["variant"][0]]
+            turned = row["first_variant"] + rng.integers(row["variant_count"])
+            moved["variant"][rng.integers(len(poses))] = turned
+        return moved
+
+    def _overlapping_their_images(self, variants: Counts, shifts: Records) -> Counts:
+        apart = new_poses(len(variants))
+        apart["variant"], apart["x"] = (
+            variants,
+            8.0 * (1 + self.problem.spacing) * np.arange(len(apart)),
+        )
+        put_all(self.board, 0, apart, False)
+        images = np.tile(apart, (len(shifts), 1))
+        images["x"] += shifts[:, :1]
+        images["y"] += shifts[:, 1:]
+        return variants[self.costs_of(images.ravel(), 1e-12).reshape(images.shape).any(axis=0)]
+
+
+class CellSearch:
+    """`best` is valid. With `spans`, the cell is as wide as `site`."""
+
+    def __init__(self, problem: Problem, site: Site, counts: Counts, spans: bool) -> None:
+        self.problem, self.counts, self.spans = problem, counts, spans
+        self.site = replace(site, obstacles=(), length=math.inf, locked_end=0.0)
+        self.size, self.parts_area = int(counts.sum()), float(counts @ problem.areas)
+        self.best: Cell | None = None
+        self.current: Cell | None = None
+        self.closest: tuple[Cell, float] | None = None  # of the attempts at the present goal
+        self.attempts = self.work = self.polish_work = 0
+
+    @property
+    def is_perfect(self) -> bool:
+        return self.best is not None and self.best.area < (1 + 1e-4) * self.parts_area
+
+    def advance(self, bench: CellBench, model: CellModel, rng: np.random.Generator) -> Task[None]:
+        before = bench.work + model.counts.work
+        if self.best is None:
+            yield from self._start(bench, rng)
+        yield from self._attempt(bench, model, rng)
+        self.attempts += 1
+        self.work += bench.work + model.counts.work - before + 3000
+
+    def _start(self, bench: CellBench, rng: np.random.Generator) -> Task[None]:
+        """Scatter the parts in ample room, and take slices off while that is easy."""
+        step, area = FIRST_STEP, self.parts_area / FIRST_DENSITY
+        for _ in range(12):
+            found = yield from bench.separated(self._scattered(area, rng), 20, False, rng)
+            area *= 1.3
+            if found and found[1] == 0:
+                self._keep(found[0])
+                break
+        while self.current and step > 0.012:
+            found = yield from bench.separated(_sliced(self.current, step, rng), 25, False, rng)
+            if found and found[1] == 0:
+                self._keep(found[0])
+            else:
+                step /= 2
+
+    def _attempt(self, bench: CellBench, model: CellModel, rng: np.random.Generator) -> Task[None]:
+        best, current, closest = self.best, self.current, self.closest
+        if best is None or current is None:
+            return
+        few = self.size <= FEW_PARTS
+        if rng.random() < (0.7 if few else 0.0):
+            start, closest = self._scattered(best.area * rng.uniform(0.97, 1.1), rng), None
+        elif closest and self.attempts % ATTEMPTS_A_GOAL:
+            start = closest[0]
+        else:
+            step = max(LEAST_STEP, 0.3 / (self.size + 10) * rng.random())
+            start, closest = _sliced(current, step, rng), None
+        patience = min(10 + 4 * self.size, 120)
+        found = yield from bench.separated(start, patience, closest is not None, rng)
+        if found is None:
+            return
+        self.closest = found if closest is None or found[1] < 1.3 * closest[1] else closest
+        if found[1] == 0:
+            self._keep(found[0])
+        if few or self.polish_work <= POLISH_SHARE * self.work:
+            before, to_beat = model.counts.work, current.area * (1 + 0.05 / (self.size + 5))
+            cell = yield from model.polished(found[0], ROUGH, min(to_beat, 1.015 * best.area))
+            if cell and cell.area < 1.002 * best.area:
+                cell = (yield from model.polished(cell, FINE, best.area)) or cell
+            if cell and cell.area < min(to_beat, 1.015 * best.area):
+                self._keep(cell)
+            self.polish_work += model.counts.work - before
+
+    def _keep(self, cell: Cell) -> None:
+        self.current, self.closest = cell, None
+        if self.best is None or cell.area < self.best.area:
+            self.best = cell
+
+    def _scattered(self, area: float, rng: np.random.Generator) -> Cell:
+        """Half of the time, copies of a part lie alike or turned by 180 degrees."""
+        if self.spans:
+            vectors = np.diag([area / self.site.width, self.site.width])
+        else:
+            length = math.sqrt(area) * math.exp(rng.uniform(-0.6, 0.6))
+            vectors = np.array([(length, 0), (rng.uniform(-0.5, 0.5) * length, area / length)])
+        kinds = np.repeat(np.arange(len(self.counts)), self.counts)
+        x, y = (rng.random((self.size, 2)) @ vectors).T
+        degrees = rng.uniform(0, 360, self.size)
+        if rng.random() < 0.5:
+            degrees = degrees[np.searchsorted(kinds, kinds)] + 180.0 * np.arange(self.size)
+        parts = Arrangement(self.site, kinds, x, y, degrees, rng.random(self.size) < 0.5, x)
+        cell = Cell(parts, vectors, self.spans)
+        return cell if self.spans else cell.turned(rng.choice([0, 90, rng.uniform(0, 180)]))
+
+
+def _sliced(cell: Cell, share: float, rng: np.random.Generator) -> Cell:
+    """Less this share of its area, in a slice at a random place. The two sides may slide too."""
+    shift = rng.random(2) * (1, not cell.spans) @ cell.vectors
+    cell = replace(cell, parts=cell.parts.moved(*shift)).tidied()
+    vectors, axis = cell.vectors.copy(), 0 if cell.spans else rng.integers(2)
+    vectors[axis] *= 1 - share
+    vectors[axis] += vectors[1 - axis] * rng.normal(0, 2 * share) * (not cell.spans)
+    return replace(cell, vectors=vectors)

@@ -1,0 +1,115 @@
+"""The thesis's method for kits (section 3.3): cluster one kit, and repeat it by nesting vectors."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from nest.compiled import Task
+from nest.geometry.cell import Cell
+from nest.geometry.convex import convex_pieces
+from nest.geometry.outline import simplified
+from nest.geometry.plan import Arrangement, Plan, boxes_in
+from nest.geometry.sites import Site
+from nest.layout import turning
+from nest.shapes import Array, largest_piece
+from nest.sqp.model import Model
+from nest.sqp.polish import mended
+from nest.sqp.slsqp import gather
+from nest.strategies.filling import sheets_to_fill
+from nest.strategies.repeats.tiling import alignments, are_within, copies_over
+from nest.strategies.windows.bench import WindowBench
+
+# The cluster is made in the middle of a sheet of twice this size, whose edges it never meets.
+MIDDLE = 100.0
+FIRST_VECTORS = 150
+# Outlines grow by this much, which joins parts that touch and covers rounding.
+SEAM = 2e-4
+
+
+def clustered(
+    model: Model, rng: np.random.Generator, halt: Callable[[], bool]
+) -> Task[Arrangement | None]:
+    """From a start with every part at one point, at random angles."""
+    problem = model.problem
+    assert problem.kit is not None
+    site = replace(problem.sites[0], obstacles=(), length=2 * MIDDLE, width=2 * MIDDLE)
+    kinds = np.repeat(np.arange(len(problem.kit)), problem.kit)
+    # The index has no direction between points that coincide.
+    x, y = MIDDLE + rng.normal(0, 1e-2, (2, len(kinds)))
+    model.load(
+        Arrangement(site, kinds, x, y, rng.uniform(0, 360, len(x)), np.zeros(len(x), bool), x)
+    )
+    yield from gather(model, halt)
+    parts = yield from mended(model, model.arrangement())
+    return None if parts is None else parts.moved(-MIDDLE, -MIDDLE)
+
+
+def nesting_cell(parts: Arrangement, outlines: list[shapely.Polygon]) -> Cell | None:
+    """The vectors of least area. Both they and their difference lie on the no-fit polygon."""
+    nofit = _self_nofit(parts, outlines)
+    inside, ring = nofit.buffer(-SEAM / 10), nofit.exterior
+    shapely.prepare(inside)
+    evenly = shapely.line_interpolate_point(ring, np.linspace(0, 1, FIRST_VECTORS), normalized=True)
+    firsts = shapely.get_coordinates([ring, *evenly])
+    firsts = firsts[firsts[:, 1] >= 0]
+    moved = shapely.linearrings(shapely.get_coordinates(ring) + firsts[:, None])
+    seconds, which = shapely.get_coordinates(shapely.intersection(ring, moved), return_index=True)
+    pairs = np.stack([firsts[which], seconds], axis=1)
+    reach = np.abs(nofit.bounds).max()
+    for vectors in pairs[np.argsort(np.abs(np.linalg.det(pairs)), kind="stable")]:
+        cell = Cell(parts, vectors)
+        if cell.area > nofit.area / 16:
+            x, y = (cell.neighbours(reach, reach) @ vectors).T
+            if not shapely.contains_xy(inside, x, y).any():
+                return cell
+    return None
+
+
+def repeated(bench: WindowBench, cell: Cell) -> Task[Plan]:
+    """Whole clusters on all stock, each site in the best of the six alignments."""
+    problem, best, sheets = bench.problem, dict[Site, Arrangement](), []
+    for sheet in sheets_to_fill(Plan.bare(problem), lambda: len(sheets) + 1):
+        if sheet.site not in best:
+            choices = []
+            for each in alignments(problem, cell, with_edges=False):
+                choices.append(_whole_clusters(bench, each, sheet.site))
+                yield
+            best[sheet.site] = max(choices, key=len)
+        sheets.append(best[sheet.site].only(slice(None)))
+    return Plan(problem, sheets)
+
+
+def _whole_clusters(bench: WindowBench, cell: Cell, site: Site) -> Arrangement:
+    """One of them lies in the sheet's corner."""
+    problem, box = bench.problem, np.array([0.0, 0.0, site.length, site.width])
+    corner = boxes_in(problem, cell.parts)[:, :2].min(axis=0)
+    cell = replace(cell, parts=replace(cell.parts.moved(*-corner), site=site))
+    parts, boxes, numbers = copies_over(problem, cell, box)
+    sound = are_within(boxes, box)
+    if site.obstacles:
+        sound[sound] = ~bench.are_blocked(parts.only(sound), Arrangement.of(site))
+    return parts.only(~np.isin(numbers, numbers[~sound]))
+
+
+def _self_nofit(parts: Arrangement, outlines: list[shapely.Polygon]) -> shapely.Polygon:
+    """The offsets at which a copy overlaps the cluster, or is enclosed by it."""
+
+    def placed(k: int) -> shapely.Polygon:
+        matrix, centre = turning(parts.degrees[k], parts.mirrored[k]), (parts.x[k], parts.y[k])
+        return shapely.transform(outlines[parts.kinds[k]], lambda points: points @ matrix + centre)
+
+    grown = shapely.buffer([*map(placed, range(len(parts)))], SEAM, join_style="mitre")
+    pieces: list[Array] = []
+    for whole in shapely.get_parts(shapely.union_all(grown)):
+        outline = simplified(shapely.Polygon(whole.exterior), 2e-3 * whole.area)
+        pieces += [np.array([point for point, _ in piece]) for piece in convex_pieces(outline)]
+    sums = [(a[:, None] - b).reshape(-1, 2) for a in pieces for b in pieces]
+    owners = np.repeat(np.arange(len(sums)), [len(each) for each in sums])
+    hulls = shapely.convex_hull(shapely.linestrings(np.concatenate(sums), indices=owners))
+    union = shapely.union_all(hulls)
+    if largest_piece(union).area < (1 - 1e-9) * union.area:
+        union = union.convex_hull
+    return shapely.Polygon(largest_piece(union).exterior).simplify(math.ulp(1e6))

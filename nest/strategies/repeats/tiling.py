@@ -1,0 +1,126 @@
+"""Lays repeating patterns on stock, band after band, part by part at the edges."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nest.compiled import Task
+from nest.geometry.angles import allowed_range, flat_angles
+from nest.geometry.cell import Cell
+from nest.geometry.kinds import FIT_SLACK
+from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in, count_kinds, within_counts
+from nest.geometry.problem import Problem
+from nest.shapes import Array
+from nest.strategies.filling import sheets_to_fill
+from nest.strategies.repeats.repertoire import Band
+from nest.strategies.windows.bench import WindowBench
+
+# An alignment is judged on about this many parts, at this many offsets each way.
+JUDGED_PARTS, OFFSETS = 6000, 12
+# Patterns are laid in stretches of at least this length.
+STRETCH = 20.0
+
+
+def tiled(bench: WindowBench, bands: list[Band], copies: Counts) -> Task[Plan]:
+    """Each band in turn, on the cheapest stock first, with no more than these copies."""
+    problem, waiting, left, sheets = bench.problem, list(bands), copies.copy(), []
+    for sheet in sheets_to_fill(Plan.bare(problem), lambda: [band.area for band in waiting]):
+        sheets.append(sheet)
+        while waiting:
+            cell, area = waiting[0]
+            kinds = np.unique(cell.parts.kinds)
+            area = min(area, float(left[kinds] @ problem.areas[kinds]))
+            laid = _band(bench, sheets[-1], cell, area, left)
+            yield
+            left -= count_kinds(problem, [laid])
+            sheets[-1] = sheets[-1].plus(laid)
+            waiting[0] = Band(cell, area - problem.areas[laid.kinds].sum())
+            if len(laid) and waiting[0].area > problem.areas[kinds].max():
+                break
+            if not len(laid) and len(sheets[-1]) and area > 0 and not sheet.site.stock.is_roll:
+                break
+            del waiting[0]
+    return Plan(problem, sheets)
+
+
+def alignments(problem: Problem, cell: Cell, with_edges: bool = True) -> Iterator[Cell]:
+    """With each of the three nesting vectors along x and along y, where the parts allow that.
+
+    `with_edges` adds the cell as it is, and with its largest part's longest edge along an axis.
+    """
+    first, second = cell.vectors
+    third = min(first - second, first + second, key=lambda vector: vector @ vector)
+    angles = [-np.degrees(np.arctan2(y, x)) for x, y in (first, second, third)]
+    parts, largest = cell.parts, cell.parts.kinds.argmin()
+    if with_edges:
+        hull = problem.kinds[parts.kinds[largest]].hull_of(parts.mirrored[largest])
+        angles += [flat_angles(hull)[0] - parts.degrees[largest], 0.0]
+    turned = [cell.turned(angle + quarter) for angle in angles for quarter in (0, 90)]
+    allowed = [each for each in turned if not cell.spans and _is_allowed(problem, each.parts)]
+    yield from allowed or [cell]
+
+
+def copies_over(problem: Problem, cell: Cell, box: Array) -> tuple[Arrangement, Array, Counts]:
+    """The parts of all cells that may reach into `box`, their boxes, and their cells' numbers."""
+    own = boxes_in(problem, cell.parts)
+    steps = cell.steps_into(*box[:2] - own[:, 2:].max(axis=0), *box[2:] - own[:, :2].min(axis=0))
+    numbers, which = np.divmod(np.arange(len(steps) * len(own)), len(own))
+    shifts = (steps @ cell.vectors)[numbers]
+    parts = replace(cell.parts, ends=own[:, 2]).only(which).moved(*shifts.T)
+    return parts, own[which] + np.tile(shifts, 2), numbers
+
+
+def are_within(boxes: Array, box: Array) -> Array:
+    return ((boxes - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1)
+
+
+def _is_allowed(problem: Problem, parts: Arrangement) -> bool:
+    angles = zip(parts.kinds.tolist(), parts.degrees.tolist(), strict=True)
+    ranges = ((angle, *allowed_range(problem.kinds[kind].part, angle)) for kind, angle in angles)
+    return all(least - 1e-9 <= angle <= most + 1e-9 for angle, least, most in ranges)
+
+
+def _band(
+    bench: WindowBench, sheet: Arrangement, cell: Cell, area: float, left: Counts
+) -> Arrangement:
+    """Parts of the pattern after those of `sheet`: about `area` of them, or up to its end."""
+    problem, site, laid = bench.problem, sheet.site, Arrangement.of(sheet.site)
+    start = sheet.length + problem.spacing if len(sheet) else 0.0
+    length = area / problem.areas[cell.parts.kinds].sum() * cell.area / site.width
+    judged = max(JUDGED_PARTS * cell.area / len(cell.parts) / site.width, 2.0)
+    box = np.array([start, 0.0, min(start + min(length, judged) + 1, site.length), site.width])
+    cell = max(
+        (_best_offset(problem, each, box) for each in alignments(problem, cell)), key=lambda e: e[0]
+    )[1]
+    recent, x = sheet.only(sheet.ends > start - 3 - 2 * problem.spacing), max(start - 1, 0.0)
+    while x < min(site.length, start + 3 * length + STRETCH + site.locked_end):
+        end = min(x + max(min(STRETCH, length + 2), min(site.width, length)), site.length)
+        box = np.array([max(x - 2, start - 2, 0.0), 0.0, end, site.width])
+        parts, boxes, _ = copies_over(problem, cell, box)
+        fresh = are_within(boxes, box) & (parts.ends > x + FIT_SLACK)
+        parts, boxes = replace(parts.only(fresh), site=site), boxes[fresh]
+        doubtful = (boxes[:, 0] < start) | bool(site.obstacles)
+        doubtful[doubtful] = bench.are_blocked(parts.only(doubtful), recent)
+        laid, x = laid.plus(parts.only(~doubtful)), end
+        if problem.areas[laid.kinds[within_counts(laid, left)]].sum() >= area * (1 - 1e-9):
+            break
+    laid = laid.only(within_counts(laid, left))
+    laid = laid.only(np.argsort(laid.ends, kind="stable"))
+    return laid.only(np.cumsum(problem.areas[laid.kinds]) <= area * (1 + 1e-9))
+
+
+def _best_offset(problem: Problem, cell: Cell, box: Array) -> tuple[float, Cell]:
+    """The most area within `box`, with some part against its left and some against its bottom."""
+    parts, boxes, _ = copies_over(problem, cell, box + np.array([-1, -1, 1, 1]))
+    offsets, inside = [], []
+    for axis in (0, 1):
+        gaps = np.unique((box[axis] - boxes[:, axis]).round(9))
+        gaps = gaps[np.abs(gaps) <= 1.0]
+        gaps = gaps[:: 1 + len(gaps) // OFFSETS] if len(gaps) else np.zeros(1)
+        offsets.append(np.zeros(1) if axis and cell.spans else gaps)
+        low, high = (boxes[:, side] + offsets[axis][:, None] for side in (axis, axis + 2))
+        inside.append((low >= box[axis] - FIT_SLACK) & (high <= box[axis + 2] + FIT_SLACK))
+    areas = (inside[0] * problem.areas[parts.kinds]) @ inside[1].T
+    i, k = np.unravel_index(areas.argmax(), areas.shape)
+    return areas[i, k], replace(cell, parts=cell.parts.moved(offsets[0][i], offsets[1][k]))

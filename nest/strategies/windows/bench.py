@@ -1,0 +1,104 @@
+"""A board that holds one window of a sheet: the parts in it, and what reaches into it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nest.compiled import Records, Task
+from nest.geometry.plan import Arrangement, Counts, count_kinds
+from nest.geometry.sites import Site
+from nest.shapes import Array
+from nest.strategies.board import new_poses, put_all
+from nest.strategies.workbench import Workbench
+
+# Loose parts are laid in batches of at least this many, each a sample of all that are left.
+BATCH = 70
+TESTED_AT_ONCE = 400
+# Search outlines reach a little beyond the true ones.
+REACH = 0.02
+
+
+class WindowBench(Workbench):
+    """On the board, x counts from the window's left side."""
+
+    def open(self, box: Array, fixed: Arrangement, free: Arrangement, more: int = 0) -> Records:
+        """Returns the poses of the `free` parts, which are not put on the board."""
+        site, self.left = fixed.site, float(box[0])
+        near = np.flatnonzero(meeting(site.obstacle_boxes, box, REACH))
+        self.make_room(len(near) + len(fixed) + len(free) + more)
+        board, self.sites = self.board, [site]
+        board.bays[0] = (box[2] - box[0], box[1], box[3], 1.0)
+        virtual = new_poses(len(near))
+        virtual["variant"] = self.variants.first_obstacle[site] + near
+        virtual["x"] = [site.obstacles[k].x - self.left for k in near]
+        virtual["y"] = [site.obstacles[k].y for k in near]
+        poses = self.exact_poses(fixed.plus(free).moved(-self.left))
+        poses["y"] -= box[1]
+        self.staying = np.concatenate([virtual, poses[: len(fixed)]], dtype=poses.dtype)
+        self.staying["bay"] = -1
+        state = board.state
+        state["virtual"], state["fixed"], state["bays"] = len(near), len(self.staying), 1
+        put_all(board, 0, self.staying, False)
+        return poses[len(fixed) :]
+
+    def parts_at(self, poses: Records) -> Arrangement:
+        return self.sheets_of(poses)[0].moved(self.left, self.board.bays["bottom"][0])
+
+    def are_blocked(self, parts: Arrangement, fixed: Arrangement) -> NDArray[np.bool_]:
+        """Which of `parts` overlap a virtual object or one of `fixed`."""
+        blocked, order = np.zeros(len(parts), bool), np.argsort(parts.x, kind="stable")
+        for first in range(0, len(parts), TESTED_AT_ONCE):
+            some = parts.only(chosen := order[first : first + TESTED_AT_ONCE])
+            box = np.array([some.x[0] - 1.5, 0.0, some.x[-1] + 1.5, fixed.site.width])
+            blocked[chosen] = self.costs_of(self.open(box, fixed, some), 1e-12) > 0
+        return blocked
+
+    def laid_loose(
+        self, sheet: Arrangement, start: float, copies: Counts, rng: np.random.Generator
+    ) -> Task[Arrangement]:
+        """`sheet` with as many copies as fit from x = `start` on. They come off `copies`."""
+        problem, site = self.problem, sheet.site
+        recent, batches, reach = sheet, [], problem.spacing + REACH
+        while copies.any():
+            recent = recent.only(recent.ends > start - reach)
+            batch = _sample(copies, self._batch_size(site, copies), rng)
+            length = 3 + 3 * problem.spacing + 3 * batch @ self._footprints() / site.width
+            box = np.array(
+                [start, 0.0, min(max(start, recent.length) + length, site.length), site.width]
+            )
+            self.open(box, recent, Arrangement.of(site), int(batch.sum()))
+            added = self.parts_at((yield from self.add(np.flatnonzero(batch), batch, np.inf)))
+            copies -= count_kinds(problem, [added])
+            recent = recent.plus(added)
+            batches.append(added)
+            if len(added):
+                start = max(start, float(np.median(added.ends)) - 1.5 - problem.spacing)
+            elif box[2] < site.length and site.obstacle_boxes[:, 2].max(initial=0.0) > start:
+                start = box[2] - 1.5
+            else:
+                break
+        return sheet.plus(*batches)
+
+    def _footprints(self) -> Array:
+        sizes: Array = self.variants.table["size"][self.variants.first[:-1]]
+        return sizes**2
+
+    def _batch_size(self, site: Site, copies: Counts) -> float:
+        """Enough for two rows across the sheet."""
+        return max(
+            BATCH, 2 * site.width * float(copies.sum() / (copies @ self._footprints())) ** 0.5
+        )
+
+
+def meeting(boxes: Array, box: Array, gap: float) -> NDArray[np.bool_]:
+    left, bottom, right, top = boxes.T
+    return (
+        (left < box[2] + gap)
+        & (right > box[0] - gap)
+        & (bottom < box[3] + gap)
+        & (top > box[1] - gap)
+    )
+
+
+def _sample(copies: Counts, size: float, rng: np.random.Generator) -> Counts:
+    shares = copies * min(size / copies.sum(), 1.0)
+    return np.minimum(np.floor(shares + rng.random(len(copies))).astype(np.int64), copies)
