@@ -30,6 +30,8 @@ from nest.geometry.nofit import (
 TOUCHING = 6e-7
 # Single precision cannot tell which side of a hairline slot is nearer; within this, overlap wins.
 SAME_DISTANCE = 3e-7
+# Where one part fits into another exactly, the no-fit polygon has a hole of less than this size.
+PINHOLE = 4e-6
 BYTES_A_MAP = 2000
 
 
@@ -129,7 +131,24 @@ def _facing_edge(edges: Records, index: int, x: float, y: float) -> int:
         if not edge.more:
             break
         index += 1
-    return inner if math.sqrt(inner_square) < math.sqrt(outer_square) + SAME_DISTANCE else outer
+    if math.sqrt(inner_square) < math.sqrt(outer_square) + SAME_DISTANCE:
+        return inner
+    if inner_square < 1.06 * outer_square and _is_behind(edges[outer], edges[inner], x, y):
+        return inner
+    return outer
+
+
+@inlined
+def _is_behind(outer: Record, inner: Record, x: float, y: float) -> bool:
+    """Whether `outer` is the far side of a small pocket, which the factor would favour."""
+    near, far = _distance(inner, x, y), _distance(outer, x, y)
+    return bool(near + PINHOLE / 4 < far or outer.half < PINHOLE < far)
+
+
+@inlined
+def _distance(edge: Record, x: float, y: float) -> float:
+    across, beyond = _relative_to(edge, x, y)
+    return math.sqrt(across * across + beyond * beyond)
 
 
 @inlined

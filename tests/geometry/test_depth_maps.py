@@ -59,6 +59,14 @@ def test_exact_contacts_slots_and_holes_on_a_lattice(fixed, degrees):
     assert_agrees_with_shapely(*measure(polygons, degrees, offsets.copy()), offsets)
 
 
+@pytest.mark.parametrize("play", [0.0, 1e-6, 1e-5, 1e-4, 1e-3])
+def test_a_pocket_that_fits_one_pose_frees_nothing_around_it(play):
+    claw = [(5, 0), (15, 2), (12.5, 10), (5, 10), (0, 5), (5, 2.5), (4, 6.5), (10, 5)]
+    part = shapely.Polygon(np.array(claw) / 25).buffer(-play, join_style="mitre", mitre_limit=1e6)
+    offsets = np.random.default_rng(0).uniform(-0.05, 0.05, (1500, 2)) + 0.36
+    assert_agrees_with_shapely(*measure([part, part], (180, 0), offsets), offsets)
+
+
 def test_depth_of_squares_is_their_least_overlap():
     square = shapely.box(0, 0, 1, 1)
     offsets = np.array([[0.9, 0.2], [-0.1, 0.7], [0.0, -0.995]])
