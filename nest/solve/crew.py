@@ -9,7 +9,7 @@ from nest.compiled import Task
 from nest.solve.budget import Budget
 
 STEPS_AN_ITERATION = 20
-POLL_SECONDS, CHECK_SHARE = 0.02, 0.05
+POLL_SECONDS = 0.02
 
 
 class Crew:
@@ -60,15 +60,14 @@ class Crew:
 
         threads = min(self.threads, len(waiting))
         with ThreadPoolExecutor(threads, "nest") as pool:
-            running, due = {pool.submit(serve) for _ in range(threads)}, 0.0
+            running = {pool.submit(serve) for _ in range(threads)}
             try:
                 while running:
                     done, running = wait(running, POLL_SECONDS)
                     for each in done:
                         each.result()
-                    if running and budget.elapsed > due:
+                    if running:
                         self.show()
-                        due = budget.elapsed + budget.reserve / CHECK_SHARE
             except BaseException:
                 budget.stop("interrupt")
                 raise

@@ -124,7 +124,7 @@ def _with_the_rest_unplaced(order: Job, start: Layout) -> Layout:
 
 
 def _group_of(job: Job) -> tuple[Job, int] | None:
-    """The job for a few sheets of the main stock, and how often that can be cut, if twice or more."""
+    """The job for a few sheets of the main stock, and its repeats, if there are two or more."""
     stock = sizes.main_stock(job)
     if not is_of_one_material(job) or not stock.quantity:
         return None

@@ -6,20 +6,22 @@ import numpy as np
 
 from nest.geometry.plan import Plan
 from nest.solve.crew import Crew
-from nest.solve.run import Run
+from nest.solve.run import CHECK_SHARE, Run
 from nest.solve.warm_up import ensure_compiled
 from nest.sqp.model import Counts
 from nest.strategies.long_run import Hand, LongRun
+from nest.strategies.windows.improver import SWEEPS
 from nest.strategies.worker import Find, Setup
 
 
 class Large(Run):
     hands: tuple[Hand, ...] = ()
+    due = 0.0
 
     def _run_workers(self, outfits: list[tuple[Setup, np.random.Generator]]) -> None:
         budget, setup, record = self.budget, outfits[0][0], self.record
         ensure_compiled(budget, "patterns")
-        self.crew = Crew(budget, len(outfits), self._show, lambda: self.search.has_started)
+        self.crew = Crew(budget, len(outfits), self._poll, lambda: self.search.has_started)
         # A layout that failed the check is no start.
         start = setup.start if setup.start is record.plan else None
         self.search = LongRun(setup.problem, start, self._progress)
@@ -40,6 +42,14 @@ class Large(Run):
     def _is_done(self) -> bool:
         self.has_answer |= self.search.has_started
         return self._is_over() or (self.budget.until_started and self.search.has_started)
+
+    def _poll(self) -> None:
+        """The check is slow here, so small gains wait. A plan that was laid anew does not."""
+        budget, find = self.budget, self.search.best
+        is_new = find is not self.shown and find is not None and find.strategy not in SWEEPS
+        if is_new or budget.iterations is not None or budget.elapsed > self.due:
+            self._show()
+            self.due = budget.elapsed + budget.reserve / CHECK_SHARE
 
     def _show(self) -> None:
         search, find, record = self.search, self.search.best, self.record

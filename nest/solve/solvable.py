@@ -108,8 +108,10 @@ def require_valid_locks(layout: Layout) -> None:
     if sum(sheet.count * len(sheet.placements) for sheet in sheets) > limits.LOCKED:
         raise InputError(f"more than {limits.LOCKED:,} placements are locked, which is the limit.")
     locked = Layout(layout.job, [sheet for sheet in sheets if sheet.placements])
+    # The locked parts alone need not make whole kits.
+    harmless = ("missing", "quantity") if layout.job.objective == "max-kits" else ("missing",)
     for fault in check(locked) if locked.sheets else ():
-        if fault.kind != "missing":
+        if fault.kind not in harmless:
             raise InputError(f"the locked placements break a rule: {fault}. Move or unlock them.")
 
 

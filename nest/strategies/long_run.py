@@ -16,7 +16,7 @@ from nest.strategies.filling import completed, main_site, sheets_to_fill
 from nest.strategies.repeats import cluster
 from nest.strategies.repeats.cell_search import CellBench
 from nest.strategies.repeats.repertoire import Band, Repertoire
-from nest.strategies.repeats.tiling import tiled
+from nest.strategies.repeats.tiling import suited_to, tiled
 from nest.strategies.windows.bench import WindowBench
 from nest.strategies.windows.improver import Improver
 from nest.strategies.worker import Find, Setup
@@ -125,6 +125,8 @@ class LongRun:
     def _laid(self, hand: Hand, bands: list[Band]) -> Task[Plan]:
         problem = self.problem
         copies = problem.needed
+        for k, band in enumerate(bands):
+            bands[k] = yield from suited_to(problem, self.site, band)
         if problem.job.objective == "max-value" and bands:
             bands[-1] = Band(bands[-1].cell, 1.5 * bands[-1].area)
         if problem.kit is None:
@@ -138,9 +140,9 @@ class LongRun:
         repertoire, problem = self.repertoire, self.problem
         planned, size = (repertoire.demand / kit).min(), kit @ repertoire.loose
         low, high, kits, best = 0, int(planned) + 1, int(repertoire.room / size), None
-        for _ in range(6):
+        for attempt in range(8):
             kits = min(max(kits, low + 1), high - 1)
-            scaled = [Band(cell, area * kits / planned) for cell, area in bands]
+            scaled = [Band(cell, area * kits / planned) for cell, area, _ in bands]
             plan = yield from tiled(hand.windows, scaled, kits * kit)
             free = repertoire.room - sum(sheet.site.room() for sheet in plan.sheets)
             free += sum(s.site.room() - s.site.room(s.length) for s in plan.sheets[-1:])
@@ -148,7 +150,9 @@ class LongRun:
             if spare >= 0 or not low:
                 best = plan, kits * kit
             low, high = (kits, high) if spare >= 0 else (low, kits)
-            kits += int(np.floor(spare))
+            # The ragged end of the last band hides room, so later steps are bolder.
+            kits += int(np.floor(spare * (1 + attempt if spare > 0 else 1)))
+            kits = kits if kits < high or not low else (low + high) // 2
             if high - low <= 1 or 0 <= spare < 1:
                 break
         return best or (Plan.bare(problem), kit)

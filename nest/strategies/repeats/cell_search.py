@@ -25,6 +25,8 @@ FEW_PARTS = 5
 ROUGH, FINE = 1e-3, 1e-5
 POLISH_SHARE, ATTEMPTS_A_GOAL = 0.4, 8
 MOST_SLOTS = 4000
+# Of cells of few parts, this many are kept that are up to this much larger than the best.
+MOST_RIVALS, RIVAL_AREA = 24, 1.015
 
 
 class CellBench(Workbench):
@@ -89,13 +91,15 @@ class CellSearch:
         self.site = replace(site, obstacles=(), length=math.inf, locked_end=0.0)
         self.size, self.parts_area = int(counts.sum()), float(counts @ problem.areas)
         self.best: Cell | None = None
+        self.rivals: list[Cell] = []  # about as small, and perhaps better at a sheet's edges
         self.current: Cell | None = None
         self.closest: tuple[Cell, float] | None = None  # of the attempts at the present goal
         self.attempts = self.work = self.polish_work = 0
 
     @property
     def is_perfect(self) -> bool:
-        return self.best is not None and self.best.area < (1 + 1e-4) * self.parts_area
+        has_choice = self.size > FEW_PARTS or len(self.rivals) == MOST_RIVALS
+        return has_choice and self.best is not None and self.best.area < 1.0001 * self.parts_area
 
     def advance(self, bench: CellBench, model: CellModel, rng: np.random.Generator) -> Task[None]:
         before = bench.work + model.counts.work
@@ -142,10 +146,10 @@ class CellSearch:
             self._keep(found[0])
         if few or self.polish_work <= POLISH_SHARE * self.work:
             before, to_beat = model.counts.work, current.area * (1 + 0.05 / (self.size + 5))
-            cell = yield from model.polished(found[0], ROUGH, min(to_beat, 1.015 * best.area))
+            cell = yield from model.polished(found[0], ROUGH, min(to_beat, RIVAL_AREA * best.area))
             if cell and cell.area < 1.002 * best.area:
                 cell = (yield from model.polished(cell, FINE, best.area)) or cell
-            if cell and cell.area < min(to_beat, 1.015 * best.area):
+            if cell and cell.area < min(to_beat, RIVAL_AREA * best.area):
                 self._keep(cell)
             self.polish_work += model.counts.work - before
 
@@ -153,6 +157,9 @@ class CellSearch:
         self.current, self.closest = cell, None
         if self.best is None or cell.area < self.best.area:
             self.best = cell
+        if self.size <= FEW_PARTS:
+            most = RIVAL_AREA * self.best.area
+            self.rivals = [each for each in (cell, *self.rivals) if each.area < most][:MOST_RIVALS]
 
     def _scattered(self, area: float, rng: np.random.Generator) -> Cell:
         """Half of the time, copies of a part lie alike or turned by 180 degrees."""

@@ -31,6 +31,7 @@ class Band(NamedTuple):
 
     cell: Cell
     area: float
+    rivals: tuple[Cell, ...] = ()
 
 
 class Repertoire:
@@ -75,7 +76,7 @@ class Repertoire:
         chosen = [(*each, use) for each, use in zip(found, uses, strict=True) if use >= 2]
         self.used = [search for search, _, _ in chosen]
         chosen.sort(key=lambda each: -self._breadth(each[0]))
-        return [Band(cell, use * search.parts_area) for search, cell, use in chosen]
+        return [Band(cell, use * each.parts_area, (*each.rivals,)) for each, cell, use in chosen]
 
     def _cover(self, contents: Array, costs: Array) -> tuple[Array, Array]:
         """The uses of each cell, and the area that one more copy of each kind would take."""

@@ -11,6 +11,7 @@ from nest.geometry.cell import Cell
 from nest.geometry.kinds import FIT_SLACK
 from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in, count_kinds, within_counts
 from nest.geometry.problem import Problem
+from nest.geometry.sites import Site
 from nest.shapes import Array
 from nest.strategies.filling import sheets_to_fill
 from nest.strategies.repeats.repertoire import Band
@@ -18,6 +19,8 @@ from nest.strategies.windows.bench import WindowBench
 
 # An alignment is judged on about this many parts, at this many offsets each way.
 JUDGED_PARTS, OFFSETS = 6000, 12
+# Rival cells are judged on this many, in bands of up to ten times as many.
+FEW_JUDGED = 800
 # Patterns are laid in stretches of at least this length.
 STRETCH = 20.0
 
@@ -28,7 +31,7 @@ def tiled(bench: WindowBench, bands: list[Band], copies: Counts) -> Task[Plan]:
     for sheet in sheets_to_fill(Plan.bare(problem), lambda: [band.area for band in waiting]):
         sheets.append(sheet)
         while waiting:
-            cell, area = waiting[0]
+            cell, area, _ = waiting[0]
             kinds = np.unique(cell.parts.kinds)
             area = min(area, float(left[kinds] @ problem.areas[kinds]))
             laid = _band(bench, sheets[-1], cell, area, left)
@@ -42,6 +45,21 @@ def tiled(bench: WindowBench, bands: list[Band], copies: Counts) -> Task[Plan]:
                 break
             del waiting[0]
     return Plan(problem, sheets)
+
+
+def suited_to(problem: Problem, site: Site, band: Band) -> Task[Band]:
+    """With the one of its cells that loses least at the edges of `site`."""
+    length = min(band.area / site.width, site.length)
+    share = FEW_JUDGED / max(band.area / problem.areas[band.cell.parts.kinds].mean(), 1.0)
+    box, areas = (
+        np.array([0.0, 0.0, min(max(length * min(share, 1), 3), site.length), site.width]),
+        [],
+    )
+    cells = [band.cell, *band.rivals] if share > 0.1 else [band.cell]
+    for cell in cells if len(cells) > 1 else ():
+        areas.append(max(_best_offset(problem, e, box)[0] for e in alignments(problem, cell)))
+        yield
+    return Band(cells[int(np.argmax(areas))] if areas else band.cell, band.area)
 
 
 def alignments(problem: Problem, cell: Cell, with_edges: bool = True) -> Iterator[Cell]:

@@ -13,6 +13,7 @@ from nest.strategies.windows.bench import WindowBench
 from nest.strategies.windows.moves import Pool
 from nest.strategies.windows.sweep import Sweep
 
+SWEEPS = ("insert", "squeeze")
 WINDOWS_A_THREAD, MOST_SHEETS = 6, 40
 # The last shares of the run: for the end of the last sheet alone, and for fillers.
 END_FROM, FILL_FROM = 0.96, 0.85
@@ -28,7 +29,7 @@ class Improver:
         self.lock, self.busy, self.work = threading.Lock(), 0, 0
         self.sweep: Sweep | None = None
         self.tail_start: float | None = None  # of the parts that this sweep takes from the end
-        self.rates = {"insert": 1.0, "squeeze": 1.0}  # area gained for the work
+        self.rates = dict.fromkeys(SWEEPS, 1.0)  # area gained for the work
         self.spent = dict.fromkeys(self.rates, 0.0)
         self.restart(plan)
 
