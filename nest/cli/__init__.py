@@ -5,8 +5,8 @@ import logging
 import sys
 from collections.abc import Sequence
 
-from nest.cli.commands import BAD_INPUT, app
-from nest.cli.terminal import Warnings, say
+from nest.cli.commands import app
+from nest.cli.terminal import BAD_INPUT, Warnings, say
 from nest.errors import NestError
 
 
@@ -20,7 +20,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(BAD_INPUT)
     finally:
         logger.removeHandler(handler)
-        if (
-            arguments is None
-        ):  # Python would spend half a second collecting numba's objects at exit.
+        # Python would spend half a second collecting numba's objects at exit.
+        if arguments is None:
             gc.freeze()

@@ -9,12 +9,13 @@ from typer import Argument, Exit, Option, Typer
 
 import nest
 from nest import formats
-from nest.cli import flags, summary, trades
+from nest.cli import batch, flags, summary, trades
 from nest.cli.inputs import gather
 from nest.cli.outputs import LayoutFiles, output_paths, report_files
 from nest.cli.search_flags import SearchFlags
+from nest.cli.searching import searched
 from nest.cli.sources import sources_named
-from nest.cli.terminal import ProgressLine, say, say_table
+from nest.cli.terminal import FAULT, UNPLACED, say, say_table
 from nest.errors import InputError
 from nest.formats import writing
 from nest.formats.options import Length
@@ -23,7 +24,6 @@ from nest.report.words import counted, shortened
 from nest.solve.solvable import require_parts
 from nest.validate import about
 
-FAULT, BAD_INPUT, UNPLACED = 1, 2, 3
 MOST_FAULTS_SHOWN = 50
 
 app = Typer(
@@ -90,25 +90,23 @@ def solve(
     statistics: Annotated[bool, Option("--statistics", help="Say how the run went.")] = False,
 ) -> None:
     """Nest a job, or go on from a saved layout."""
-    options = search.options()
+    search.options()
     started = perf_counter()
     sources = sources_named(inputs)
     job, saved, _ = gather(sources, job_flags, lock)
     names, files = [source.name for source in sources], LayoutFiles(output, remnants, labels, split)
     files.vet(job, [*names, *(job_flags.stock or [])], names if saved and len(names) == 1 else [])
-    if options.time_limit:  # Reading is preparation too.
-        options = options.but(time_limit=max(options.time_limit - perf_counter() + started, 1e-3))
-    with about(shortened(", ".join(inputs), 200)), ProgressLine(options.time_limit) as progress:
-        try:
-            layout = nest.solve(saved or job, **vars(options), callback=progress.show)
-        except nest.Interrupted as interrupted:
-            layout = interrupted.layout
+    # Reading is preparation too.
+    arguments = search.arguments(perf_counter() - started) | {"client": search.scheduler}
+    with about(shortened(", ".join(inputs), 200)):
+        layout = searched(saved or job, arguments, files.checkpoint_path())
     # A second Ctrl-C must not cost the layout.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         files.save(layout)
     finally:
         signal.signal(signal.SIGINT, handler)
+    files.drop_checkpoint()
     summary.describe(layout)
     assert layout.statistics is not None
     summary.describe_run(layout.statistics, statistics)
@@ -228,5 +226,6 @@ def datasets() -> None:
     say_table(rows)
 
 
+app.command()(batch.batch)
 app.command()(trades.pcb)
 app.command()(trades.corrugator)

@@ -1,7 +1,10 @@
 """The files that a command writes: vetted before the work, and written after it."""
 
+import os
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain, count
 from pathlib import Path
 
 import nest
@@ -39,6 +42,7 @@ class LayoutFiles:
     split: bool
     written: list[Path] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
+    checkpoint: Path | None = None
 
     def vet(self, job: nest.Job, inputs: list[str], replaceable: list[str]) -> None:
         """A layout may be written over the inputs that are `replaceable`."""
@@ -62,6 +66,22 @@ class LayoutFiles:
                     self.written += layout.save(path, labels=self.labels, split=self.split)
             except nest.NestError as error:
                 self.failures.append(str(error))
+
+    def checkpoint_path(self) -> Path:
+        """The layout file among the outputs, or else a new one beside the first."""
+        plain = [path for path in self.paths if path.suffix.lower() == ".json"]
+        plain = [path for path in plain if not writing.is_jagua(path)]
+        if not plain and self.checkpoint is None:
+            # That of an earlier run may be all that a crash has left of it.
+            numbers = chain([""], (f"-{n}" for n in count(2)))
+            names = (self.paths[0].with_suffix(f".checkpoint{n}.json") for n in numbers)
+            self.checkpoint = next(name for name in names if not os.path.lexists(name))
+        return self.checkpoint or plain[0]
+
+    def drop_checkpoint(self) -> None:
+        if self.checkpoint and not self.failures:
+            with suppress(OSError):
+                self.checkpoint.unlink()
 
     def report(self) -> None:
         report_files(self.written)

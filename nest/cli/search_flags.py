@@ -1,7 +1,7 @@
 """The flags that steer a search."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -23,6 +23,15 @@ class SearchFlags:
     seed: Annotated[int, Option(metavar="N", help="Seed of the random numbers.")] = 0
     workers: Annotated[int | None, Option(metavar="N", help="Threads; one a core.")] = None
     method: Annotated[str, Option(metavar="NAME", help=", ".join(METHODS) + ".")] = "auto"
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at tcp://HOST:PORT.")
+    ] = None
+
+    def arguments(self, spent: float = 0.0) -> dict[str, Any]:
+        """For `nest.solve`, with the seconds that are `spent` taken off."""
+        options = self.options()
+        seconds = options.time_limit and max(options.time_limit - spent, 1e-3)
+        return vars(options) | {"time_limit": seconds, "workers": self.workers}
 
     def options(self) -> Options:
         target = self.target

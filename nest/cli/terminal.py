@@ -10,6 +10,7 @@ from typing import Self, TextIO
 from nest.layout import Layout
 from nest.report.words import printable
 
+FAULT, BAD_INPUT, UNPLACED = 1, 2, 3  # exit statuses
 REFRESH_SECONDS = 0.25
 
 

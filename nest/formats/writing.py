@@ -85,17 +85,17 @@ def output_path(path: FilePath, suffixes: Collection[str]) -> Path:
 
 def require_format_for(job: Job, file: Path) -> None:
     """Raise if no layout of `job` can go into this file's format."""
-    if job.is_bars and (file.suffix.lower() in (".dxf", *PLOTTER_SUFFIXES) or _is_jagua(file)):
+    if job.is_bars and (file.suffix.lower() in (".dxf", *PLOTTER_SUFFIXES) or is_jagua(file)):
         raise OutputError(f"{file}: bars have no outlines to cut. Use .csv, .pdf or a picture.")
     if file.suffix.lower() in PLOTTER_SUFFIXES and not job.units:
         raise OutputError(
             f"{file}: a plotter needs the job's units. Give them with --assume-units."
         )
-    if _is_jagua(file) and len(job.stock) > 1 and any(stock.is_roll for stock in job.stock):
+    if is_jagua(file) and len(job.stock) > 1 and any(stock.is_roll for stock in job.stock):
         raise OutputError(f"{file}: jagua-rs has one strip or else bins. Keep just one of the two.")
 
 
-def _is_jagua(file: Path) -> bool:
+def is_jagua(file: Path) -> bool:
     return file.name.lower().endswith(".jagua.json")
 
 
@@ -110,7 +110,7 @@ def _whole(layout: Layout, file: Path) -> bytes:
         return html_of(layout).encode()
     if file.suffix.lower() == ".csv":
         return placements_csv(layout)
-    return json_bytes((jagua_out if _is_jagua(file) else nest_json).layout_json(layout))
+    return json_bytes((jagua_out if is_jagua(file) else nest_json).layout_json(layout))
 
 
 def _painted(picture: Picture, suffix: str) -> bytes:

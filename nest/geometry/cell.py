@@ -31,7 +31,8 @@ class Cell:
         grid = np.meshgrid(np.arange(low[0], high[0] + 1), across, indexing="ij")
         steps = np.stack(grid, axis=2).reshape(-1, 2).astype(np.int64)
         x, y = (steps @ self.vectors).T
-        return steps[(left <= x) & (x <= right) & (self.spans | ((bottom <= y) & (y <= top)))]
+        inside = (left <= x) & (x <= right) & (self.spans | ((bottom <= y) & (y <= top)))
+        return steps.compress(inside, axis=0)
 
     def neighbours(self, length: float, width: float) -> Counts:
         """Of the steps that go no further than this along x and y, one of each opposite pair."""

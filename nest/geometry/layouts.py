@@ -75,7 +75,8 @@ def _placements(problem: Problem, sheet: Arrangement) -> tuple[Placement, ...]:
         kind, degrees = problem.kinds[index], degrees % 360.0
         least, most = allowed_range(kind.part, degrees)
         degrees = min(max(degrees, least), most)
-        return kind.part.name, degrees, *(kind.centroid @ turning(degrees, mirrored)).tolist()
+        dx, dy = (kind.centroid @ turning(degrees, mirrored)).tolist()
+        return kind.part.name, degrees, dx, dy
 
     placements = []
     columns = (each.tolist() for each in (sheet.kinds, sheet.degrees, sheet.mirrored, *centres.T))

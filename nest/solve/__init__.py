@@ -10,12 +10,14 @@ from nest.layout import Layout
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.routes import engine_for
+from nest.solve.scheduler import connected
 from nest.solve.solvable import (
     require_sawable,
     require_solvable,
     require_valid_locks,
     require_within_reach,
 )
+from nest.solve.spread import Spread
 from nest.validate import Points, shown
 
 
@@ -29,12 +31,14 @@ def solve(
     workers: int | None = None,
     method: str = "auto",
     callback: Callable[[Layout], object] | None = None,
+    client: object = None,
 ) -> Layout:
     """Nest a job, or go on from a layout. The result has passed `nest.check`.
 
     The run ends after `time_limit` seconds, after `iterations`, at the utilization `target`
     (0 to 1) or at a proven optimum. With neither time nor iterations it takes 30 seconds.
     `callback` gets each better layout, and returns True to stop the run.
+    `client`, a Dask client or a scheduler's address, spreads the search over a cluster.
     Ctrl-C raises `nest.Interrupted`, which holds the best layout so far.
     """
     if not isinstance(job, Job | Layout):
@@ -54,7 +58,11 @@ def solve(
     elif method == "polish":
         raise InputError("the polish needs a layout. Give a layout file, or use the auto method.")
 
-    return engine_for(job, method, saved)(options, budget, callback).solve(job, saved)
+    if client is None:
+        return engine_for(job, method, saved)(options, budget, callback).solve(job, saved)
+    with connected(client) as cluster:
+        threads = None if workers is None else options.workers
+        return Spread(options, budget, callback, cluster, threads).solve(job, saved)
 
 
 def polish(layout: Layout, time_limit: float | None = None) -> Layout:

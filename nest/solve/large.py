@@ -16,6 +16,7 @@ from nest.strategies.worker import Find, Setup
 
 class Large(Run):
     hands: tuple[Hand, ...] = ()
+    shown: Find | None = None
     due = 0.0
 
     def _run_workers(self, outfits: list[tuple[Setup, np.random.Generator]]) -> None:
@@ -25,7 +26,7 @@ class Large(Run):
         # A layout that failed the check is no start.
         start = setup.start if setup.start is record.plan else None
         self.search = LongRun(setup.problem, start, self._progress)
-        self.hands, self.shown = tuple(Hand.of(*each) for each in outfits), None
+        self.hands = tuple(Hand.of(*each) for each in outfits)
         if self.options.method == "cluster":
             tasks = [self.search.cluster(hand) for hand in self.hands]
         else:

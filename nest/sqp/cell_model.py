@@ -30,6 +30,10 @@ SLACK = 0.15
 class CellModel(Model):
     """It keeps the search's `outlines` apart, so that the search finds no overlap in a pattern."""
 
+    cell: Cell
+    breadth: float  # the cell's area over this is the length that the polish lowers
+    free: Floats  # 1 for each of the vectors' four numbers that may change
+
     def __init__(
         self, problem: Problem, outlines: list[shapely.Polygon], moulds: Moulds, counts: Counts
     ) -> None:
@@ -132,7 +136,7 @@ def _fold(rows: Records, axes: Records, images: Records) -> None:
         by_x = by_y = 0.0
         row.terms = 0
         for k in range(count):
-            variable, slope = np.int64(row.variable[k]), row.slope[k]
+            variable, slope = int(np.int64(row.variable[k])), row.slope[k]
             if variable >= block:
                 variable %= block
                 by_x += slope * (axes[variable] == 0)

@@ -70,7 +70,7 @@ def nesting_cell(parts: Arrangement, outlines: list[shapely.Polygon]) -> Cell | 
 
 def repeated(bench: WindowBench, cell: Cell) -> Task[Plan]:
     """Whole clusters on all stock, each site in the best of the six alignments."""
-    problem, best, sheets = bench.problem, dict[Site, Arrangement](), []
+    problem, best, sheets = bench.problem, dict[Site, Arrangement](), list[Arrangement]()
     for sheet in sheets_to_fill(Plan.bare(problem), lambda: len(sheets) + 1):
         if sheet.site not in best:
             choices = []
@@ -99,7 +99,8 @@ def _self_nofit(parts: Arrangement, outlines: list[shapely.Polygon]) -> shapely.
 
     def placed(k: int) -> shapely.Polygon:
         matrix, centre = turning(parts.degrees[k], parts.mirrored[k]), (parts.x[k], parts.y[k])
-        return shapely.transform(outlines[parts.kinds[k]], lambda points: points @ matrix + centre)
+        outline = outlines[int(parts.kinds[k])]
+        return shapely.transform(outline, lambda points: points @ matrix + centre)
 
     grown = shapely.buffer([*map(placed, range(len(parts)))], SEAM, join_style="mitre")
     pieces: list[Array] = []
@@ -112,4 +113,4 @@ def _self_nofit(parts: Arrangement, outlines: list[shapely.Polygon]) -> shapely.
     union = shapely.union_all(hulls)
     if largest_piece(union).area < (1 - 1e-9) * union.area:
         union = union.convex_hull
-    return shapely.Polygon(largest_piece(union).exterior).simplify(math.ulp(1e6))
+    return largest_piece(shapely.Polygon(largest_piece(union).exterior).simplify(math.ulp(1e6)))

@@ -67,7 +67,7 @@ class Repertoire:
         found = [(each, each.best) for each in self.searches.values() if each.best]
         if not found:
             return []
-        contents = np.array([each.counts for each, _ in found]).T
+        contents = np.array([each.counts for each, _ in found], float).T
         costs, ends = np.array([self._costs(each) for each, _ in found]).T
         repeats = np.array([self._repeats(each.counts) for each, _ in found])
         for _ in range(3):  # The ends of a band weigh more the less it is used.

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nest.compiled import Task
 from nest.geometry.angles import allowed_range, flat_angles
@@ -89,7 +90,7 @@ def copies_over(problem: Problem, cell: Cell, box: Array) -> tuple[Arrangement, 
     return parts, own[which] + np.tile(shifts, 2), numbers
 
 
-def are_within(boxes: Array, box: Array) -> Array:
+def are_within(boxes: Array, box: Array) -> NDArray[np.bool_]:
     return ((boxes - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1)
 
 

@@ -91,12 +91,9 @@ class WindowBench(Workbench):
 
 def meeting(boxes: Array, box: Array, gap: float) -> NDArray[np.bool_]:
     left, bottom, right, top = boxes.T
-    return (
-        (left < box[2] + gap)
-        & (right > box[0] - gap)
-        & (bottom < box[3] + gap)
-        & (top > box[1] - gap)
-    )
+    along: NDArray[np.bool_] = (left < box[2] + gap) & (right > box[0] - gap)
+    across: NDArray[np.bool_] = (bottom < box[3] + gap) & (top > box[1] - gap)
+    return along & across
 
 
 def _sample(copies: Counts, size: float, rng: np.random.Generator) -> Counts:

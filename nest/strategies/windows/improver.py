@@ -91,7 +91,7 @@ class Improver:
         ends |= {last: plan.sheets[last].length} if saves_end else {}
         sweep = Sweep(plan, self.visits, None)
         if saves_end and progress > FILL_FROM and plan.fillers_left.any():
-            room = max(limits.PARTS - 60 * count - plan.counts.sum(), 0)
+            room = max(limits.PARTS - 60 * count - int(plan.counts.sum()), 0)
             sweep.pool = Pool(problem, np.minimum(plan.fillers_left, room), None)
         elif saves_end and progress > END_FROM:
             ends = {last: ends[last]}

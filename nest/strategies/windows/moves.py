@@ -131,7 +131,8 @@ def _best_sample(
 ) -> Records:
     board, samples = bench.board, new_poses(SAMPLES)
     put_all(board, int(board.state["fixed"][0]), others, False)
-    samples["variant"] = rng.integers(*bench.variants.first[kind : kind + 2], SAMPLES)
+    first = bench.variants.first
+    samples["variant"] = rng.integers(first[kind], first[kind + 1], SAMPLES)
     length, bottom, top, _ = board.bays[0].item()
     bounds = board.variants["bounds"][samples["variant"]]
     samples["x"] = rng.uniform(0, length, SAMPLES).clip(-bounds[:, 0], length - bounds[:, 2])

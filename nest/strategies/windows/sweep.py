@@ -17,6 +17,8 @@ from nest.strategies.windows.moves import Pool, Window
 
 # About how many parts a window holds: to take in more, to be squeezed, and at most.
 FEW_PARTS, MORE_PARTS, MOST_PARTS = 40, 70, 300
+# A window's sheet and box; then its room, the area of parts in it, and their mean visits.
+Rated = tuple[int, Array, tuple[float, float, float]]
 
 
 @dataclass
@@ -45,11 +47,11 @@ class Sweep:
 
     def choose(self, ends: dict[int, float], count: int, rng: np.random.Generator) -> None:
         """Line up the most wasteful windows of these sheets, up to these ends."""
-        problem, found = self.plan.problem, []
+        problem, found = self.plan.problem, list[Rated]()
         footprints = problem.areas + problem.spacing * np.array(
             [k.polygon.length / 2 for k in problem.kinds]
         )
-        mean = float(footprints @ self.plan.counts) / max(self.plan.counts.sum(), 1) / 0.85
+        mean = float(footprints @ self.plan.counts) / max(int(self.plan.counts.sum()), 1) / 0.85
         for index, end in ends.items():
             sheet = self.plan.sheets[index]
             self.boxes[index] = boxes_in(problem, sheet)
@@ -65,7 +67,8 @@ class Sweep:
             -waste / room**0.5 / (1 + visits) * rng.uniform(0.7, 1, len(room)), kind="stable"
         )
         self.waiting = [
-            Window(*found[k][:2], waste[k], math.sqrt(1 + visits[k])) for k in ranks[:count][::-1]
+            Window(found[k][0], found[k][1], waste[k], math.sqrt(1 + visits[k]))
+            for k in ranks[:count][::-1]
         ]
 
     def visit(self, bench: WindowBench, window: Window, rng: np.random.Generator) -> Task[None]:
@@ -132,8 +135,7 @@ class Sweep:
 
     def _rated(
         self, index: int, xs: Array, ys: Array, footprints: Array, mean: float
-    ) -> Iterator[tuple[int, Array, tuple[float, float, float]]]:
-        """Each window with its room, the area of parts in it, and their mean visits."""
+    ) -> Iterator[Rated]:
         sheet, boxes, half = (
             self.plan.sheets[index],
             self.boxes[index],

@@ -1,0 +1,163 @@
+"""`nest batch`: a folder of orders, one after another here, or side by side on a cluster."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import nest
+from nest.cli import flags
+from nest.cli.orders import HEADING, SUMMARY, Order, layout_at, orders_in
+from nest.cli.search_flags import SearchFlags
+from nest.cli.searching import searched
+from nest.cli.terminal import BAD_INPUT, UNPLACED, say
+from nest.errors import InputError, OutputError
+from nest.formats import writing
+from nest.formats.lists.csv_out import csv_of
+from nest.formats.output import write_bytes
+from nest.report.words import counted
+from nest.solve.scheduler import connected, threads_by_worker
+from nest.validate import about, shown
+
+INTERRUPTED = 130
+POLL_SECONDS = 0.05
+Start = nest.Job | nest.Layout
+
+
+@flags.in_groups
+def batch(
+    folder: Annotated[Path, Argument(metavar="FOLDER", readable=False)],
+    search: SearchFlags,
+    job_flags: flags.JobFlags,
+    output: Annotated[
+        Path | None,
+        Option("-o", "--output", metavar="FOLDER", help="For the results; FOLDER/nested."),
+    ] = None,
+    formats: Annotated[
+        list[str] | None,
+        Option("--format", metavar="EXT", help="Write this too, such as dxf or pdf. Repeatable."),
+    ] = None,
+    again: Annotated[bool, Option("--again", help="Nest finished orders anew.")] = False,
+) -> None:
+    """Nest each order in a folder. A second run skips those that are finished."""
+    arguments, results = search.arguments(), output or folder / "nested"
+    suffixes = ["." + each.lower().lstrip(".") for each in formats or ()]
+    for suffix in set(suffixes) - set(writing.LAYOUT_SUFFIXES):
+        known = ", ".join(each[1:] for each in writing.LAYOUT_SUFFIXES)
+        raise InputError(f"--format: there is no format {shown(suffix[1:])}. Use {known}.")
+    run = Batch(orders_in(folder, results), results, suffixes, job_flags, again)
+    try:
+        if search.scheduler is None:
+            run.here(arguments)
+        else:
+            with connected(search.scheduler) as client:
+                run.on_cluster(client, arguments | {"workers": search.workers or 1})
+    except KeyboardInterrupt:
+        say("Stopped. The same command goes on from here.", sys.stderr)
+        raise Exit(INTERRUPTED) from None
+    failed = sum(order.status == "failed" for order in run.orders)
+    say(f"{counted(len(run.orders), 'order')}, {failed} failed; see {results / SUMMARY}")
+    raise Exit(BAD_INPUT if failed else UNPLACED * any(order.message for order in run.orders))
+
+
+class Batch:
+    def __init__(
+        self,
+        orders: list[Order],
+        results: Path,
+        suffixes: list[str],
+        job_flags: flags.JobFlags,
+        again: bool,
+    ) -> None:
+        self.orders, self.results, self.suffixes = orders, results, suffixes
+        self.job_flags, self.again = job_flags, again
+        try:
+            results.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise OutputError(f"{results}: {error.strerror}. Give another folder.") from None
+        self._write_summary()
+
+    def here(self, arguments: dict[str, Any]) -> None:
+        for order, start in self._unfinished():
+            with self._reported(order):
+                with about(str(order.source)):
+                    layout = searched(start, arguments, order.checkpoint)
+                if layout.statistics and layout.statistics.stopped_by == "interrupt":
+                    layout.save(order.checkpoint)
+                    raise KeyboardInterrupt
+                self._finish(order, layout)
+
+    def on_cluster(self, client: Any, arguments: dict[str, Any]) -> None:
+        """Dask gives the orders of a lost worker to another. Files are read and written here."""
+        running: dict[Any, Order] = {}
+        for order, start in self._unfinished():
+            running[client.submit(partial(nest.solve, **arguments), start, pure=False)] = order
+            self._collect(running)
+        while running:
+            time.sleep(POLL_SECONDS)
+            self._collect(running)
+            if running and not threads_by_worker(client):
+                with connected(client):  # Waits a while for a worker, and then gives up.
+                    pass
+
+    def _collect(self, running: dict[Any, Order]) -> None:
+        for future in [each for each in running if each.done()]:
+            with self._reported(order := running.pop(future)):
+                with about(str(order.source)):
+                    layout = future.result()
+                self._finish(order, layout)
+
+    def _unfinished(self) -> Iterator[tuple[Order, Start]]:
+        for order in self.orders:
+            start = None
+            with self._reported(order):
+                start = self._start_of(order)
+            if start is not None:
+                yield order, start
+
+    def _start_of(self, order: Order) -> Start | None:
+        start = order.read(self.job_flags)
+        job = start.job if isinstance(start, nest.Layout) else start
+        files = order.files(job, self.suffixes)
+        if self.again:
+            return start
+        if (done := layout_at(order.result, job)) is None:
+            return layout_at(order.checkpoint, job) or start
+        for path in files.paths:
+            if not path.exists():
+                done.save(path)
+        order.note(done, "skipped")
+        return None
+
+    def _finish(self, order: Order, layout: nest.Layout) -> None:
+        files = order.files(layout.job, self.suffixes)
+        files.save(layout)
+        if files.failures:
+            layout.save(order.checkpoint)
+            raise OutputError(" ".join(files.failures))
+        layout.save(order.result)
+        order.checkpoint.unlink(missing_ok=True)
+        order.note(layout, "done")
+
+    @contextmanager
+    def _reported(self, order: Order) -> Iterator[None]:
+        """Whatever goes wrong with one order, the others go on."""
+        try:
+            yield
+        except Exception as error:
+            known = isinstance(error, nest.NestError)
+            order.status, order.message = "failed", str(error) if known else repr(error)
+            say(f"{order.source.name}: failed: {order.message}", sys.stderr)
+        if order.status in ("done", "skipped"):
+            left_out = f", unplaced: {order.message}" * bool(order.message)
+            say(f"{order.source.name}: {order.status}, {order.figures[0]:.2%}{left_out}")
+        if order.status != "waiting":
+            self._write_summary()
+
+    def _write_summary(self) -> None:
+        write_bytes(self.results / SUMMARY, csv_of([HEADING, *(each.row for each in self.orders)]))
