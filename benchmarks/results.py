@@ -15,6 +15,7 @@ class Result:
     solver: str  # with its time limit
     workers: int
     utilization: float
+    figure: float | None  # what the job is judged by, where that is not its utilization
     sheets: int
     valid: bool
     trace: Trace
@@ -32,7 +33,16 @@ def judged(trial: Trial, referee: Path | None) -> Result:
         solver,
         trial.workers,
         layout.utilization,
+        _figure(layout),
         sum(sheet.count for sheet in layout.sheets),
         valid,
         trial.trace(),
     )
+
+
+def _figure(layout: nest.Layout) -> float | None:
+    if layout.job.is_bars:
+        return sum(sheet.count for sheet in layout.sheets)
+    if layout.job.is_sawn:
+        return layout.value if layout.job.objective == "max-value" else layout.cost
+    return layout.kits

@@ -28,16 +28,37 @@ def table(results: list[Result], published: bool, at: float | None) -> str:
     rows = [["job", *solvers, *extra], ["---", *["--:"] * (len(solvers) + len(extra))]]
     for job, runs in by_job.items():
         figures = [f"{figure:.2f}" for figure in PUBLISHED.get(job, [])][: len(extra)]
-        rows.append([job, *(_cell(runs[name]) + _sheets(runs[name]) for name in solvers), *figures])
+        rows.append([job, *(_job_cell(runs[name]) for name in solvers), *figures])
     everything = [[each for each in results if each.solver == solver] for solver in solvers]
     rows.append(["**mean**", *map(_cell, everything)])
     if at:
         rows.append([f"mean after {at:g} s", *(_reached(runs, at) for runs in everything)])
     rows.append(["million poses a second a thread", *map(_rate, everything)])
     rows.append(["longest run, s", *(f"{max(r.trace.seconds for r in e):.1f}" for e in everything)])
+    rows.append(
+        ["peak memory, MB", *(f"{max(r.trace.megabytes for r in e):.0f}" for e in everything)]
+    )
     return "\n".join(
         "| " + " | ".join(row + [""] * (len(rows[0]) - len(row))) + " |" for row in rows
     )
+
+
+def _job_cell(runs: list[Result]) -> str:
+    """A value, a cost or a count comes with the seconds to the last gain, and of the whole run."""
+    figures = [run.figure for run in runs if run.figure is not None]
+    if not any(run.sheets for run in runs):
+        return "none"
+    if not figures:
+        return _cell(runs) + _sheets(runs)
+    seconds = f"{mean(run.trace.seconds for run in runs):.1f}"
+    if all(run.trace.curve for run in runs):
+        seconds = f"{mean(map(_last_gain, runs)):.1f} / {seconds}"
+    invalid = ", invalid" * (not all(run.valid for run in runs))
+    return f"{mean(figures):.0f} ({seconds} s{invalid})"
+
+
+def _last_gain(run: Result) -> float:
+    return next(time for time, reached in run.trace.curve if reached == run.trace.curve[-1][1])
 
 
 def _cell(runs: list[Result]) -> str:

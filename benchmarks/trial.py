@@ -2,9 +2,10 @@
 
 import importlib
 import json
+import resource
 import subprocess
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 PEERS = {"sparrow": "sparrow", "packingsolver": "packing_solver"}
@@ -17,6 +18,7 @@ class Trace:
     seconds: float
     poses: int
     curve: list[tuple[float, float]]  # (seconds, utilization) at each improvement
+    megabytes: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,16 @@ class Trial:
         return Trace(**json.loads(self.trace_path.read_text(encoding="utf-8")))
 
 
+def peak_megabytes() -> float:
+    """Of this process."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
+
+
 def _run_here(trial: Trial) -> None:
     runner = PEERS.get(trial.solver, "product")
     trace = importlib.import_module(f"benchmarks.{runner}").run(trial)
+    trace = replace(trace, megabytes=peak_megabytes())
     trial.trace_path.write_text(json.dumps(asdict(trace)), encoding="utf-8")
 
 

@@ -10,7 +10,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
@@ -19,6 +19,8 @@ import numba
 import numpy as np
 import platformdirs
 from llvmlite.binding import get_host_cpu_name
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -35,11 +37,22 @@ Task: TypeAlias = Generator[None, None, Result]
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """numba loads its whole compiler before any cached code, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with suppress(OSError):
+            return self._load_overload(signature, context)
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call from Python. It releases the GIL."""
     with _our_cache() as cached:
-        decorate = numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(Function, decorate(function))
+        compiled = numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        if cached and hasattr(compiled, "_cache") and hasattr(FunctionCache, "_load_overload"):
+            compiled._cache = _QuickCache(function)
+        return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:

@@ -175,7 +175,9 @@ class CellSearch:
             degrees = degrees[np.searchsorted(kinds, kinds)] + 180.0 * np.arange(self.size)
         parts = Arrangement(self.site, kinds, x, y, degrees, rng.random(self.size) < 0.5, x)
         cell = Cell(parts, vectors, self.spans)
-        return cell if self.spans else cell.turned(rng.choice([0.0, 90.0, rng.uniform(0, 180)]))
+        if self.spans:
+            return cell
+        return cell.turned(float(rng.choice([0.0, 90.0, rng.uniform(0, 180)])))
 
 
 def _sliced(cell: Cell, share: float, rng: np.random.Generator) -> Cell:
