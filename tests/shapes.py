@@ -10,6 +10,8 @@ ELL = [(0, 0), (4, 0), (4, 1), (1, 1), (1, 3), (0, 3)]
 HOOK = [(0, 0), (6, 0), (6, 1), (1, 1), (1, 5), (6, 5), (6, 6), (0, 6)]
 WEDGE = [(0, 0), (3, 0), (1, 2)]
 FRAME = shapely.box(0, 0, 10, 10).difference(shapely.box(1, 1, 9, 9))
+# Names that markup, TeX, a spreadsheet or a Latin font would trip over.
+NAMES = ("<b>R&D $x_1$", "=1+1", "角板")
 
 
 def star(rng, corners=None):
