@@ -119,6 +119,22 @@ def test_rodrigos_order_takes_three_sheets(shared):
     assert sum(sheet.count for sheet in layout.sheets) == 3
 
 
+def test_rodrigos_twenty_patterns_are_listed_with_his_losses(shared):
+    table = {
+        "2200x600": [2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0],
+        "1600x800": [0, 1, 0, 0, 0, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        "1400x600": [1, 1, 2, 1, 1, 3, 2, 1, 1, 0, 4, 3, 3, 2, 2, 0, 0, 1, 0, 0],
+        "1000x800": [0, 0, 0, 2, 0, 0, 0, 1, 0, 1, 0, 1, 0, 2, 1, 3, 3, 2, 1, 0],
+        "1000x600": [0, 0, 0, 0, 2, 0, 1, 1, 2, 2, 0, 1, 2, 1, 2, 0, 3, 2, 5, 6],
+    }
+    losses = [72, 76, 120, 44, 84, 40, 64, 68, 88, 92, 84, 28, 48, 32, 52, 48, 0, 56, 40, 60]
+    listed = {
+        tuple(sum(each.part == name for each in sheet.placements) for name in table): loss / 1e4
+        for sheet, loss in nest.patterns(nest.read(shared / "jobs/rect/rodrigo.json"))
+    }
+    assert [listed[pattern] for pattern in zip(*table.values(), strict=True)] == losses
+
+
 def test_listed_patterns_are_valid_and_state_their_loss():
     job = one_sheet([panel(7, 2), panel(4, 3)], 11, 11)
     found = nest.patterns(job)
