@@ -44,7 +44,7 @@ def table(results: list[Result], published: bool, at: float | None) -> str:
 
 
 def _job_cell(runs: list[Result]) -> str:
-    """A value, a cost or a count comes with the seconds to the last gain, and of the whole run."""
+    """A value, cost or count comes with utilization, and seconds to the last gain and in all."""
     figures = [run.figure for run in runs if run.figure is not None]
     if not any(run.sheets for run in runs):
         return "none"
@@ -53,8 +53,7 @@ def _job_cell(runs: list[Result]) -> str:
     seconds = f"{mean(run.trace.seconds for run in runs):.1f}"
     if all(run.trace.curve for run in runs):
         seconds = f"{mean(map(_last_gain, runs)):.1f} / {seconds}"
-    invalid = ", invalid" * (not all(run.valid for run in runs))
-    return f"{mean(figures):.0f} ({seconds} s{invalid})"
+    return f"{mean(figures):.0f}, {_cell(runs)} ({seconds} s)"
 
 
 def _last_gain(run: Result) -> float:

@@ -98,7 +98,8 @@ class Plan:
             (min((p for p, _ in each), key=lambda p: p.extent), sum(count for _, count in each))
             for each in alike.values()
         ]
-        merged.sort(key=lambda row: (row[0].blank, -row[1], row[0].areas[1]))
+        rolls = [blank.stock.is_roll for blank in order.blanks]
+        merged.sort(key=lambda row: (rolls[row[0].blank], row[0].blank, -row[1], row[0].areas[1]))
         if merged:
             merged.append(
                 merged.pop(max(range(len(merged)), key=lambda k: (merged[k][0].areas[1], k)))

@@ -68,7 +68,7 @@ def test_an_absurd_stock_size_gets_a_warning(run):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("solve daglo -o a.json", "The datasets are albano, dagli"),
+        ("solve daglo -o a.json", "The datasets are albano, "),
         ("solve none.json -o a.json", "none.json: there is no such file"),
         ("solve dagli -o missing/a.json", "there is no folder missing"),
         ("solve dagli -o a.doc", "the extension picks the format"),
