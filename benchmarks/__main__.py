@@ -22,7 +22,7 @@ def _arguments() -> argparse.Namespace:
         "--solvers",
         nargs="+",
         default=["auto", "sparrow"],
-        help="methods or peers, as NAME[@SECONDS]",
+        help="methods, peers, or dask for auto on a local cluster, as NAME[@SECONDS]",
     )
     add("--time", type=float, default=20, help="seconds for a solver without its own")
     add("--seeds", type=int, default=3)

@@ -8,7 +8,7 @@ import sys
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-PEERS = {"sparrow": "sparrow", "packingsolver": "packing_solver"}
+RUNNERS = {"sparrow": "sparrow", "packingsolver": "packing_solver", "dask": "cluster"}
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class Trial:
-    """`solver` is a peer or one of nest's methods; results are kept in `folder`."""
+    """`solver` is a peer, one of nest's methods or "dask"; results are kept in `folder`."""
 
     job: str
     solver: str
@@ -56,7 +56,7 @@ def peak_megabytes() -> float:
 
 
 def _run_here(trial: Trial) -> None:
-    runner = PEERS.get(trial.solver, "product")
+    runner = RUNNERS.get(trial.solver, "product")
     trace = importlib.import_module(f"benchmarks.{runner}").run(trial)
     trace = replace(trace, megabytes=peak_megabytes())
     trial.trace_path.write_text(json.dumps(asdict(trace)), encoding="utf-8")
