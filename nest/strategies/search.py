@@ -11,6 +11,7 @@ from nest.sqp.polish import cleared, polish
 from nest.strategies import goals, perturb
 from nest.strategies.filling import completed, with_fillers
 from nest.strategies.goals import Goal
+from nest.strategies.rebuild import rebuilt
 from nest.strategies.workbench import Attempt
 from nest.strategies.worker import Setup, Worker
 
@@ -22,14 +23,20 @@ FOLLOW_FROM, COMPRESS_FROM = 0.5, 0.85
 FILL_FROM = 0.7
 # Shares of the room to take off: from the first plan, and at the start and end of each phase.
 FIRST_STEP, EXPLORE_STEPS, COMPRESS_STEPS = 0.02, (0.01, 0.003), (0.002, 0.0003)
-# Sweeps without progress before a separation gives up.
-PATIENCE, HASTY_PATIENCE = 150, 50
+# Construction goes on until this share of the run, unless separation beats it by this factor or
+# this many tries in a row gain nothing.
+REBUILD_UNTIL, CLEAR_LEAD, IDLE_REBUILDS = 0.35, 1.004, 150
+# Sweeps without progress before a separation gives up: on several sheets, and on the only one.
+PATIENCE, LONE_PATIENCE = 150, 400
+HASTY_SHARE = 0.35
 # The share of the work that may go into polishing failed attempts, without and with turning parts.
 POLISH_SHARE, TURNING_POLISH_SHARE = 0.15, 0.35
 ROUGH, FINE = 1e-3, 2e-5
 # Attempts at a goal: when others wait, and when it is the only one.
 FEW_ATTEMPTS, MANY_ATTEMPTS = 3, 60
-INSERT_SHARE = 0.15
+# Shares of a goal's attempts, the closest first: those worth disturbing, and worth polishing.
+DISTURBED_SHARE, POLISHED_SHARE = 0.04, 0.1
+INSERT_SHARE = 0.4
 Move = Callable[[], Task[None]]
 
 
@@ -59,6 +66,12 @@ class Search(Worker):
         """From 0 to 1 over the time in which stock is saved."""
         return self.progress / FILL_FROM if self.has_fillers else self.progress
 
+    @property
+    def on_one_sheet(self) -> bool:
+        """Whether all that is left to do is to shorten the only sheet."""
+        plan = self.plan
+        return len(plan.sheets) == len(self.problem.sites) == 1 and not plan.missing.any()
+
     def run(self) -> Task[None]:
         for _ in self._search():
             self.iterations = self.work // WORK_AN_ITERATION
@@ -68,8 +81,10 @@ class Search(Worker):
         start = yield from self.mended_start()
         self.plan = yield from completed(self.bench, start.without_fillers(), self.rng)
         self.offer(self.plan, "construct")
-        self.has_started = True
+        self.has_started, built = True, self.plan
         yield from self._rush()
+        if not start.counts.any():
+            yield from self._rebuild(built)
         while (not self.has_fillers or self.stage < 1) and (shares := self._open_moves()):
             move = min(shares, key=lambda each: self.spent[each] / shares[each])
             before, self.goals_set = self.work, self.goals_set + 1
@@ -107,12 +122,26 @@ class Search(Worker):
             if failures >= min(len(before.sheets), 3):
                 step, failures = step / 2, 0
 
+    def _rebuild(self, built: Plan) -> Task[None]:
+        """Where a few parts dwarf the rest, separation barely gains on a good construction."""
+        if not self.on_one_sheet or len(built.sheets) != 1 or not built.counts.any():
+            return
+        idle = 0
+        while (
+            self.stage < REBUILD_UNTIL and idle < IDLE_REBUILDS and self.plan is not self.shortest
+        ):
+            if built.sheets[0].length > CLEAR_LEAD * self.plan.sheets[0].length:
+                return
+            self.goals_set, idle = self.goals_set + 1, idle + 1
+            sheet = yield from rebuilt(self.bench, built.sheets[0], self.rng)
+            if (plan := Plan(self.problem, [sheet])).beats(built):
+                built, idle = plan, 0
+                self._keep(plan, "construct")
+
     def _explore(self) -> Task[None]:
         step = float(np.interp(self.stage, (0, COMPRESS_FROM), EXPLORE_STEPS))
-        alone = (
-            len(self.plan.sheets) == len(self.problem.sites) == 1 and not self.plan.missing.any()
-        )
-        yield from self._pursue(self._shorter(step), MANY_ATTEMPTS if alone else FEW_ATTEMPTS)
+        attempts = MANY_ATTEMPTS if self.on_one_sheet else FEW_ATTEMPTS
+        yield from self._pursue(self._shorter(step), attempts)
 
     def _compress(self) -> Task[None]:
         """Take a thin slice off the best plan of all workers."""
@@ -172,7 +201,8 @@ class Search(Worker):
             before, fitting = self.plan, perturb.made_to_fit(bench.board, poses, self.rng)
             if fitting is None:
                 return
-            attempt = yield from self._attempt(goal, fitting, strategy, hasty)
+            to_polish = closest[int(POLISHED_SHARE * len(closest))].overlap if closest else np.inf
+            attempt = yield from self._attempt(goal, fitting, strategy, hasty, to_polish)
             if stage < COMPRESS_FROM <= self.stage:
                 return
             if self.stage > FOLLOW_FROM:
@@ -180,7 +210,7 @@ class Search(Worker):
             if self.plan is not before and self._is_passed(goal):
                 return
             closest = sorted([*closest, attempt], key=lambda each: each.overlap)
-            rank = min(abs(self.rng.normal(0, 0.2)), 0.999) * len(closest)
+            rank = min(abs(self.rng.normal(0, DISTURBED_SHARE)), 0.999) * len(closest)
             disturb = perturb.insert if self.rng.random() < INSERT_SHARE else perturb.swap
             poses = disturb(bench.board, closest[int(rank)].poses, self.rng)
             strategy = disturb.__name__ if goal.strategy == "shrink" else goal.strategy
@@ -191,13 +221,19 @@ class Search(Worker):
             return True
         return self.plan.sheets[0].length < (goal.walls[0] + goal.to_beat) / 2
 
-    def _attempt(self, goal: Goal, poses: Records, strategy: str, hasty: bool) -> Task[Attempt]:
-        """Separate, then polish: an attempt that fails narrowly often succeeds after that."""
-        attempt = yield from self.bench.separate(poses, HASTY_PATIENCE if hasty else PATIENCE)
+    def _attempt(
+        self, goal: Goal, poses: Records, strategy: str, hasty: bool, to_polish: float
+    ) -> Task[Attempt]:
+        """Separate, then polish if at most `to_polish` overlaps: a narrow miss often succeeds."""
+        patience = (LONE_PATIENCE if self.on_one_sheet else PATIENCE) * (
+            HASTY_SHARE if hasty else 1
+        )
+        attempt = yield from self.bench.separate(poses, int(patience))
         sheets, clear = self.bench.sheets_of(attempt.poses), attempt.overlap == 0
         if clear:
             self._keep(self._joined(goal, sheets), strategy)
-        if not hasty and self.counts.work < self.polish_share * self.work * (1 + clear):
+        affordable = self.counts.work < self.polish_share * self.work * (1 + clear)
+        if affordable and not hasty and attempt.overlap <= to_polish:
             yield from self._polish(goal, sheets, clear)
         return attempt
 

@@ -1,0 +1,25 @@
+"""Constructs part of a sheet again, in a slightly different order."""
+
+import numpy as np
+import shapely
+
+from nest.compiled import Task
+from nest.geometry.plan import Arrangement, count_kinds
+from nest.strategies.workbench import Workbench
+
+# Kinds are ordered by area, each blurred by up to about this share.
+MOST_BLUR = 0.2
+
+
+def rebuilt(bench: Workbench, sheet: Arrangement, rng: np.random.Generator) -> Task[Arrangement]:
+    """`sheet` with its right or its smaller parts placed anew, less those that need more length."""
+    problem = bench.problem
+    if rng.random() < 0.5:
+        kept = sheet.ends < rng.uniform(0, sheet.length)
+    else:
+        areas = problem.areas[sheet.kinds]
+        kept = areas > rng.choice(areas, p=areas / areas.sum())
+    sizes = np.log([shapely.Polygon(hull).area for hull in problem.hulls])
+    order = np.argsort(-rng.normal(sizes, rng.uniform(0, MOST_BLUR)))
+    copies = count_kinds(problem, [sheet.only(~kept)])
+    return (yield from bench.fill(sheet.only(kept), sheet.length, order, copies))
