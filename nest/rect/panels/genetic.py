@@ -171,7 +171,9 @@ def _fill(decoder: Decoder, sheet: int, genes: Genes) -> tuple[int, float]:
         if chosen >= 0:
             size = decoder.variants[piece.variant]
             piece.sheet, piece.x, piece.y = sheet, spaces[chosen].x, spaces[chosen].y
-            count = _cut(spaces, count, chosen, size.length, size.width, decoder.state[0].first_cut)
+            # Copies of a piece alternate, so a chromosome chooses the cut along with the copy.
+            first_cut = (decoder.state[0].first_cut + gene) % 2
+            count = _cut(spaces, count, chosen, size.length, size.width, first_cut)
             placed, smallest = placed + 1, min(smallest, size.length * size.width)
     largest = 0.0
     for k in range(count):
