@@ -42,7 +42,10 @@ class Problem:
         least_area = min((shapely.Polygon(p.polygon.exterior).area for p in fitting), default=0.0)
         least_hole = 0.999 * least_area if job.parts_in_holes else np.inf
         kinds = [kind_of(part, self.scale, least_hole) for part in fitting]
-        self.kinds = sorted(kinds, key=lambda kind: -shapely.Polygon(kind.hull).area)
+        hull_areas = np.array([shapely.Polygon(kind.hull).area for kind in kinds])
+        largest_first = np.argsort(-hull_areas, kind="stable")
+        self.kinds = [kinds[index] for index in largest_first]
+        self.hull_areas = hull_areas[largest_first]
         self.areas = np.array([kind.area for kind in self.kinds])
         self.hulls = [kind.hull for kind in self.kinds]
         self.worths = np.array([kind.part.worth for kind in self.kinds])

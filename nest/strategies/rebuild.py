@@ -1,7 +1,6 @@
 """Constructs part of a sheet again, in a slightly different order."""
 
 import numpy as np
-import shapely
 
 from nest.compiled import Task
 from nest.geometry.plan import Arrangement, count_kinds
@@ -19,7 +18,6 @@ def rebuilt(bench: Workbench, sheet: Arrangement, rng: np.random.Generator) -> T
     else:
         areas = problem.areas[sheet.kinds]
         kept = areas > rng.choice(areas, p=areas / areas.sum())
-    sizes = np.log([shapely.Polygon(hull).area for hull in problem.hulls])
-    order = np.argsort(-rng.normal(sizes, rng.uniform(0, MOST_BLUR)))
+    order = np.argsort(-rng.normal(np.log(problem.hull_areas), rng.uniform(0, MOST_BLUR)))
     copies = count_kinds(problem, [sheet.only(~kept)])
     return (yield from bench.fill(sheet.only(kept), sheet.length, order, copies))
