@@ -91,7 +91,7 @@ def copies_over(problem: Problem, cell: Cell, box: Array) -> tuple[Arrangement, 
 
 
 def are_within(boxes: Array, box: Array) -> NDArray[np.bool_]:
-    return ((boxes - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1)
+    return np.asarray(((boxes - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1))
 
 
 def _is_allowed(problem: Problem, parts: Arrangement) -> bool:
