@@ -100,9 +100,8 @@ class Listing:
                         not row.get("quantity") or not row.get("name") or _TOTAL.match(row["name"])
                     )
                     if not is_note:
-                        raise InputError(
-                            f"{shown(row['name'])} has no size. Give a length and a width."
-                        )
+                        size = " and ".join(f"a {n}" for n in SIZES if n in row) or "a file"
+                        raise InputError(f"{shown(row['name'])} has no size. Give {size}.")
                     self._warn(f"skipped row {number}, which has no size.")
                 elif any(map(_TOTAL.fullmatch, (cell.rstrip(":") for cell in row.values()))):
                     self._warn(f"skipped row {number}, a total.")
