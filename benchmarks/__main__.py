@@ -5,8 +5,10 @@ python -m benchmarks JOBS... --solvers auto sparrow sparrow@60 --time 20 --curve
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import nest
 from benchmarks.results import Result, judged
 from benchmarks.table import draw_curves, table
 from benchmarks.trial import Trial
@@ -25,6 +27,7 @@ def _arguments() -> argparse.Namespace:
         help="methods, peers, or dask for auto on a local cluster, as NAME[@SECONDS]",
     )
     add("--time", type=float, default=20, help="seconds for a solver without its own")
+    add("--copies", type=int, default=1, help="multiply each job's quantities by this")
     add("--seeds", type=int, default=3)
     add("--workers", type=int, default=2)
     add("--results", type=Path, default=Path("benchmark-results"), help="where layouts are kept")
@@ -40,9 +43,18 @@ def _arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def _multiplied(path: Path, times: int, results: Path) -> Path:
+    job, copy = nest.read(path), results / f"times-{times}" / f"{path.stem}_x{times}.json"
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    replace(job, parts=tuple(replace(p, quantity=p.needed * times) for p in job.parts)).save(copy)
+    return copy
+
+
 def main() -> None:
     arguments = _arguments()
     jobs = [job for path in arguments.jobs for job in sorted(path.glob("*.json")) or [path]]
+    if arguments.copies > 1:
+        jobs = [_multiplied(job, arguments.copies, arguments.results) for job in jobs]
     results: list[Result] = []
     for seed in range(1, arguments.seeds + 1):
         for job in jobs:
