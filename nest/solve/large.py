@@ -5,19 +5,33 @@ import logging
 import numpy as np
 
 from nest.geometry.plan import Plan
+from nest.solve.budget import Budget
 from nest.solve.crew import Crew
+from nest.solve.options import Options
+from nest.solve.relay import Callback
 from nest.solve.run import CHECK_SHARE, Run
 from nest.solve.warm_up import ensure_compiled
 from nest.sqp.model import Counts
 from nest.strategies.long_run import Hand, LongRun
+from nest.strategies.repeats.interlock import Repeats
 from nest.strategies.windows.improver import SWEEPS
 from nest.strategies.worker import Find, Setup
 
 
 class Large(Run):
-    hands: tuple[Hand, ...] = ()
-    shown: Find | None = None
-    due = 0.0
+    """`repeats` says which sections the layout to go on from is made of, if any."""
+
+    def __init__(
+        self,
+        options: Options,
+        budget: Budget,
+        callback: Callback | None,
+        repeats: Repeats | None = None,
+    ) -> None:
+        super().__init__(options, budget, callback)
+        self.repeats, self.due = repeats, 0.0
+        self.hands: tuple[Hand, ...] = ()
+        self.shown: Find | None = None
 
     def _run_workers(self, outfits: list[tuple[Setup, np.random.Generator]]) -> None:
         budget, setup, record = self.budget, outfits[0][0], self.record
@@ -25,7 +39,7 @@ class Large(Run):
         self.crew = Crew(budget, len(outfits), self._poll, lambda: self.search.has_started)
         # A layout that failed the check is no start.
         start = setup.start if setup.start is record.plan else None
-        self.search = LongRun(setup.problem, start, self._progress)
+        self.search = LongRun(setup.problem, start, self._progress, self.repeats)
         self.hands = tuple(Hand.of(*each) for each in outfits)
         if self.options.method == "cluster":
             tasks = [self.search.cluster(hand) for hand in self.hands]

@@ -6,6 +6,7 @@ from nest.job import Job, Part
 from nest.layout import Layout
 from nest.solve import sizes
 from nest.solve.budget import Budget
+from nest.solve.division import likely_repeats
 from nest.solve.options import BAR_METHODS, PANEL_METHODS, Options
 from nest.solve.relay import Callback, Engine, Relay, Runner
 
@@ -65,6 +66,10 @@ def _for_shapes(job: Job, saved: Layout | None) -> Engine:
         from nest.solve.batches import Batches
 
         return Batches
+    if saved is None and likely_repeats(job):
+        from nest.solve.sections import Sections
+
+        return Sections
     return unbatched(job, saved)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from nest.job import Job, Stock
@@ -43,7 +44,7 @@ def typical_copies(job: Job) -> float:
     return area_of(job, [each**2 for each in copies]) / area_of(job, copies)
 
 
-def area_of(job: Job, copies: list[float]) -> float:
+def area_of(job: Job, copies: Sequence[float]) -> float:
     return sum(part.area * count for part, count in zip(job.parts, copies, strict=True)) or 1e-300
 
 

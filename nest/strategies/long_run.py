@@ -15,6 +15,7 @@ from nest.sqp.cell_model import CellModel
 from nest.strategies.filling import completed, main_site, sheets_to_fill
 from nest.strategies.repeats import cluster
 from nest.strategies.repeats.cell_search import CellBench
+from nest.strategies.repeats.interlock import Interlock, Repeats
 from nest.strategies.repeats.repertoire import Band, Repertoire
 from nest.strategies.repeats.tiling import suited_to, tiled
 from nest.strategies.windows.bench import WindowBench
@@ -23,6 +24,8 @@ from nest.strategies.worker import Find, Setup
 
 # Shares of the run: patterns are first laid by then, no new ones are tried, and the last are laid.
 FIRST_LAID, SETTLE_FROM, WINDOWS_FROM = 0.08, 0.4, 0.5
+# A roll of equal sections leaves windows little to gain, so they begin later.
+INTERLOCK_UNTIL = 0.75
 # A sheet of fewer parts is filled whole, the largest parts first.
 SMALL_SHEET = 150
 ATTEMPTS_A_COVER, CLUSTER_PATIENCE = 40, 20
@@ -48,10 +51,17 @@ class Hand(NamedTuple):
 class LongRun:
     """Each thread runs `work` or `cluster`. `best` is what they believe to be valid."""
 
-    def __init__(self, problem: Problem, start: Plan | None, progress: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        start: Plan | None,
+        progress: Callable[[], float],
+        repeats: Repeats | None,
+    ) -> None:
         self.problem, self.start, self.progress = problem, start, progress
         self.site, self.lock = main_site(problem), threading.Lock()
         self.repertoire = Repertoire(problem, self.site)
+        self.interlock = Interlock(start, repeats) if start and repeats else None
         self.best: Find | None = None
         self.improver: Improver | None = None
         self.has_started = False  # whether it has tried to place every part
@@ -97,9 +107,16 @@ class LongRun:
             start = yield from self._completed(hand, start, start.missing)
             self.offer(start, "construct")
             self.has_started = True
+            while self.interlock and self.progress() < INTERLOCK_UNTIL:
+                yield from self._search_cell(hand)
+                yield
+            if self.interlock and (plan := self.interlock.plan()).beats(start):
+                self.offer(plan, "pattern")
+                return plan
             return start
         plans = list[Plan]()
-        for until in (FIRST_LAID, WINDOWS_FROM):
+        # Setting a huge job up takes a while, and a pattern is laid far faster than loose parts.
+        for until in (min(self.progress() + FIRST_LAID, WINDOWS_FROM), WINDOWS_FROM):
             while self.progress() < until and (plans or repertoire.untried):
                 if not (yield from self._search_cell(hand)):
                     break
@@ -113,6 +130,9 @@ class LongRun:
 
     def _search_cell(self, hand: Hand) -> Task[bool]:
         """False if there is none to search for."""
+        if self.interlock:
+            yield from self.interlock.advance(hand.cells, hand.cell_model, hand.rng)
+            return True
         with self.lock:
             self.attempts += 1
             if self.attempts % ATTEMPTS_A_COVER == 0:

@@ -116,12 +116,12 @@ class CellSearch:
             found = yield from bench.separated(self._scattered(area, rng), 20, False, rng)
             area *= 1.3
             if found and found[1] == 0:
-                self._keep(found[0])
+                self.keep(found[0])
                 break
         while self.current and step > 0.012:
             found = yield from bench.separated(_sliced(self.current, step, rng), 25, False, rng)
             if found and found[1] == 0:
-                self._keep(found[0])
+                self.keep(found[0])
             else:
                 step /= 2
 
@@ -143,17 +143,17 @@ class CellSearch:
             return
         self.closest = found if closest is None or found[1] < 1.3 * closest[1] else closest
         if found[1] == 0:
-            self._keep(found[0])
+            self.keep(found[0])
         if few or self.polish_work <= POLISH_SHARE * self.work:
             before, to_beat = model.counts.work, current.area * (1 + 0.05 / (self.size + 5))
             cell = yield from model.polished(found[0], ROUGH, min(to_beat, RIVAL_AREA * best.area))
             if cell and cell.area < 1.002 * best.area:
                 cell = (yield from model.polished(cell, FINE, best.area)) or cell
             if cell and cell.area < min(to_beat, RIVAL_AREA * best.area):
-                self._keep(cell)
+                self.keep(cell)
             self.polish_work += model.counts.work - before
 
-    def _keep(self, cell: Cell) -> None:
+    def keep(self, cell: Cell) -> None:
         self.current, self.closest = cell, None
         if self.best is None or cell.area < self.best.area:
             self.best = cell
