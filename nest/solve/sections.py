@@ -13,12 +13,14 @@ from nest.solve.division import Division, likely_repeats
 from nest.solve.large import Large
 from nest.solve.ranking import is_better
 from nest.solve.relay import Relay
-from nest.solve.routes import unbatched
+from nest.solve.routes import LARGE, unbatched
 from nest.solve.run import CHECK_SHARE, Run
 from nest.strategies.repeats.interlock import Repeats
 
 # In a shorter run, the trials are too brief to tell anything. The first also loads the kernels.
 LEAST_SECONDS, WHOLE_SECONDS = 8.0, 2.5
+# With a second for so many parts, the general engine does as well on a job that it can take whole.
+PARTS_A_SECOND = 3
 TRIALS, SAMPLE_PARTS = 3, 800
 # Of the time left: for the trials of the whole job and of a section, and for the best section.
 WHOLE_SHARE, TRIAL_SHARE, SECTION_SHARE = 0.15, 0.06, 0.55
@@ -36,7 +38,7 @@ class Sections(Relay):
     due = 0.0  # when the next gain may be shown
 
     def run_all(self, job: Job, saved: Layout | None) -> None:
-        if self.budget.seconds >= LEAST_SECONDS and not self.budget.until_started:
+        if self._are_worth_trials(job):
             whole = self._whole_trial(job)
             best = max(self._trials(job, whole), key=_outlook, default=None)
             if best and _outlook(best) > whole:
@@ -45,6 +47,11 @@ class Sections(Relay):
             if not self.wants_more():
                 return
         self.leg(unbatched(job, None), job, None, self.budget.share(1.0))
+
+    def _are_worth_trials(self, job: Job) -> bool:
+        seconds, parts = self.budget.seconds, sum(part.needed for part in job.parts)
+        is_ample = parts <= LARGE and parts / PARTS_A_SECOND < seconds < math.inf
+        return seconds >= LEAST_SECONDS and not (is_ample or self.budget.until_started)
 
     def _whole_trial(self, job: Job) -> float:
         """The utilization without sections. A job that is slow to lay is judged by a sample."""

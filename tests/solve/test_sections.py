@@ -27,11 +27,6 @@ def stars(*quantities, **settings):
     return on_roll(parts, 2.5, **settings)
 
 
-@pytest.fixture
-def sections_win(monkeypatch):
-    monkeypatch.setattr(sections, "JOINT_GAIN", 1.0)
-
-
 def test_a_multiple_of_a_small_job_is_divided_back_into_it():
     assert likely_repeats(stars(7 * 11, 7 * 19, 7 * 31))[0] == 7
 
@@ -75,8 +70,8 @@ def test_slanted_sections_interlock_down_to_their_base():
     assert not nest.check(layout)
 
 
-@pytest.mark.usefixtures("sections_win")
-def test_sections_keep_every_rule_and_every_part():
+def test_sections_keep_every_rule_and_every_part(monkeypatch):
+    monkeypatch.setattr(sections.Sections, "_whole_trial", lambda *_: 0.0)
     job = stars(41, 53, 67, spacing=0.05, margin=0.1)
     giant = nest.Part("giant", shapely.Polygon(WEDGE).buffer(0.6), quantity=7)
     seen = []
@@ -84,6 +79,7 @@ def test_sections_keep_every_rule_and_every_part():
     copies = copies_in(layout)
     assert [copies[part.name] for part in job.parts] == [41, 53, 67]
     assert [(each.part, each.quantity) for each in layout.unplaced] == [("giant", 7)]
+    assert "repeat" in layout.statistics.gains
     assert not any(nest.check(each) for each in seen)
     assert_sound(layout)
 
