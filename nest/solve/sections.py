@@ -41,9 +41,12 @@ class Sections(Relay):
         if self._are_worth_trials(job):
             whole = self._whole_trial(job)
             best = max(self._trials(job, whole), key=_outlook, default=None)
-            if best and _outlook(best) > whole:
+            if best and best.utilization > whole:
                 self._go_on_with(best)
                 return
+            if best and self.budget.stopped_by in (None, "time"):
+                self.due = 0.0
+                self._show(best)
             if not self.wants_more():
                 return
         self.leg(unbatched(job, None), job, None, self.budget.share(1.0))
