@@ -61,11 +61,18 @@ def _stages(boxes: Sequence[Box], gap: float, first_axis: int) -> tuple[int, tup
 
 
 def cut_sequence(
-    boxes: Array, sheet: Box, trimmed: Box, kerf: float, stages: int | None, tolerance: float
+    boxes: Array,
+    sheet: Box,
+    trimmed: Box,
+    kerf: float,
+    stages: int | None,
+    tolerance: float,
+    keeps_end: bool,
 ) -> tuple[Cut, ...]:
     """The edge trims, and then each piece cut up before the next; none if no such cuts exist.
 
-    The first stage runs whichever way takes fewer cuts within the limit on stages.
+    Within the limit on stages, the first runs across the sheet if it `keeps_end` in one piece, and
+    otherwise whichever way takes fewer cuts.
     """
     listed, sequences = boxes.tolist(), []
     for axis in (0, 1):
@@ -73,7 +80,8 @@ def cut_sequence(
         if listed and not stuck:
             lines = [*_trims(sheet, trimmed, kerf, tolerance)]
             lines += _lines(listed, trimmed, axis, kerf, tolerance)
-            sequences.append((max(needed - (stages or needed), 0), len(lines), needed, lines))
+            excess = max(needed - (stages or needed), 0)
+            sequences.append((excess, axis * keeps_end, len(lines), needed, lines))
     lines = min(sequences)[-1] if sequences else []
     return tuple(Cut(number, *line) for number, line in enumerate(lines, 1))
 

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 Geometry = TypeVar("Geometry", bound=shapely.Geometry)
 # A rule may be broken by this share of the largest part's size.
 TOLERANCE = 1e-6
+# A remnant is worth keeping if it is this share of its sheet's shorter side wide.
+LEAST_REMNANT = 0.15
 PLACED_AT_ONCE = 2000
 MOST_HISTORY = 60
 
@@ -241,7 +243,8 @@ class Layout:
         """For each sheet, the saw's cuts in order. None has any unless cuts are `guillotine`."""
         if self.job.cuts != "guillotine" or self.job.is_bars:
             return ((),) * len(self.sheets)
-        return tuple(_cuts_on(self, sheet) for sheet in self.sheets)
+        last = last_sheets(self)
+        return tuple(_cuts_on(self, sheet, k in last) for k, sheet in enumerate(self.sheets))
 
     @cached_property
     def value(self) -> float:
@@ -361,12 +364,14 @@ def outline_of(layout: Layout, sheet: Sheet) -> BaseGeometry:
     return stock.up_to(max(end_of(layout, sheet), 1e-100)) if stock.is_roll else stock.polygon
 
 
-def _cuts_on(layout: Layout, sheet: Sheet) -> tuple[Cut, ...]:
+def _cuts_on(layout: Layout, sheet: Sheet, is_last: bool) -> tuple[Cut, ...]:
     job, whole = layout.job, outline_of(layout, sheet).bounds
     left, bottom, right, top = stock_of(layout, sheet).bounds_within(job.margin)
     trimmed = (left, bottom, min(right, whole[2] - job.margin), top)
-    boxes = boxes_on(layout, sheet)
-    return cut_sequence(boxes, whole, trimmed, job.spacing, job.stages, 2 * tolerance_of(job))
+    shorter_side = min(whole[2] - whole[0], whole[3] - whole[1])
+    keeps_end = is_last and whole[2] - end_of(layout, sheet) >= LEAST_REMNANT * shorter_side
+    boxes, tolerance = boxes_on(layout, sheet), 2 * tolerance_of(job)
+    return cut_sequence(boxes, whole, trimmed, job.spacing, job.stages, tolerance, keeps_end)
 
 
 def stock_of(layout: Layout, sheet: Sheet) -> Stock:

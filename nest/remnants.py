@@ -11,18 +11,14 @@ from nest.check import check
 from nest.errors import InvalidLayoutError
 from nest.job import Stock
 from nest.job.stock import flaw_over
-from nest.layout import Layout, Sheet, boxes_on, material_of, polygons_on, stock_of
-
-# By default a remnant is kept where it is at least this share of its sheet's shorter side wide,
-# and the offcut of a bar if the job's shortest piece would fit on it.
-LEAST_SHARE = 0.15
+from nest.layout import LEAST_REMNANT, Layout, Sheet, boxes_on, material_of, polygons_on, stock_of
 
 
 def remnants(layout: Layout, least_width: float | None = None) -> list[Stock]:
     """The free areas of the used sheets that are `least_width` wide, with their flaws, at no cost.
 
     They keep the spacing from the parts that were cut. A roll leaves none: its rest is the roll.
-    A bar leaves its offcut, if that is `least_width` long.
+    A bar leaves its offcut, if that is `least_width` long or, by default, holds the shortest piece.
     """
     least_width = validate.optional(validate.positive, least_width, "least_width")
     if faults := check(layout):
@@ -36,7 +32,7 @@ def remnants(layout: Layout, least_width: float | None = None) -> list[Stock]:
             pieces = _offcut(layout, sheet, least_width)
         else:
             shorter_side = np.ptp(np.reshape(stock.polygon.bounds, (2, 2)), axis=0).min()
-            pieces = _free_pieces(layout, sheet, least_width or LEAST_SHARE * shorter_side)
+            pieces = _free_pieces(layout, sheet, least_width or LEAST_REMNANT * shorter_side)
         for index, piece in enumerate(pieces, 1):
             source = f"{layout.job.name} " if layout.job.name else ""
             name = f"{source}{stock.name} remnant {number}" + (

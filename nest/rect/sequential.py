@@ -59,6 +59,14 @@ def at_once(order: Order) -> Plan:
     return finished(sheet_by_sheet(order, _first_fit))
 
 
+def in_columns(pattern: Pattern) -> Pattern:
+    """The same pieces stacked in columns from the left, if they fit so and that is shorter."""
+    order, left = pattern.order, np.zeros_like(pattern.order.needed)
+    left[pattern.items] = pattern.copies
+    stacked = Pattern(order, pattern.blank, joined(ALONG, _columns(order, pattern.blank, left)))
+    return pattern if left.any() or stacked.extent >= pattern.extent else stacked
+
+
 def finished(task: Task[Plan]) -> Plan:
     while True:
         try:

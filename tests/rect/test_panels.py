@@ -207,3 +207,25 @@ def test_circuit_boards_by_hand():
     best = nest.circuit_boards((10, 8), gap=1, boards=[(46, 38)])
     assert (best.working_panel, best.shipping_panels) == ((23, 19), 16)
     assert best.utilization == pytest.approx(16 * 80 / (46 * 38))
+
+
+def blocks(stages):
+    """Two rows of unequal pieces, so that cuts along the sheet come first in two stages."""
+    stock = nest.Stock("sheet", length=30, width=10)
+    job = nest.Job([panel(4, 5, 3), panel(7, 5, 2)], stock, cuts="guillotine", stages=stages)
+    rows = [("4x5", x, 0) for x in (0, 4, 8)] + [("7x5", x, 5) for x in (0, 7)]
+    return nest.Layout(job, [nest.Sheet("sheet", [nest.Placement(*each) for each in rows])])
+
+
+def test_the_remnant_comes_off_in_one_piece_where_the_stages_allow():
+    [whole] = nest.remnants(blocks(3), 4)
+    assert (whole.length, whole.width) == pytest.approx((16, 10))
+    assert blocks(3).cuts[0][0] == nest.Cut(1, 1, (14, 0), (14, 10))
+    assert max(cut.stage for cut in blocks(2).cuts[0]) == 2
+
+
+def test_thousands_of_tiles_end_as_a_block():
+    stock = nest.Stock("sheet", length=100, width=50)
+    layout = quick(nest.Job([panel(1, 1, 5100)], stock, cuts="guillotine"), 10)
+    assert [sheet.count for sheet in layout.sheets] == [2]
+    assert shapely.total_bounds(layout.polygons)[2] == 5100 / 2 / 50

@@ -12,6 +12,7 @@ from nest.rect.codes import ALONG, Code, code_of, joined, tidied, tree_of
 from nest.rect.desk import Desk
 from nest.rect.panels.annealer import Annealer, Slot
 from nest.rect.plan import Pattern, Plan, Row
+from nest.rect.sequential import in_columns
 
 # A goal takes in sheets until it has about this many pieces.
 ENOUGH_PIECES = 400
@@ -118,7 +119,11 @@ class Reshuffler:
                     slot.copies,
                 )
             )
-        return Plan(order, rows)
+        plan = Plan(order, rows)
+        if plan.rows and len(plan.rows[-1][0].code) > ENOUGH_PIECES:  # Goals shorten it slowly.
+            *others, (last, count) = plan.rows
+            return Plan(order, [*others, (in_columns(last), count)])
+        return plan
 
     def _anew(self, plan: Plan) -> Goal | None:
         """Start from nothing, where the order is small enough."""
