@@ -112,3 +112,20 @@ def test_a_workbook(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 10**5)
     with pytest.raises(nest.InputError, match="unpacks to more"):
         nest.read(tmp_path / "list.xlsx")
+
+
+@pytest.mark.parametrize("most", ["Max Quantity", "Qty"])
+def test_a_range_of_quantities(read, most):
+    job = read(f"Length,Min. qty,{most}\n900,5,9\n800,,2\n700,0,3\n600,4,\n")
+    assert [(p.needed, p.quantity) for p in job.parts] == [(5, 9), (2, 2), (0, 3), (4, 4)]
+    with pytest.raises(nest.InputError, match=r"row 2.*above its most"):
+        read(f"Length,Min. qty,{most}\n900,5,4\n")
+
+
+def test_an_unknown_heading_does_not_shorten_an_order_in_silence(read, caplog):
+    read("Length (mm),Width,Qty,Remark\n900,500,12,oak\n")
+    read("Length (mm),Width\n900,500\n")
+    assert not caplog.text
+    read("Length (mm),Width,How many\n900,500,12\n")
+    assert "each row counts once" in caplog.text
+    assert "'How many'" in caplog.text

@@ -15,7 +15,10 @@ HEADINGS = {
     "width": "width wid breite largeur larghezza ancho breedte largura bredd szerokosc cutwidth "
     "cuttingwidth w b depth tiefe y",
     "quantity": "quantity qty qnty quant count pcs pieces copies anzahl menge stuck stueck stk "
-    "quantite qte quantita cantidad aantal quantidade antal ilosc amount demand q n number",
+    "quantite qte quantita cantidad aantal quantidade antal ilosc amount demand q n number "
+    "stuckzahl stueckzahl qtyreq qtyreqd qtyrequired quantityrequired orderqty orderquantity",
+    "least": "minquantity minqty minimumquantity quantitymin qtymin mindestmenge",
+    "most": "maxquantity maxqty maximumquantity quantitymax qtymax hochstmenge",
     "name": "name partname label designation bezeichnung part piece teil nom nombre nome naam "
     "description component item id partno partnumber ref no nr pos",
     "material": "material materiau matiere materiale materiaal werkstoff fabric materialname",

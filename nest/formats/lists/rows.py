@@ -19,6 +19,7 @@ from nest.units import converted, factor_between, job_in
 from nest.validate import about, shown
 
 Row = dict[str, str]
+QUANTITIES = ("most", "quantity", "least")
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale)\b", re.I)
 
 
@@ -65,6 +66,11 @@ class Listing:
 
     def parts(self) -> Job:
         parts = []
+        if self.table.unread and self.table.columns.keys().isdisjoint(QUANTITIES):
+            self._warn(
+                "no column is headed Quantity, so each row counts once. These are not read: "
+                f"{', '.join(map(shown, self.table.unread[:8]))}."
+            )
         for number, row in self.rows:
             with about(f"row {number}"):
                 parts += self._parts(number, row)
@@ -96,18 +102,14 @@ class Listing:
         for number, row in self.table.rows:
             with about(f"row {number}"):
                 if not any(row.get(name) for name in (*SIZES, "file")):
-                    is_note = (
-                        not row.get("quantity") or not row.get("name") or _TOTAL.match(row["name"])
-                    )
-                    if not is_note:
+                    is_wanted = any(map(row.get, QUANTITIES)) and row.get("name")
+                    if is_wanted and not _TOTAL.match(row["name"]):
                         size = " and ".join(f"a {n}" for n in SIZES if n in row) or "a file"
                         raise InputError(f"{shown(row['name'])} has no size. Give {size}.")
                     self._warn(f"skipped row {number}, which has no size.")
                 elif any(map(_TOTAL.fullmatch, (cell.rstrip(":") for cell in row.values()))):
                     self._warn(f"skipped row {number}, a total.")
-                elif (row.get("enabled") and not cells.choice(row["enabled"])) or self._quantity(
-                    row
-                ) == 0:
+                elif not cells.choice(row.get("enabled") or "yes") or self._quantity(row) == 0:
                     self._warn(
                         f"skipped row {number}, which is switched off or has a quantity of 0."
                     )
@@ -128,18 +130,21 @@ class Listing:
             across = grain in ("w", "width", "across", "cross", "quer", "breite")
             given["rotations"] = [90, 270] if across else [0, 180]
         quantity, name = self._quantity(row) or 1, row.get("name")
+        least = self._quantity(row, ("least", "quantity"))
+        if (least := quantity if least is None else least) > quantity:
+            raise InputError(f"its least quantity, {least}, is above its most. Correct one.")
         if not row.get("file"):
             if self.bar_size:
                 given.pop("rotations", None)
-            return [
-                Part(name or f"row {number}", quantity=quantity, **self._sizes(row, SIZES), **given)
-            ]
+            given |= {"quantity": quantity, "min_quantity": least if least < quantity else None}
+            return [Part(name or f"row {number}", **self._sizes(row, SIZES), **given)]
         drawn = self._drawn_parts(row)
         return [
             replace(
                 part,
                 name=name if name and len(drawn) == 1 else part.name,
                 quantity=part.needed * quantity,
+                min_quantity=part.needed * least if least < quantity else None,
                 **given,
             )
             for part in drawn
@@ -161,11 +166,13 @@ class Listing:
             raise InputError(f"{shown(name)} is no drawing. Name a .dxf or .svg file.")
         return path
 
-    def _quantity(self, row: Row) -> int | None:
-        if not row.get("quantity"):
+    def _quantity(self, row: Row, columns: tuple[str, ...] = QUANTITIES) -> int | None:
+        """From the first of these columns that is filled."""
+        cell = next(filter(None, map(row.get, columns)), None)
+        if cell is None:
             return None
         with about("quantity"):
-            return validate.whole(self.numbers.plain(row["quantity"]), "it", least=0)
+            return validate.whole(self.numbers.plain(cell), "it", least=0)
 
     def _measure(self, row: Row, name: str) -> tuple[float, str | None]:
         with about(name):

@@ -30,6 +30,7 @@ class Table:
     rows: list[tuple[int, dict[str, str]]]  # each row's number, and its cells by meaning
     # Programs that part cells by semicolons write decimal commas, so a point may mark thousands.
     point_is_decimal: bool
+    unread: list[str]  # the other headings
 
 
 def read_table(path: Path) -> Table:
@@ -96,7 +97,9 @@ def _table(rows: Iterable[list[str]], point_is_decimal: bool) -> Table | None:
     else:
         return None
     numbered = enumerate(chain(top[start:], rows), start + 1)
-    table = Table(columns, [], point_is_decimal)
+    places = {column.place for column in columns.values()}
+    unread = [cell.strip() for k, cell in enumerate(heading) if k not in places and cell.strip()]
+    table = Table(columns, [], point_is_decimal, unread)
     for number, row in numbered:
         cells = [" ".join(cell.split()) for cell in row]
         if not any(cells) or row == heading:
