@@ -1,11 +1,10 @@
 """What the commands say about a job or a layout."""
 
 import sys
-from collections import Counter
 
 from nest.cli.terminal import say, say_table
 from nest.job import Job, Part
-from nest.layout import Layout, Statistics, end_of, last_sheets, stock_of
+from nest.layout import Layout, Sheet, Statistics, end_of, last_sheets, material_of, stock_of
 from nest.report.figures import is_priced, offcut_of, pieces_of, size_of
 from nest.report.words import counted, proof_of, shortened, use_of, with_units
 from nest.validate import shown
@@ -70,18 +69,22 @@ def describe(layout: Layout) -> None:
 
 
 def _describe_sheets(layout: Layout) -> None:
-    counts, units = Counter[str](), layout.job.units
-    ends: dict[str, list[str]] = {}
-    last = last_sheets(layout)
-    for index, sheet in enumerate(layout.sheets):
-        counts[sheet.stock] += sheet.count
-        if index in last or stock_of(layout, sheet).is_roll:
-            ends.setdefault(sheet.stock, []).append(with_units(end_of(layout, sheet), units))
-    for stock in layout.job.stock:
-        if count := counts[stock.name]:
-            which = "used" if stock.is_roll or count == 1 else "the last used"
-            end = f", {which} up to {' and '.join(ends[stock.name])}" if stock.name in ends else ""
-            say(f"             {count} x {shown(stock.name)}, {stock.size_text(units)}{end}")
+    groups: dict[str, list[tuple[int, Sheet]]] = {}
+    for place, sheet in enumerate(layout.sheets):
+        groups.setdefault(_stock_text(layout, sheet), []).append((place, sheet))
+    last, units = last_sheets(layout), layout.job.units
+    for name, group in groups.items():
+        stock, count = stock_of(layout, group[0][1]), sum(sheet.count for _, sheet in group)
+        partly = (sheet for place, sheet in group if place in last or stock.is_roll)
+        ends = [with_units(end_of(layout, sheet), units) for sheet in partly]
+        which = "used" if stock.is_roll or count == 1 else "the last used"
+        end = f", {which} up to {' and '.join(ends)}" if ends else ""
+        say(f"             {count} x {name}, {stock.size_text(units)}{end}")
+
+
+def _stock_text(layout: Layout, sheet: Sheet) -> str:
+    material = material_of(layout, sheet)
+    return shown(sheet.stock) + (f" of {shown(material)}" if material else "")
 
 
 def _describe_patterns(layout: Layout) -> None:
@@ -95,7 +98,8 @@ def _describe_patterns(layout: Layout) -> None:
             for count, part in pieces_of(layout, sheet)
         )
         offcut = with_units(offcut_of(layout, sheet), layout.job.units, 9)
-        say(f"{number:>5}: {sheet.count:>5,} x {shown(sheet.stock)}: {pieces}; offcut {offcut}")
+        stock = _stock_text(layout, sheet)
+        say(f"{number:>5}: {sheet.count:>5,} x {stock}: {pieces}; offcut {offcut}")
 
 
 def describe_run(run: Statistics, in_full: bool) -> None:

@@ -11,8 +11,8 @@ from nest.formats.output import FilePath, as_path, require_writable, write_bytes
 from nest.job import Job
 from nest.layout import Layout, copies_in
 from nest.report.picture import Picture, picture_of
-from nest.report.plot import png_of
-from nest.report.scene import Page, folded, pages_of, preview_of, scene_of
+from nest.report.plot import picture_for, png_of
+from nest.report.scene import Page, pages_of, preview_of, scene_of
 from nest.report.svg import svg_of
 from nest.report.svg_picture import svg_of_picture
 
@@ -118,9 +118,11 @@ def _painted(picture: Picture, suffix: str) -> bytes:
 
 
 def _drawn(layout: Layout, pages: list[Page], suffix: str, labels: bool) -> bytes:
-    if suffix == ".png" or layout.job.is_bars:
-        return _painted(picture_of(scene_of(layout, folded(layout, pages)), labels), suffix)
+    if suffix == ".png":
+        return png_of(picture_for(layout, pages, labels))
     scene = scene_of(layout, pages)
+    if layout.job.is_bars:
+        return _painted(picture_of(scene, labels), suffix)
     if suffix == ".svg":
         return svg_of(scene, labels).encode()
     if suffix == ".dxf":

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -25,7 +26,7 @@ def fault_picture(layout: Layout, faults: Sequence[Fault]) -> Picture:
         f"NOT VALID, {counted(len(faults), 'fault')}" if faults else f"Valid  ·  {scene.caption}"
     )
     picture = picture_of(scene, paint=lambda *at: BLAMED if at in blamed else colours.FADED)
-    size = picture.title_size
+    size, taken = picture.title_size, list[complex]()
     for frame in scene.frames:
         for number, fault in enumerate(faults, 1):
             if fault.sheet != frame.page.place or not fault.placements:
@@ -38,7 +39,9 @@ def fault_picture(layout: Layout, faults: Sequence[Fault]) -> Picture:
                 picture.badges.append(
                     Shape(ring, None, "", colours.ALARM, 0.15 * size / picture.pen)
                 )
-                spot += (1.2 + 1.2j) * size
+                around = spot + (1.2 + 1.2j) * size * np.exp(-1j * np.pi / 3 * np.arange(6))
+                room = np.abs(around[:, None] - taken).min(axis=1, initial=1.6 * size)
+                taken.append(spot := around[room.argmax()])
                 picture.badges.append(
                     Shape(
                         shapely.Point(spot.real, spot.imag).buffer(0.8 * size, 8),
@@ -49,9 +52,9 @@ def fault_picture(layout: Layout, faults: Sequence[Fault]) -> Picture:
                 )
                 picture.texts.append(Text(str(number), spot.real, spot.imag, size))
     include_strays(picture)
-    room = max(picture.size[0] / size - 5, 20)
+    length = max(picture.size[0] / size - 5, 20)
     listed = [
-        fitted(f"{k}. {printable(str(f))}", room) for k, f in enumerate(faults[:MOST_LISTED], 1)
+        fitted(f"{k}. {printable(str(f))}", length) for k, f in enumerate(faults[:MOST_LISTED], 1)
     ]
     listed += [f"and {len(faults) - MOST_LISTED:,} more"] * (len(faults) > MOST_LISTED)
     for line in listed:

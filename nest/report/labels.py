@@ -3,6 +3,7 @@
 import cmath
 import math
 import unicodedata
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import shapely
 from nest.job import Job, Part
 from nest.job.drawing import Curve
 from nest.layout import Placement
-from nest.report.words import printable, shortened
+from nest.report.words import shortened
 
 LONGEST_LABEL = 24
 # In font sizes.
@@ -19,6 +20,8 @@ LINE_HEIGHT, PADDING = 1.2, 0.4
 # A level label is kept unless a slanted one would be this many times as large.
 SLANT_GAIN = 1.35
 SHRINKS = 0.85 ** np.arange(24)
+# A name in the characters that the painter can show.
+Spelling = Callable[[str], str]
 
 
 class Text(NamedTuple):
@@ -62,10 +65,10 @@ def _width(character: str) -> float:
 
 def fitted(text: str, room: float) -> str:
     """`text`, shortened to `room` font sizes."""
-    text = shortened(text, 200)
-    while len(text) > 2 and width_of(text) > room:
-        text = shortened(text, len(text) - 1)
-    return text
+    most = min(len(text), 200)
+    while most > 2 and width_of(shortened(text, most)) > room:
+        most -= 1
+    return shortened(text, most)
 
 
 def has_grain(part: Part) -> bool:
@@ -78,8 +81,8 @@ def has_grain(part: Part) -> bool:
 class Labels:
     """Labels between two font sizes. A smaller one is left out."""
 
-    def __init__(self, job: Job, least: float, most: float) -> None:
-        self.job, self.least, self.most = job, least, most
+    def __init__(self, job: Job, least: float, most: float, spell: Spelling) -> None:
+        self.job, self.least, self.most, self.spell = job, least, most, spell
         self.known: dict[str, tuple[list[str], list[Spot]]] = {}
 
     def of(
@@ -88,7 +91,7 @@ class Labels:
         """The lines of the label, and the ends of the grain arrow."""
         part = self.job.part(at.part)
         if part.name not in self.known:
-            lines = [shortened(printable(part.name), LONGEST_LABEL)]
+            lines = [self.spell(shortened(part.name, LONGEST_LABEL))]
             if self.job.is_sawn and part.width:
                 lines.append(f"{part.length:.9g} x {part.width:.9g}")
             self.known[part.name] = lines, _spots(part, lines, self.least, self.most)

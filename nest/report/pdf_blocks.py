@@ -10,6 +10,7 @@ from typing import Any
 
 import shapely
 from reportlab import platypus
+from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
@@ -136,15 +137,21 @@ class Figure(platypus.Flowable):  # type: ignore[misc]
 
     def _paint(self, lines: list[Any], fill: str | None, edge: str, weight: float) -> None:
         canvas, (left, bottom, _, _), scale = self.canv, self.picture.bounds, self.scale
-        canvas.setStrokeColor(edge)
+        canvas.setStrokeColor(_colour(edge))
         canvas.setLineWidth(weight * self.picture.pen * scale)
-        canvas.setFillColor(fill or edge)
+        canvas.setFillColor(_colour(fill or edge))
         steps = (
             f"{(x - left) * scale:.2f} {(y - bottom) * scale:.2f} {'l' if k else 'm'}"
             for line in lines
             for k, (x, y) in enumerate(line)
         )
         canvas.addLiteral(" ".join(steps) + (" B*" if fill else " S"))
+
+
+@cache
+def _colour(code: str) -> Any:
+    """ReportLab parses a colour given as text each time, and turns a Ctrl-C there into an error."""
+    return HexColor(code)
 
 
 def _cell(text: str, width: float, flush_right: bool, bold: bool) -> Any:

@@ -12,11 +12,13 @@ from nest.layout import Layout, boxes_on, end_of, outline_of, polygons_on, stock
 from nest.report import colours
 from nest.report.figures import offcut_of
 from nest.report.labels import Text, fitted, has_grain, width_of
-from nest.report.scene import Bounds, Frame, Scene, Shape, folded, pages_of, scene_of
+from nest.report.scene import Bounds, Frame, Scene, Shape
 from nest.report.words import printable, with_units
 from nest.tracing import coordinates, traced
 
 MOST_IN_KEY = 48
+# On a sheet with more cuts, their numbers would be too small to read.
+MOST_NUMBERED = 2000
 # The colour of a placement, by the places of its sheet and of itself.
 Paint = Callable[[int, int], str]
 
@@ -71,10 +73,6 @@ class Picture:
         self.bounds = (left, y - 1.2 * size, right, top) if entries else self.bounds
 
 
-def picture_for(layout: Layout) -> Picture:
-    return picture_of(scene_of(layout, folded(layout, pages_of(layout))))
-
-
 def picture_of(
     scene: Scene, labels: bool = True, paint: Paint | None = None, key: bool = True
 ) -> Picture:
@@ -107,7 +105,7 @@ def annotations_of(scene: Scene, key: bool = True) -> Picture:
     measured = set[str]()
     for frame in scene.frames:
         if layout.job.is_bars:
-            _label_pieces(picture, layout, frame)
+            _label_pieces(picture, scene, frame)
             continue
         stock = stock_of(layout, frame.page.sheet)
         if stock.is_roll or frame.page.has_remnant or stock.name not in measured:
@@ -217,6 +215,8 @@ def _add_cuts(picture: Picture, layout: Layout, frame: Frame) -> None:
             continue
         start, end = (complex(*point) for point in shapely.get_coordinates(line)[[0, -1]])
         picture.strokes.append(Stroke([start, end], colours.INK, 2.0 if cut.stage < 2 else 1.3))
+        if len(cuts) > MOST_NUMBERED:
+            continue
         steps = np.minimum(np.arange(1.6, 12, 1.1) * radius / abs(end - start), 0.5)
         spots = start + (end - start) * steps
         room = np.minimum(np.abs(spots[:, None] - taken).min(axis=1), 2.1 * radius)
@@ -227,8 +227,9 @@ def _add_cuts(picture: Picture, layout: Layout, frame: Frame) -> None:
         picture.texts.append(Text(str(cut.number), spot.real, spot.imag, size))
 
 
-def _label_pieces(picture: Picture, layout: Layout, frame: Frame) -> None:
-    sheet, size, (_, bottom, right, top) = frame.page.sheet, picture.title_size, frame.bounds
+def _label_pieces(picture: Picture, scene: Scene, frame: Frame) -> None:
+    layout, sheet, size = scene.layout, frame.page.sheet, picture.title_size
+    _, bottom, right, top = frame.bounds
     boxes, middle = boxes_on(layout, sheet), (bottom + top) / 2
     for at, (start, _, end, _) in zip(sheet.placements, boxes.tolist(), strict=True):
         x, length = frame.point((start + end) / 2, 0).real, f"{layout.job.part(at.part).length:.9g}"
@@ -239,7 +240,7 @@ def _label_pieces(picture: Picture, layout: Layout, frame: Frame) -> None:
         elif at.part == length:
             picture.texts.append(Text(length, x, middle, size))
         else:
-            name = fitted(printable(at.part), room / 0.85)
+            name = fitted(scene.spell(at.part), room / 0.85)
             picture.texts.append(Text(name, x, middle + 0.6 * size, 0.85 * size))
             picture.texts.append(Text(length, x, middle - 0.6 * size, size))
     if (rest := offcut_of(layout, sheet)) > 0:
@@ -254,7 +255,7 @@ def _key(scene: Scene) -> list[tuple[str, str]]:
             copies[placement.part] += page.copies
     parts = [part for part in job.parts if copies[part.name]]
     entries = [
-        (own[p.name], f"{copies[p.name]:,} x {fitted(printable(p.name), 16)}") for p in parts
+        (own[p.name], f"{copies[p.name]:,} x {scene.spell(fitted(p.name, 16))}") for p in parts
     ]
     if len(entries) > MOST_IN_KEY:
         entries[MOST_IN_KEY - 1 :] = [("", f"and {len(entries) - MOST_IN_KEY + 1:,} more")]

@@ -10,8 +10,9 @@ import shapely
 from nest.layout import Layout
 from nest.report import colours
 from nest.report.labels import width_of
-from nest.report.picture import Picture, picture_for
-from nest.report.scene import Shape
+from nest.report.picture import Picture, picture_of
+from nest.report.scene import Page, Shape, folded, pages_of, scene_of
+from nest.report.words import printable
 from nest.tracing import coordinates
 
 if TYPE_CHECKING:
@@ -28,8 +29,14 @@ MORE_FONTS = (
 )
 
 
+def picture_for(layout: Layout, pages: list[Page], labels: bool = True) -> Picture:
+    """With room for the codes of characters that no font here has."""
+    scene = scene_of(layout, folded(layout, pages), lambda name: legible(printable(name)))
+    return picture_of(scene, labels)
+
+
 def plot(layout: Layout, ax: "Axes | None" = None) -> "Axes":
-    picture = picture_for(layout)
+    picture = picture_for(layout, pages_of(layout))
     if ax is None:
         from matplotlib import pyplot
 
@@ -43,7 +50,7 @@ def plot(layout: Layout, ax: "Axes | None" = None) -> "Axes":
 
 
 def inline_png(layout: Layout) -> bytes:
-    return png_of(picture_for(layout), INLINE_PIXELS)
+    return png_of(picture_for(layout, pages_of(layout)), INLINE_PIXELS)
 
 
 def png_of(picture: Picture, longer_side: int | None = None) -> bytes:

@@ -12,11 +12,21 @@ from shapely.geometry.base import BaseGeometry
 
 from nest.job import Job, Stock
 from nest.job.drawing import Drawing
-from nest.layout import Layout, Placement, Sheet, end_of, last_sheets, outline_of, stock_of, turning
+from nest.layout import (
+    Layout,
+    Placement,
+    Sheet,
+    end_of,
+    last_sheets,
+    material_of,
+    outline_of,
+    stock_of,
+    turning,
+)
 from nest.report import colours
 from nest.report.cutting import cutting_order, drawing_of
 from nest.report.figures import utilization_of
-from nest.report.labels import Labels, Text, fitted, width_of
+from nest.report.labels import Labels, Spelling, Text, fitted, width_of
 from nest.report.words import caption_of, counted, printable
 from nest.shapes import Array
 
@@ -110,6 +120,7 @@ class Scene:
     )
     titles: list[Text] = field(default_factory=list)
     is_preview: bool = False
+    spell: Spelling = printable
 
     @property
     def units(self) -> str | None:
@@ -129,7 +140,7 @@ class Scene:
     def labels(self) -> tuple[list[Text], list[tuple[complex, complex]]]:
         """The parts' names, and their grain arrows."""
         least, most = SMALLEST_LABEL * self.title_size, LARGEST_LABEL * self.title_size
-        labels, texts, arrows = Labels(self.layout.job, least, most), [], []
+        labels, texts, arrows = Labels(self.layout.job, least, most, self.spell), [], []
         for frame in () if self.is_preview or self.layout.job.is_bars else self.frames:
             reach = max(
                 max(part.size) + np.abs(part.polygon.bounds).max() for part in self.layout.job.parts
@@ -190,8 +201,8 @@ def folded(layout: Layout, pages: Sequence[Page]) -> list[Page]:
     return result
 
 
-def scene_of(layout: Layout, pages: Sequence[Page]) -> Scene:
-    scene = Scene(layout, caption_of(layout))
+def scene_of(layout: Layout, pages: Sequence[Page], spell: Spelling = printable) -> Scene:
+    scene = Scene(layout, caption_of(layout), spell=spell)
     if not pages:
         return scene
     outlines = [outline_of(layout, page.sheet) for page in pages]
@@ -242,7 +253,9 @@ def _title(scene: Scene, frame: Frame) -> Text:
     facts = f", {page.copies:,} times" if page.copies > 1 else ""
     facts += f", {utilization_of(scene.layout, page.place):.1%}"
     room = (right - left) / size + COLUMN_GAP - 0.5
-    name = fitted(f"{page.number}: {printable(page.sheet.stock)}", max(room - width_of(facts), 5))
+    name, material = page.sheet.stock, material_of(scene.layout, page.sheet)
+    name += f", {material}" if material and material not in name else ""
+    name = f"{page.number}: {fitted(scene.spell(name), max(room - width_of(facts) - 2, 4))}"
     return Text(
         name + facts, left, top + 0.9 * size, size * min(room / width_of(name + facts), 1), 0.0
     )

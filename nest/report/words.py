@@ -18,7 +18,9 @@ def _is_control(character: str) -> bool:
 
 
 def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """In the middle, as names that start alike often differ at their ends."""
+    tail = (most - 1) // 2
+    return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
 
 
 def with_units(length: float, units: str | None, digits: int = 6) -> str:

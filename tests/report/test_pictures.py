@@ -38,3 +38,20 @@ def test_plot_draws_on_given_axes(layout):
     ax = Figure().add_subplot()
     assert layout.plot(ax) is ax
     assert "36.00%" in ax.get_title("left")
+
+
+def test_long_names_keep_the_ends_that_tell_them_apart():
+    names = [f"Kitchen base cabinet carcass panel {k}" for k in (101, 102)]
+    job = on_roll([nest.Part(name, length=10, width=10) for name in names], 10)
+    ax = laid(job, (names[0], 0, 0), (names[1], 10, 0)).plot(Figure((20, 12)).add_subplot())
+    shown = [text.get_text() for text in ax.texts if "Kitchen" in text.get_text()]
+    assert [text[-3:] for text in shown] == ["101", "102"] * 2
+
+
+def test_a_name_that_no_font_has_is_in_the_key_at_full_size():
+    names = ["plate", "\U00017000\U00017001\U00017002"]  # Tangut
+    job = on_roll([nest.Part(name, length=10, width=10) for name in names], 10)
+    ax = laid(job, (names[0], 0, 0), (names[1], 10, 0)).plot(Figure((20, 12)).add_subplot())
+    plain, coded = (text for text in ax.texts if text.get_text().startswith("1 x "))
+    assert coded.get_text() == r"1 x \U00017000\U00017001\U00017002"
+    assert coded.get_size() == pytest.approx(plain.get_size())

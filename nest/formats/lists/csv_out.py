@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 
-from nest.layout import Layout, boxes_on
+from nest.layout import Layout, boxes_on, material_of
 from nest.report.figures import offcut_of
 from nest.report.words import printable
 
@@ -26,31 +26,23 @@ def placements_csv(layout: Layout) -> bytes:
 
 def _flat_rows(layout: Layout) -> Iterator[Sequence[object]]:
     placement = ["sheet", "stock", "count", "part", "x", "y", "rotation", "mirrored"]
-    yield [*placement, "left", "bottom", "length", "width", "units"]
+    yield [*placement, "left", "bottom", "length", "width", "units", "material"]
     for number, sheet in enumerate(layout.sheets, 1):
         boxes = boxes_on(layout, sheet).tolist()
+        last = (layout.job.units, material_of(layout, sheet))
         for at, (left, bottom, right, top) in zip(sheet.placements, boxes, strict=True):
             pose = (at.x, at.y, at.rotation, str(at.mirrored).lower())
             box = (round(each, 9) for each in (left, bottom, right - left, top - bottom))
-            yield (number, sheet.stock, sheet.count, at.part, *pose, *box, layout.job.units)
+            yield (number, sheet.stock, sheet.count, at.part, *pose, *box, *last)
 
 
 def _bar_rows(layout: Layout) -> Iterator[Sequence[object]]:
-    yield ["sheet", "stock", "count", "part", "x", "length", "offcut", "units"]
+    yield ["sheet", "stock", "count", "part", "x", "length", "offcut", "units", "material"]
     for number, sheet in enumerate(layout.sheets, 1):
-        offcut = offcut_of(layout, sheet)
+        last = (offcut_of(layout, sheet), layout.job.units, material_of(layout, sheet))
         for at in sorted(sheet.placements, key=lambda each: each.x):
             length = layout.job.part(at.part).length
-            yield (
-                number,
-                sheet.stock,
-                sheet.count,
-                at.part,
-                at.x,
-                length,
-                offcut,
-                layout.job.units,
-            )
+            yield (number, sheet.stock, sheet.count, at.part, at.x, length, *last)
 
 
 def _cell(value: object) -> object:
