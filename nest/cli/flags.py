@@ -136,9 +136,9 @@ class JobFlags:
         changes |= {"stages": None} if self.cuts == "any" else {}
         for name in ("objective", "cuts", "stages", "max_pieces", "setup_cost"):
             changes |= {} if getattr(self, name) is None else {name: getattr(self, name)}
-        for name, text in (("spacing", self.spacing), ("margin", self.margin)):
-            if text is not None:
-                with about(f"--{name}"):
+        for name, alias in (("spacing", "kerf"), ("margin", "trim")):
+            if (text := getattr(self, name)) is not None:
+                with about(f"--{alias} or --{name}"):
                     changes[name] = validate.number(_length(text, units), "the length", least=0)
         with about("--sheet"):
             stock = [_sheet(text, units) for text in self.sheet or ()]

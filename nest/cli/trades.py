@@ -1,5 +1,6 @@
 """Commands for two trades whose problems are no job: circuit boards and corrugated board."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -33,10 +34,13 @@ def pcb(
         list[str] | None,
         Option(metavar=SIZE, help="Core board; 49x37, 49x41 and 49x43in. Repeatable."),
     ] = None,
-    units: Annotated[str, Option(metavar="UNIT", help="mm, cm, m or in.")] = "in",
+    units: Annotated[
+        str | None, Option(metavar="UNIT", help="mm, cm, m or in; the shipping panel's, or in.")
+    ] = None,
 ) -> None:
     """Choose the working panel and core board that yield the most circuit boards."""
-    units = clean_units(units, "--units") or "in"
+    named = re.search(r"[cm]?m(?=\s*$)", shipping_panel.lower())
+    units = clean_units(units, "--units") or (named[0] if named else "in")
     best = nest.circuit_boards(
         size_in(shipping_panel, units)[:2],
         gap=Length.of(gap).to(units) if gap else None,

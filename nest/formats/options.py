@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from nest import validate
 from nest.errors import InputError
+from nest.formats.lists.cells import Numbers
 from nest.job import clean_units
 from nest.units import converted, factor_between
 from nest.validate import shown
@@ -20,12 +22,15 @@ class Length(NamedTuple):
 
     @classmethod
     def of(cls, given: str | float) -> "Length":
-        found = _LENGTH.fullmatch(str(given))
-        if not found:
-            raise InputError(
-                f"{shown(given)} is no length. Give a number such as 2.5, 2.5mm or 60in."
-            )
-        return cls(float(found[1]), (found[2] or "").lower().replace('"', "in") or None)
+        if found := _LENGTH.fullmatch(str(given)):
+            return cls(float(found[1]), (found[2] or "").lower().replace('"', "in") or None)
+        if re.search(r"[/'¼-¾⅐-⅞]|ft", str(given), re.I):
+            with suppress(InputError):
+                amount, unit = Numbers(".").measure(str(given))
+                return cls(12 * amount, "in") if unit == "ft" else cls(amount, unit)
+        raise InputError(
+            f"{shown(given)} is no length. Give a number such as 2.5, 2.5mm, 1/8in or 8ft."
+        )
 
     def to(self, units: str | None) -> float:
         if self.unit and not units:

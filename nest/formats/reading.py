@@ -135,6 +135,8 @@ def _from_json(value: json_fields.Json) -> Document:
     if "sheets" in value or str(value.get("format")).startswith("nest-layout"):
         layout, stated = nest_json.layout_from(value)
         return Document(layout.job, layout, stated)
+    if "orders" in value and "rolls" in value:
+        raise InputError("it holds a corrugator's orders. Give it to `nest corrugator`.")
     if "items" in value and "format" not in value:
         return Document(jagua.job_from(value))
     return Document(nest_json.job_from(value))

@@ -74,8 +74,8 @@ def circuit_boards(
     if best is None or not best.shipping_panels:
         raise InputError(
             f"no working panel from {low[0]:g} x {low[1]:g} to {high[0]:g} x {high[1]:g} both "
-            f"holds whole shipping panels of {panel[0]:g} x {panel[1]:g} and fits a board. Widen "
-            "the limits."
+            f"holds whole shipping panels of {panel[0]:g} x {panel[1]:g} {units} and fits a board. "
+            "Widen the limits, or check the units."
         )
     return _drawn(best, panel[:: -1 if best.turned else 1], gap)
 

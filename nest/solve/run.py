@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
@@ -74,7 +75,10 @@ class Run:
             raise InvalidLayoutError(
                 f"the polish could not repair the layout{fault}. The auto method nests it anew."
             )
-        return self._with_statistics(self.record.layout)
+        layout = self.record.layout
+        if self.options.method == "polish":
+            layout = _with_reasons_of_polish(layout, saved)
+        return self._with_statistics(layout)
 
     def _put_on_record(self, problem: Problem, saved: Layout | None) -> Plan | None:
         """Start with the saved layout, or what the job keeps of it, if that is valid."""
@@ -204,3 +208,11 @@ class Run:
             self.options, self.budget, record.gains, record.history, self.iterations, poses, counts
         )
         return with_statistics(layout, statistics)
+
+
+def _with_reasons_of_polish(layout: Layout, saved: Layout | None) -> Layout:
+    """It has not looked for room for the parts that the saved layout lacks."""
+    known = {entry.part: entry.reason for entry in saved.unplaced} if saved else {}
+    lacking = "the layout lacks it, and only the auto method adds parts"
+    unplaced = [replace(each, reason=known.get(each.part, lacking)) for each in layout.unplaced]
+    return replace(layout, unplaced=tuple(unplaced)) if unplaced else layout

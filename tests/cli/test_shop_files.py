@@ -58,3 +58,32 @@ def test_a_drawing_as_stock(run):
 def test_a_plotter_file_without_units_is_refused_before_the_search(run, monkeypatch):
     monkeypatch.setattr(nest, "solve", None)
     assert "--assume-units" in run("solve dagli -o a.plt").err
+
+
+def test_flags_take_fractions_and_feet(run):
+    Path("doors.csv").write_text("Length (in),Width,Qty\n30,20,2\n")
+    flags = ("--sheet", "8'x4'", "--sheet", "5x5ft", "--kerf", "1/8", "--trim", '1 1/4"')
+    assert run("convert doors.csv -o job.json", *flags).status == 0
+    job = nest.read("job.json")
+    assert [(each.length, each.width) for each in job.stock] == [(96, 48), (60, 60)]
+    assert (job.spacing, job.margin) == (0.125, 1.25)
+    assert "--kerf" in run("convert doors.csv --kerf 1/0").err
+
+
+def test_a_cutting_list_names_each_bars_material(run):
+    Path("tubes.csv").write_text("Length (mm),Qty,Material\n2900,4,steel\n1000,3,brass\n")
+    said = run("solve tubes.csv --bar 6000 --iterations 2 -o cut.csv -o cut.svg").out
+    assert "2 x 'bar 6000' of 'steel', " in said
+    assert "1 x 'bar 6000' of 'brass': 3 x 1000" in said
+    rows = Path("cut.csv").read_text().splitlines()
+    assert [row.rpartition(",")[2] for row in rows] == ["material", *["steel"] * 2, *["brass"] * 3]
+    assert "bar 6000, brass" in Path("cut.svg").read_text("utf-8")
+
+
+def test_circuit_boards_answer_in_the_units_asked(run):
+    assert "1245 x 1041 mm" in run("pcb 100x80mm --board 1245x1041").out
+
+
+def test_a_corrugators_file_points_to_its_command(run):
+    Path("orders.json").write_text('{"orders": [], "rolls": [], "knives": 2}')
+    assert "`nest corrugator`" in run("convert orders.json").err

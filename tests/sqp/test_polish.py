@@ -55,3 +55,9 @@ def test_small_overlaps_are_repaired(seed, rotations):
 def test_a_layout_beyond_repair_is_an_error_and_not_an_overlap():
     with pytest.raises(nest.NestError, match="polish"):
         nest.polish(laid(planks(3, rotations=[0, 90]), *[("plank", 3 * k, 0) for k in range(3)]))
+
+
+def test_it_says_that_it_adds_no_parts():
+    job = on_roll([nest.Part("square", length=1, width=1, quantity=2)], 5)
+    [entry] = nest.polish(laid(job, ("square", 1, 0))).unplaced
+    assert "the layout lacks it" in entry.reason
