@@ -26,6 +26,18 @@ EDGE_LOSS = 0.2
 PROMISE, NEW_SHARE = 0.08, 0.04
 
 
+class Outlook(NamedTuple):
+    """Factors on the guessed loss at the edges of patterns and on the room of loose parts."""
+
+    edges: float
+    loose: float
+
+
+USUAL = Outlook(1.0, 1.07)
+# The guesses can be far out, so a job is laid under each of these, and the plans are compared.
+OUTLOOKS = (USUAL, Outlook(0.3, 1.25), Outlook(3.0, 1.2), Outlook(1.0, 1.15), Outlook(1.0, 0.97))
+
+
 class Band(NamedTuple):
     """A stretch of stock in one pattern, which holds this `area` of parts."""
 
@@ -46,7 +58,7 @@ class Repertoire:
         self.demand = problem.needed.astype(float)
         if problem.job.objective != "min-material":
             self.demand *= min(self.room / (self.demand @ problem.areas), 1.0)
-        self.prices = self.loose.copy()
+        self.prices = USUAL.loose * self.loose
         self.searches: dict[tuple[bytes, bool], CellSearch] = {}
         self.untried: list[CellSearch] = []
         self.used: list[CellSearch] = []
@@ -62,30 +74,31 @@ class Repertoire:
         open_ = [each for each in self.searches.values() if each.best and not each.is_perfect]
         return min(open_, key=lambda each: each.work / self._due(each, adventurous), default=None)
 
-    def bands(self) -> list[Band]:
-        """The largest parts first. It also renews the prices."""
+    def bands(self, outlook: Outlook = USUAL) -> list[Band]:
+        """The largest parts first. The usual outlook also renews the prices."""
         found = [(each, each.best) for each in self.searches.values() if each.best]
         if not found:
             return []
         contents = np.array([each.counts for each, _ in found], float).T
-        costs, ends = np.array([self._costs(each) for each, _ in found]).T
+        costs, ends = np.array([self._costs(each, outlook.edges) for each, _ in found]).T
         repeats = np.array([self._repeats(each.counts) for each, _ in found])
         for _ in range(3):  # The ends of a band weigh more the less it is used.
-            uses, self.prices = self._cover(contents, costs + ends / repeats)
+            uses, prices = self._cover(contents, costs + ends / repeats, outlook.loose * self.loose)
             repeats = np.where(uses > 1e-6, np.maximum(uses, 0.5), repeats)
         chosen = [(*each, use) for each, use in zip(found, uses, strict=True) if use >= 2]
-        self.used = [search for search, _, _ in chosen]
+        if outlook == USUAL:
+            self.prices, self.used = prices, [search for search, _, _ in chosen]
         chosen.sort(key=lambda each: -self._breadth(each[0]))
         return [Band(cell, use * each.parts_area, (*each.rivals,)) for each, cell, use in chosen]
 
-    def _cover(self, contents: Array, costs: Array) -> tuple[Array, Array]:
+    def _cover(self, contents: Array, costs: Array, loose: Array) -> tuple[Array, Array]:
         """The uses of each cell, and the area that one more copy of each kind would take."""
         from scipy.optimize import linprog
 
         problem, (kinds, cells) = self.problem, contents.shape
         by_value = problem.job.objective == "max-value"
-        areas = np.concatenate([costs, self.loose, np.zeros(kinds)])
-        rewards = 1e3 * problem.worths / ((problem.worths / self.loose).max() or 1.0) * by_value
+        areas = np.concatenate([costs, loose, np.zeros(kinds)])
+        rewards = 1e3 * problem.worths / ((problem.worths / loose).max() or 1.0) * by_value
         wanted = zip(
             self.demand * (not by_value), problem.needed if by_value else self.demand, strict=True
         )
@@ -96,14 +109,14 @@ class Repertoire:
             bounds=[(0, None)] * (cells + kinds) + list(wanted),
         )
         if not result.success:
-            return np.zeros(cells), self.loose
+            return np.zeros(cells), loose
         duals = -result.ineqlin.marginals
         return result.x[:cells], duals[:-1] / (1 + duals[-1])
 
-    def _costs(self, search: CellSearch) -> tuple[float, float]:
+    def _costs(self, search: CellSearch, edge_factor: float = 1.0) -> tuple[float, float]:
         """The area of one repeat with its share of the edges, and that of a band's two ends."""
         assert search.best is not None
-        site, lost = self.site, 2 * EDGE_LOSS * self._breadth(search)
+        site, lost = self.site, 2 * EDGE_LOSS * edge_factor * self._breadth(search)
         edges = lost / site.length + (0.0 if search.spans else lost / site.width)
         return search.best.area * (1 + edges), lost * site.width
 

@@ -1,0 +1,90 @@
+"""Lays a whole job out: its bands, and the parts that they leave loose."""
+
+import numpy as np
+
+from nest.compiled import Task
+from nest.geometry.plan import Counts, Plan
+from nest.geometry.problem import Problem
+from nest.strategies.filling import completed, main_site, sheets_to_fill
+from nest.strategies.repeats.repertoire import Band, Repertoire
+from nest.strategies.repeats.tiling import suited_to, tiled
+from nest.strategies.windows.bench import WindowBench
+
+# A sheet of fewer parts is filled whole, the largest parts first.
+SMALL_SHEET = 150
+
+
+def laid(
+    bench: WindowBench, repertoire: Repertoire, bands: list[Band], rng: np.random.Generator
+) -> Task[Plan]:
+    problem, suited = bench.problem, []
+    for band in bands:
+        suited.append((yield from suited_to(problem, repertoire.site, band)))
+    if problem.job.objective == "max-value" and suited:
+        suited[-1] = Band(suited[-1].cell, 1.5 * suited[-1].area)
+    if problem.kit is None:
+        plan, copies = (yield from tiled(bench, suited, problem.needed)), problem.needed
+    else:
+        plan, copies = yield from _most_kits(bench, repertoire, suited, problem.kit)
+    return (yield from with_loose(bench, plan, copies - plan.counts, rng))
+
+
+def with_loose(
+    bench: WindowBench, plan: Plan, copies: Counts, rng: np.random.Generator
+) -> Task[Plan]:
+    """`plan` with as many of the `copies` that it misses as the stock takes."""
+    problem = bench.problem
+    if not copies.any():
+        return plan
+    if problem.kit is None and _parts_a_sheet(problem) < SMALL_SHEET:
+        return (yield from completed(bench, plan, rng))
+    return (yield from _in_rows(bench, plan, copies, rng))
+
+
+def _most_kits(
+    bench: WindowBench, repertoire: Repertoire, bands: list[Band], kit: Counts
+) -> Task[tuple[Plan, Counts]]:
+    """The bands for as many kits as leave room for the parts that stay loose."""
+    planned, size = (repertoire.demand / kit).min(), kit @ repertoire.loose
+    low, high, kits, best = 0, int(planned) + 1, int(repertoire.room / size), None
+    for attempt in range(8):
+        kits = min(max(kits, low + 1), high - 1)
+        scaled = [Band(cell, area * kits / planned) for cell, area, _ in bands]
+        plan = yield from tiled(bench, scaled, kits * kit)
+        free = repertoire.room - sum(sheet.site.room() for sheet in plan.sheets)
+        free += sum(s.site.room() - s.site.room(s.length) for s in plan.sheets[-1:])
+        spare = (free - 1.1 * (kits * kit - plan.counts) @ repertoire.loose) / size
+        if spare >= 0 or not low:
+            best = plan, kits * kit
+        low, high = (kits, high) if spare >= 0 else (low, kits)
+        # The ragged end of the last band hides room, so later steps are bolder.
+        kits += int(np.floor(spare * (1 + attempt if spare > 0 else 1)))
+        kits = kits if kits < high or not low else (low + high) // 2
+        if high - low <= 1 or 0 <= spare < 1:
+            break
+    return best or (Plan.bare(bench.problem), kit)
+
+
+def _in_rows(
+    bench: WindowBench, plan: Plan, copies: Counts, rng: np.random.Generator
+) -> Task[Plan]:
+    problem, sheets = bench.problem, []
+    copies, densities = copies.copy(), (problem.worths / problem.areas).round(9)
+    # Where not all will fit, the dearest go first.
+    by_value = problem.job.objective == "max-value"
+    levels = np.unique(np.quantile(densities, (0, 0.4, 0.7, 0.9)))[::-1] if by_value else [0.0]
+    for sheet in sheets_to_fill(plan, copies.sum):
+        for level in levels:
+            some = copies * (densities >= level)
+            copies -= some
+            start = max(sheet.length - 2.0, 0.0) * bool(len(sheet))
+            sheet = yield from bench.laid_loose(sheet, start, some, rng)
+            copies += some
+        sheets.append(sheet)
+    return Plan(problem, sheets)
+
+
+def _parts_a_sheet(problem: Problem) -> float:
+    """About how many the main stock holds."""
+    total, area = float(problem.needed.sum()), float(problem.needed @ problem.areas)
+    return total * min(0.8 * main_site(problem).room() / max(area, 1e-300), 1.0)
