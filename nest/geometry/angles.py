@@ -40,6 +40,11 @@ def allowed_range(part: Part, degrees: float) -> tuple[float, float]:
     return listed - part.tilt, listed + part.tilt
 
 
+def is_allowed(part: Part, degrees: float) -> bool:
+    least, most = allowed_range(part, degrees)
+    return least - 1e-9 <= degrees <= most + 1e-9
+
+
 def flat_angles(hull: Array) -> Array:
     """The angles that lay an edge of the convex `hull` along x. The least width is at one."""
     edges = np.roll(hull, -1, axis=0) - hull

@@ -17,7 +17,7 @@ from nest.strategies.repeats import cluster
 from nest.strategies.repeats.cell_search import CellBench
 from nest.strategies.repeats.interlock import Interlock, Repeats
 from nest.strategies.repeats.laying import laid, with_loose
-from nest.strategies.repeats.repertoire import OUTLOOKS, Band, Repertoire
+from nest.strategies.repeats.repertoire import OUTLOOKS, USUAL, Band, Outlook, Repertoire
 from nest.strategies.windows.bench import WindowBench
 from nest.strategies.windows.improver import Improver
 from nest.strategies.worker import Find, Setup
@@ -122,13 +122,13 @@ class LongRun:
         while self.progress() < until and repertoire.untried:
             yield from self._search_cell(hand)
             yield
-        bands = repertoire.bands()
+        bands = self._bands(USUAL)
         plans = [(yield from self._laid(hand, bands))]
         while self.progress() < WINDOWS_FROM and (yield from self._search_cell(hand)):
             yield
         tried = {frozenset(band.cell for band in bands)}
         for outlook in OUTLOOKS:
-            bands = repertoire.bands(outlook)
+            bands = self._bands(outlook)
             cells = frozenset(band.cell for band in bands)
             if cells and cells not in tried:
                 tried.add(cells)
@@ -136,6 +136,10 @@ class LongRun:
             if self.progress() > LAID_BY:
                 break
         return min(plans, key=lambda plan: plan.in_whole_kits().score)
+
+    def _bands(self, outlook: Outlook) -> list[Band]:
+        with self.lock:
+            return self.repertoire.bands(outlook)
 
     def _laid(self, hand: Hand, bands: list[Band]) -> Task[Plan]:
         plan = yield from laid(hand.windows, self.repertoire, bands, hand.rng)

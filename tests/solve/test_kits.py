@@ -31,7 +31,7 @@ def assert_whole_kits(layout):
 def test_triangles_pair_up_and_tile_a_sheet():
     triangle = nest.Part("half", [(0, 0), (2, 0), (0, 1)], quantity=2, rotations=(0, 180))
     layout = quick(kits_on(sheet(30, 14), [triangle]), 30)
-    assert layout.kits >= 0.95 * 15 * 14
+    assert layout.kits == 15 * 14
     assert_whole_kits(layout)
 
 

@@ -22,6 +22,16 @@ def test_copies_of_one_part_lie_in_pairs():
     assert_sound(layout)
 
 
+@pytest.mark.parametrize("rotations", [(0, 180), (0, 90, 180, 270), "free"])
+def test_trapezoids_do_as_well_as_a_grid_of_pairs(rotations):
+    part = nest.Part("rib", [(0, 0), (10, 0), (6, 4), (0, 4)], quantity=None, rotations=rotations)
+    stock = nest.Stock("sheet", length=250, width=105, quantity=1)
+    layout = quick(nest.Job([part], stock, spacing=0.2, objective="max-value"), 10)
+    # With the spacing, a pair takes 16.49 x 4.2.
+    assert len(layout.placements) >= 2 * 15 * 25
+    assert_sound(layout)
+
+
 def test_one_good_sheet_is_repeated():
     parts = [nest.Part("ell", ELL, quantity=2000), nest.Part("wedge", WEDGE, quantity=3000)]
     layout = quick(nest.Job(parts, nest.Stock("sheet", length=15, width=10)))

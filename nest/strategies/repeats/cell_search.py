@@ -13,6 +13,7 @@ from nest.geometry.sites import Site
 from nest.sqp.cell_model import CellModel
 from nest.strategies import perturb
 from nest.strategies.board import new_poses, put_all
+from nest.strategies.repeats.rows import row_cells
 from nest.strategies.workbench import Workbench
 
 # Centroids may stray this many of their parts' sizes from the cell.
@@ -27,6 +28,8 @@ POLISH_SHARE, ATTEMPTS_A_GOAL = 0.4, 8
 MOST_SLOTS = 4000
 # Of cells of few parts, this many are kept that are up to this much larger than the best.
 MOST_RIVALS, RIVAL_AREA = 24, 1.015
+# Straight rows lose so little at the edges that they may win from this much larger a cell.
+ROW_AREA = 1.08
 
 
 class CellBench(Workbench):
@@ -92,6 +95,7 @@ class CellSearch:
         self.size, self.parts_area = int(counts.sum()), float(counts @ problem.areas)
         self.best: Cell | None = None
         self.rivals: list[Cell] = []  # about as small, and perhaps better at a sheet's edges
+        self.rows: list[Cell] = []
         self.current: Cell | None = None
         self.closest: tuple[Cell, float] | None = None  # of the attempts at the present goal
         self.attempts = self.work = self.polish_work = 0
@@ -100,6 +104,10 @@ class CellSearch:
     def is_perfect(self) -> bool:
         has_choice = self.size > FEW_PARTS or len(self.rivals) == MOST_RIVALS
         return has_choice and self.best is not None and self.best.area < 1.0001 * self.parts_area
+
+    @property
+    def close_rows(self) -> tuple[Cell, ...]:
+        return tuple(row for row in self.rows if self.best and row.area < ROW_AREA * self.best.area)
 
     def advance(self, bench: CellBench, model: CellModel, rng: np.random.Generator) -> Task[None]:
         before = bench.work + model.counts.work
@@ -124,6 +132,12 @@ class CellSearch:
                 self.keep(found[0])
             else:
                 step /= 2
+        if self.size == self.counts.max() == 2 and not self.spans:
+            kind = int(self.counts.argmax())
+            outline = bench.variants.outlines[kind]
+            self.rows = row_cells(self.site, kind, self.problem.kinds[kind], outline)
+            if self.best is None or self.rows[0].area < self.best.area:
+                self.keep(self.rows[0])
 
     def _attempt(self, bench: CellBench, model: CellModel, rng: np.random.Generator) -> Task[None]:
         best, current, closest = self.best, self.current, self.closest

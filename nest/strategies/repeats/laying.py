@@ -49,7 +49,7 @@ def _most_kits(
     low, high, kits, best = 0, int(planned) + 1, int(repertoire.room / size), None
     for attempt in range(8):
         kits = min(max(kits, low + 1), high - 1)
-        scaled = [Band(cell, area * kits / planned) for cell, area, _ in bands]
+        scaled = [Band(band.cell, band.area * kits / planned) for band in bands]
         plan = yield from tiled(bench, scaled, kits * kit)
         free = repertoire.room - sum(sheet.site.room() for sheet in plan.sheets)
         free += sum(s.site.room() - s.site.room(s.length) for s in plan.sheets[-1:])

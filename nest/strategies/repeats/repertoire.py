@@ -15,7 +15,8 @@ from nest.geometry.plan import Counts
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
 from nest.shapes import Array
-from nest.strategies.repeats.cell_search import CellSearch
+from nest.strategies.repeats.cell_search import FEW_PARTS, CellSearch
+from nest.strategies.repeats.linear import solved_linear
 
 LEAST_REPEATS, MOST_KINDS, MOST_CELLS = 4, 60, 150
 # Parts in a cell that repeats both ways, and in one that spans the stock.
@@ -44,6 +45,7 @@ class Band(NamedTuple):
     cell: Cell
     area: float
     rivals: tuple[Cell, ...] = ()
+    rows: tuple[Cell, ...] = ()
 
 
 class Repertoire:
@@ -89,29 +91,29 @@ class Repertoire:
         if outlook == USUAL:
             self.prices, self.used = prices, [search for search, _, _ in chosen]
         chosen.sort(key=lambda each: -self._breadth(each[0]))
-        return [Band(cell, use * each.parts_area, (*each.rivals,)) for each, cell, use in chosen]
+        return [
+            Band(cell, use * each.parts_area, (*each.rivals,), each.close_rows)
+            for each, cell, use in chosen
+        ]
 
     def _cover(self, contents: Array, costs: Array, loose: Array) -> tuple[Array, Array]:
         """The uses of each cell, and the area that one more copy of each kind would take."""
-        from scipy.optimize import linprog
-
         problem, (kinds, cells) = self.problem, contents.shape
         by_value = problem.job.objective == "max-value"
         areas = np.concatenate([costs, loose, np.zeros(kinds)])
         rewards = 1e3 * problem.worths / ((problem.worths / loose).max() or 1.0) * by_value
-        wanted = zip(
-            self.demand * (not by_value), problem.needed if by_value else self.demand, strict=True
-        )
-        result = linprog(
+        least, most = (np.zeros(kinds), problem.needed) if by_value else (self.demand, self.demand)
+        found = solved_linear(
             areas - np.append(np.zeros(cells + kinds), rewards),
             np.vstack([np.hstack([-contents, -np.eye(kinds), np.eye(kinds)]), areas * by_value]),
             np.append(np.zeros(kinds), min(self.room, 1e15)),
-            bounds=[(0, None)] * (cells + kinds) + list(wanted),
+            np.append(np.zeros(cells + kinds), least),
+            np.append(np.full(cells + kinds, np.inf), most),
         )
-        if not result.success:
+        if found is None:
             return np.zeros(cells), loose
-        duals = -result.ineqlin.marginals
-        return result.x[:cells], duals[:-1] / (1 + duals[-1])
+        values, prices = found
+        return values[:cells], prices[:-1] / (1 + prices[-1])
 
     def _costs(self, search: CellSearch, edge_factor: float = 1.0) -> tuple[float, float]:
         """The area of one repeat with its share of the edges, and that of a band's two ends."""
@@ -131,6 +133,8 @@ class Repertoire:
         (cost, ends), repeats = self._costs(search), self._repeats(search.counts)
         worth = self.prices @ search.counts / (cost + ends / repeats)
         promise = PROMISE / math.sqrt(1 + search.attempts / (4 * search.size)) * adventurous
+        if search.size <= FEW_PARTS:  # Its attempts are fresh starts, and the first say little.
+            promise *= 1 + 2 / max(search.attempts, 1)
         share = min(repeats * search.parts_area / (self.demand @ self.problem.areas), 1.0)
         hope = max(worth + promise - 0.98, 1e-4) + 0.03 * (search in self.used)
         return float(share * hope * search.size**0.25)
@@ -145,7 +149,9 @@ class Repertoire:
     def _first_contents(self) -> Iterator[tuple[Counts, bool]]:
         """The job's own mix, both ways, and then a pair of each kind."""
         demand, areas = self.demand, self.problem.areas
-        if len(areas) > 1:
+        if len(areas) == 1:
+            yield np.array([2]), False
+        else:
             yield self._mix(min(len(areas), MOST_IN_CELL // 2), MOST_IN_CELL), False
         breadth = np.average(self.breadths, weights=demand * areas + 1e-12)
         across = self.site.width * breadth * demand.sum() / max(demand @ self.loose, 1e-12)

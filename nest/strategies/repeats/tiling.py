@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nest.compiled import Task
-from nest.geometry.angles import allowed_range, flat_angles
+from nest.geometry.angles import flat_angles, is_allowed
 from nest.geometry.cell import Cell
 from nest.geometry.kinds import FIT_SLACK
 from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in, count_kinds, within_counts
@@ -22,6 +22,8 @@ from nest.strategies.windows.bench import WindowBench
 JUDGED_PARTS, OFFSETS = 6000, 12
 # Rival cells are judged on this many, in bands of up to ten times as many.
 FEW_JUDGED = 800
+# A band of this share of a sheet is judged as if it filled it.
+NEARLY_ALL = 0.85
 # Patterns are laid in stretches of at least this length.
 STRETCH = 20.0
 
@@ -32,7 +34,7 @@ def tiled(bench: WindowBench, bands: list[Band], copies: Counts) -> Task[Plan]:
     for sheet in sheets_to_fill(Plan.bare(problem), lambda: [band.area for band in waiting]):
         sheets.append(sheet)
         while waiting:
-            cell, area, _ = waiting[0]
+            cell, area = waiting[0].cell, waiting[0].area
             kinds = np.unique(cell.parts.kinds)
             area = min(area, float(left[kinds] @ problem.areas[kinds]))
             laid = _band(bench, sheets[-1], cell, area, left)
@@ -50,17 +52,18 @@ def tiled(bench: WindowBench, bands: list[Band], copies: Counts) -> Task[Plan]:
 
 def suited_to(problem: Problem, site: Site, band: Band) -> Task[Band]:
     """With the one of its cells that loses least at the edges of `site`."""
-    length = min(band.area / site.width, site.length)
-    share = FEW_JUDGED / max(band.area / problem.areas[band.cell.parts.kinds].mean(), 1.0)
-    box, areas = (
-        np.array([0.0, 0.0, min(max(length * min(share, 1), 3), site.length), site.width]),
-        [],
+    cell, areas = band.cell, problem.areas[band.cell.parts.kinds]
+    count, length = (
+        max(band.area / areas.mean(), 1.0),
+        band.area / areas.sum() * cell.area / site.width,
     )
-    cells = [band.cell, *band.rivals] if share > 0.1 else [band.cell]
-    for cell in cells if len(cells) > 1 else ():
-        areas.append(max(_best_offset(problem, e, box)[0] for e in alignments(problem, cell)))
-        yield
-    return Band(cells[int(np.argmax(areas))] if areas else band.cell, band.area)
+    if count < 10 * FEW_JUDGED:
+        stretch = min(length, site.length) * min(FEW_JUDGED / count, 1)
+        cell = yield from _fullest(problem, site, [cell, *band.rivals], stretch)
+    # Rows gain by ending square, which shows only on the whole of a sheet.
+    stretch = site.length if length > NEARLY_ALL * site.length else length
+    stretch = min(stretch, length * JUDGED_PARTS / count)
+    return Band((yield from _fullest(problem, site, [cell, *band.rows], stretch)), band.area)
 
 
 def alignments(problem: Problem, cell: Cell, with_edges: bool = True) -> Iterator[Cell]:
@@ -94,10 +97,18 @@ def are_within(boxes: Array, box: Array) -> NDArray[np.bool_]:
     return np.asarray(((boxes - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1))
 
 
+def _fullest(problem: Problem, site: Site, cells: list[Cell], length: float) -> Task[Cell]:
+    """The one that puts the most on about this `length` of `site`."""
+    box, areas = np.array([0.0, 0.0, min(max(length, 3), site.length), site.width]), []
+    for cell in cells if len(cells) > 1 else ():
+        areas.append(max(_best_offset(problem, e, box)[0] for e in alignments(problem, cell)))
+        yield
+    return cells[int(np.argmax(areas or [0]))]
+
+
 def _is_allowed(problem: Problem, parts: Arrangement) -> bool:
     angles = zip(parts.kinds.tolist(), parts.degrees.tolist(), strict=True)
-    ranges = ((angle, *allowed_range(problem.kinds[kind].part, angle)) for kind, angle in angles)
-    return all(least - 1e-9 <= angle <= most + 1e-9 for angle, least, most in ranges)
+    return all(is_allowed(problem.kinds[kind].part, angle) for kind, angle in angles)
 
 
 def _band(
