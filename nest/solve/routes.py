@@ -1,8 +1,8 @@
 """Picks the engines for a job."""
 
-import math
+import numpy as np
 
-from nest.job import Job, Part
+from nest.job import Job
 from nest.layout import Layout
 from nest.solve import sizes
 from nest.solve.budget import Budget
@@ -12,6 +12,9 @@ from nest.solve.relay import Callback, Engine, Relay, Runner
 
 # Of the time: for a saw's plan, and for patterns and windows, before the general engine goes on.
 SAW_SHARE, PATTERN_SHARE = 0.6, 0.5
+# Parts that nearly fill their boxes also gain by a saw's plan, which then gets less of the time.
+# The more kinds, the slower the general engine, and the less they need to fill.
+BOX_KINDS, BOX_FILLS, BOX_SHARE = (40, 100, 500), (0.945, 0.9, 0.85), 0.3
 # From this many parts on, the general engine no longer gets round a sheet or a job in time.
 LARGE = 400
 # Patterns are tried from this many parts on a sheet, with this many copies of each.
@@ -47,7 +50,8 @@ def has_locks(saved: Layout | None) -> bool:
 
 def suits_a_saw(job: Job) -> bool:
     plain = all(stock.squared().outline is None and not stock.flaws for stock in job.stock)
-    return job.is_sawn or (plain and all(map(_is_rectangle, job.parts)))
+    least_fill = float(np.interp(len(job.parts), BOX_KINDS, BOX_FILLS))
+    return job.is_sawn or (plain and sizes.box_fill(job) >= least_fill)
 
 
 def _for_shapes(job: Job, saved: Layout | None) -> Engine:
@@ -84,7 +88,8 @@ def unbatched(job: Job, saved: Layout | None) -> Engine:
 
 class SawFirst(Relay):
     def run_all(self, job: Job, saved: Layout | None) -> None:
-        self.leg(_sawing, job, saved, self.budget.share(SAW_SHARE))
+        share = SAW_SHARE if sizes.box_fill(job) > 1 - 1e-9 else BOX_SHARE
+        self.leg(_sawing, job, saved, self.budget.share(share))
         assert self.best is not None
         if self.best.unplaced or self.wants_more():
             self.leg(unbatched(job, self.best), job, self.best, self.budget.share(1.0))
@@ -95,11 +100,6 @@ class LargeFirst(Relay):
         self.leg(large, job, saved, self.budget.share(PATTERN_SHARE))
         if self.wants_more():
             self.leg(_searching, job, self.best, self.budget.share(1.0))
-
-
-def _is_rectangle(part: Part) -> bool:
-    square = part.rotations == "free" or any(angle % 90 == 0 for angle in part.rotations)
-    return square and part.area >= (1 - 1e-9) * math.prod(part.size)
 
 
 # Each engine takes a while to import, so only the one that runs is.

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import shapely
+
 from nest.job import Job, Stock
 from nest.layout import Sheet
 
@@ -46,6 +48,19 @@ def typical_copies(job: Job) -> float:
 
 def area_of(job: Job, copies: Sequence[float]) -> float:
     return sum(part.area * count for part, count in zip(job.parts, copies, strict=True)) or 1e-300
+
+
+def box_fill(job: Job) -> float:
+    """The share of their boxes that the parts take, with the holes that no part can lie in."""
+    if not all(p.rotations == "free" or any(a % 90 == 0 for a in p.rotations) for p in job.parts):
+        return 0.0
+    outer = [shapely.Polygon(part.polygon.exterior).area for part in job.parts]
+    least_hole, taken, boxes = min(outer) if job.parts_in_holes else math.inf, 0.0, 1e-300
+    for part, area, copies in zip(job.parts, outer, likely_copies(job), strict=True):
+        holes = (shapely.Polygon(ring).area for ring in part.polygon.interiors)
+        taken += copies * (area - sum(hole for hole in holes if hole >= least_hole))
+        boxes += copies * math.prod(part.size)
+    return taken / boxes
 
 
 def main_stock(job: Job) -> Stock:

@@ -229,3 +229,14 @@ def test_thousands_of_tiles_end_as_a_block():
     layout = quick(nest.Job([panel(1, 1, 5100)], stock, cuts="guillotine"), 10)
     assert [sheet.count for sheet in layout.sheets] == [2]
     assert shapely.total_bounds(layout.polygons)[2] == 5100 / 2 / 50
+
+
+def test_plates_with_round_corners_and_holes_start_from_the_saws_plan():
+    plate = shapely.box(5, 5, 225, 135).buffer(5, 4) - shapely.Point(30, 30).buffer(6, 4)
+    stock = nest.Stock("sheet", length=2500, width=1250, quantity=1)
+    job = nest.Job(
+        [nest.Part("plate", plate, quantity=None)], stock, spacing=3, objective="max-value"
+    )
+    layout = quick(job, 3)
+    assert len(layout.placements) >= 90  # A plain grid holds 80, or 85 if turned.
+    assert_sound(layout)
