@@ -2,8 +2,10 @@
 
 import logging
 import math
+import sys
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count
 
 import numpy as np
@@ -25,6 +27,23 @@ from nest.solve.options import Options
 from nest.solve.ranking import is_better
 from nest.solve.statistics import statistics_of
 from nest.solve.warm_up import ensure_compiled
+
+SWITCH_SECONDS = 1e-4
+
+
+@contextmanager
+def _quick_thread_switches() -> Iterator[None]:
+    """Column generation gives up the interpreter's lock in thousands of short calls.
+
+    Beside a search that runs Python, it would wait 5 ms after each, and take 30 times as long.
+    """
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(SWITCH_SECONDS)
+    try:
+        yield
+    finally:
+        if usual > 2 * SWITCH_SECONDS:  # Otherwise another solve is under way, and restores it.
+            sys.setswitchinterval(usual)
 
 
 class Sawing:
@@ -69,7 +88,8 @@ class Sawing:
             searches = methods.auto(desk, rngs, options.workers)
         else:
             searches = [methods.named(options.method, desk, next(rngs))]
-        self.crew.run(searches, budget.spent)
+        with _quick_thread_switches():
+            self.crew.run(searches, budget.spent)
 
     def _show(self) -> None:
         plan, strategy, before = self.desk.plan, self.desk.strategy, self.budget.elapsed

@@ -1,3 +1,4 @@
+import sys
 from functools import cache
 from itertools import product
 from operator import add
@@ -9,6 +10,7 @@ from shapes import assert_sound, quick
 
 import nest
 from nest.layout import copies_in
+from nest.solve.crew import Crew
 from nest.solve.options import PANEL_METHODS
 
 
@@ -240,3 +242,11 @@ def test_plates_with_round_corners_and_holes_start_from_the_saws_plan():
     layout = quick(job, 3)
     assert len(layout.placements) >= 90  # A plain grid holds 80, or 85 if turned.
     assert_sound(layout)
+
+
+def test_threads_switch_quickly_during_a_saws_search_only(monkeypatch):
+    usual, seen = sys.getswitchinterval(), []
+    monkeypatch.setattr(Crew, "run", lambda *_: seen.append(sys.getswitchinterval()))
+    quick(one_sheet([panel(7, 2), panel(4, 3)], 11, 11))
+    assert max(seen) < usual / 10
+    assert sys.getswitchinterval() == usual
