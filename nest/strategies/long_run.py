@@ -57,8 +57,8 @@ class LongRun:
         repeats: Repeats | None,
     ) -> None:
         self.problem, self.start, self.progress = problem, start, progress
-        self.site, self.lock = main_site(problem), threading.Lock()
-        self.repertoire = Repertoire(problem, self.site)
+        self.lock = threading.Lock()
+        self.repertoire = Repertoire(problem, main_site(problem))
         self.interlock = Interlock(start, repeats) if start and repeats else None
         self.best: Find | None = None
         self.improver: Improver | None = None

@@ -33,12 +33,24 @@ def with_loose(
     bench: WindowBench, plan: Plan, copies: Counts, rng: np.random.Generator
 ) -> Task[Plan]:
     """`plan` with as many of the `copies` that it misses as the stock takes."""
-    problem = bench.problem
+    problem, sheets = bench.problem, []
     if not copies.any():
         return plan
     if problem.kit is None and _parts_a_sheet(problem) < SMALL_SHEET:
         return (yield from completed(bench, plan, rng))
-    return (yield from _in_rows(bench, plan, copies, rng))
+    copies, densities = copies.copy(), (problem.worths / problem.areas).round(9)
+    # Where not all will fit, the dearest go first.
+    by_value = problem.job.objective == "max-value"
+    levels = np.unique(np.quantile(densities, (0, 0.4, 0.7, 0.9)))[::-1] if by_value else [0.0]
+    for sheet in sheets_to_fill(plan, copies.sum):
+        for level in levels:
+            some = copies * (densities >= level)
+            copies -= some
+            start = max(sheet.length - 2.0, 0.0) * bool(len(sheet))
+            sheet = yield from bench.laid_loose(sheet, start, some, rng)
+            copies += some
+        sheets.append(sheet)
+    return Plan(problem, sheets)
 
 
 def _most_kits(
@@ -63,25 +75,6 @@ def _most_kits(
         if high - low <= 1 or 0 <= spare < 1:
             break
     return best or (Plan.bare(bench.problem), kit)
-
-
-def _in_rows(
-    bench: WindowBench, plan: Plan, copies: Counts, rng: np.random.Generator
-) -> Task[Plan]:
-    problem, sheets = bench.problem, []
-    copies, densities = copies.copy(), (problem.worths / problem.areas).round(9)
-    # Where not all will fit, the dearest go first.
-    by_value = problem.job.objective == "max-value"
-    levels = np.unique(np.quantile(densities, (0, 0.4, 0.7, 0.9)))[::-1] if by_value else [0.0]
-    for sheet in sheets_to_fill(plan, copies.sum):
-        for level in levels:
-            some = copies * (densities >= level)
-            copies -= some
-            start = max(sheet.length - 2.0, 0.0) * bool(len(sheet))
-            sheet = yield from bench.laid_loose(sheet, start, some, rng)
-            copies += some
-        sheets.append(sheet)
-    return Plan(problem, sheets)
 
 
 def _parts_a_sheet(problem: Problem) -> float:

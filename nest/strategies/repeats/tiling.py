@@ -52,11 +52,8 @@ def tiled(bench: WindowBench, bands: list[Band], copies: Counts) -> Task[Plan]:
 
 def suited_to(problem: Problem, site: Site, band: Band) -> Task[Band]:
     """With the one of its cells that loses least at the edges of `site`."""
-    cell, areas = band.cell, problem.areas[band.cell.parts.kinds]
-    count, length = (
-        max(band.area / areas.mean(), 1.0),
-        band.area / areas.sum() * cell.area / site.width,
-    )
+    cell, length = band.cell, _length_of(problem, site, band.cell, band.area)
+    count = max(band.area / problem.areas[cell.parts.kinds].mean(), 1.0)
     if count < 10 * FEW_JUDGED:
         stretch = min(length, site.length) * min(FEW_JUDGED / count, 1)
         cell = yield from _fullest(problem, site, [cell, *band.rivals], stretch)
@@ -97,13 +94,20 @@ def are_within(boxes: Array, box: Array) -> NDArray[np.bool_]:
     return np.asarray(((boxes - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1))
 
 
+def _length_of(problem: Problem, site: Site, cell: Cell, area: float) -> float:
+    """Of a band of `cell` across `site` that holds this `area` of parts."""
+    return float(area / problem.areas[cell.parts.kinds].sum() * cell.area / site.width)
+
+
 def _fullest(problem: Problem, site: Site, cells: list[Cell], length: float) -> Task[Cell]:
     """The one that puts the most on about this `length` of `site`."""
+    if len(cells) == 1:
+        return cells[0]
     box, areas = np.array([0.0, 0.0, min(max(length, 3), site.length), site.width]), []
-    for cell in cells if len(cells) > 1 else ():
+    for cell in cells:
         areas.append(max(_best_offset(problem, e, box)[0] for e in alignments(problem, cell)))
         yield
-    return cells[int(np.argmax(areas or [0]))]
+    return cells[int(np.argmax(areas))]
 
 
 def _is_allowed(problem: Problem, parts: Arrangement) -> bool:
@@ -117,7 +121,7 @@ def _band(
     """Parts of the pattern after those of `sheet`: about `area` of them, or up to its end."""
     problem, site, laid = bench.problem, sheet.site, Arrangement.of(sheet.site)
     start = sheet.length + problem.spacing if len(sheet) else 0.0
-    length = area / problem.areas[cell.parts.kinds].sum() * cell.area / site.width
+    length = _length_of(problem, site, cell, area)
     judged = max(JUDGED_PARTS * cell.area / len(cell.parts) / site.width, 2.0)
     box = np.array([start, 0.0, min(start + min(length, judged) + 1, site.length), site.width])
     cell = max(
