@@ -9,7 +9,9 @@
 from nest import datasets
 from nest.check import Fault, check
 from nest.compare import Change, Difference, diff
-from nest.errors import (
+from nest.formats import read, read_layout
+from nest.geometry.remnants import remnants
+from nest.model.errors import (
     InputError,
     Interrupted,
     InvalidLayoutError,
@@ -17,12 +19,12 @@ from nest.errors import (
     OutputError,
     UnsupportedError,
 )
-from nest.formats import read, read_layout
-from nest.guillotine import Cut
-from nest.job import Flaw, Job, Part, Stock
-from nest.layout import Layout, Placement, Sheet, Statistics, Unplaced
+from nest.model.guillotine import Cut
+from nest.model.job import Job
+from nest.model.layout import Layout, Placement, Sheet, Statistics, Unplaced
+from nest.model.part import Part
+from nest.model.stock import Flaw, Stock
 from nest.rect.corrugator import Schedule, corrugate
-from nest.remnants import remnants
 from nest.solve import max_depth, polish, solve
 from nest.solve.circuit_boards import CircuitBoards, circuit_boards
 from nest.solve.patterns import Pattern, patterns

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from nest.errors import InputError
 from nest.formats import read
-from nest.job import Job
-from nest.validate import shown
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.validate import shown
 
 __all__ = ["load", "names"]
 

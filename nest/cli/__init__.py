@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from nest.cli.commands import app
 from nest.cli.terminal import BAD_INPUT, Warnings, say
-from nest.errors import NestError
+from nest.model.errors import NestError
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

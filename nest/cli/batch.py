@@ -16,13 +16,13 @@ from nest.cli.orders import HEADING, SUMMARY, Order, layout_at, orders_in
 from nest.cli.search_flags import SearchFlags
 from nest.cli.searching import searched
 from nest.cli.terminal import BAD_INPUT, UNPLACED, say
-from nest.errors import InputError, OutputError
 from nest.formats import writing
 from nest.formats.lists.csv_out import csv_of
 from nest.formats.output import write_bytes
+from nest.model.errors import InputError, OutputError
+from nest.model.validate import about, shown
 from nest.report.words import counted
 from nest.solve.scheduler import connected, threads_by_worker
-from nest.validate import about, shown
 
 INTERRUPTED = 130
 POLL_SECONDS = 0.05

@@ -16,13 +16,13 @@ from nest.cli.search_flags import SearchFlags
 from nest.cli.searching import searched
 from nest.cli.sources import sources_named
 from nest.cli.terminal import FAULT, UNPLACED, say, say_table
-from nest.errors import InputError
 from nest.formats import writing
 from nest.formats.options import Length
+from nest.model.errors import InputError
+from nest.model.validate import about
 from nest.report.faults import fault_picture
 from nest.report.words import counted, shortened
 from nest.solve.solvable import require_parts
-from nest.validate import about
 
 MOST_FAULTS_SHOWN = 50
 

@@ -10,12 +10,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from nest import validate
-from nest.errors import InputError
 from nest.formats.options import Length, ReadOptions
-from nest.job import Job, Stock, clean_units
-from nest.job.part import clean_rotations
-from nest.validate import about, shown
+from nest.model import validate
+from nest.model.errors import InputError
+from nest.model.job import Job, clean_units
+from nest.model.part import clean_rotations
+from nest.model.stock import Stock
+from nest.model.validate import about, shown
 
 Inputs = Annotated[
     list[str],

@@ -8,13 +8,15 @@ from typing import Any
 
 from nest.cli.flags import JobFlags
 from nest.cli.sources import Source
-from nest.errors import InputError
 from nest.formats import Document, read_stock
-from nest.job import MILLIMETRES_IN, Job, Part, Stock, clean_units
-from nest.layout import Layout, Sheet
+from nest.model.errors import InputError
+from nest.model.job import MILLIMETRES_IN, Job, clean_units
+from nest.model.layout import Layout, Sheet
+from nest.model.part import Part
+from nest.model.stock import Stock
+from nest.model.units import factor_between, job_in, sheets_times
+from nest.model.validate import about, shown
 from nest.report.words import with_units
-from nest.units import factor_between, job_in, sheets_times
-from nest.validate import about, shown
 
 warn = logging.getLogger("nest").warning
 # Stock outside these sizes suggests a mistake in units.

@@ -10,10 +10,10 @@ from nest.cli.flags import JobFlags
 from nest.cli.inputs import gather
 from nest.cli.outputs import LayoutFiles
 from nest.cli.sources import sources_named
-from nest.errors import InputError
 from nest.formats import nest_json, writing
 from nest.formats.reading import DRAWINGS, LISTS
-from nest.layout import copies_in
+from nest.model.errors import InputError
+from nest.model.layout import copies_in
 
 JOBS = (*LISTS, ".json", ".xml")
 SUMMARY = "summary.csv"

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import nest
 from nest.cli.terminal import say
-from nest.errors import OutputError
 from nest.formats import writing
+from nest.model.errors import OutputError
 
 MOST_FILES_NAMED = 8
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from nest import validate
+from nest.model import validate
 from nest.solve.options import METHODS, Options
 
 

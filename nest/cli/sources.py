@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nest import datasets
-from nest.errors import InputError
 from nest.formats import Document, read_document
 from nest.formats.options import ReadOptions
 from nest.formats.reading import DRAWINGS
-from nest.validate import about
+from nest.model.errors import InputError
+from nest.model.validate import about
 
 
 class Source(NamedTuple):

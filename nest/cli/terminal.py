@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from typing import Self, TextIO
 
-from nest.layout import Layout
+from nest.model.layout import Layout
 from nest.report.words import printable
 
 FAULT, BAD_INPUT, UNPLACED = 1, 2, 3  # exit statuses

@@ -4,15 +4,15 @@ from collections import Counter
 from dataclasses import dataclass, field
 from os import PathLike
 
-from nest import validate
 from nest.compare.matching import Change, Matcher, Pairing
 from nest.compare.overlay import overlay_of
-from nest.errors import InputError
 from nest.formats.writing import write_picture
-from nest.layout import Layout, tolerance_of
+from nest.model import validate
+from nest.model.errors import InputError
+from nest.model.layout import Layout, tolerance_of
+from nest.model.units import factor_between, job_in, sheets_times
+from nest.model.validate import shown
 from nest.report.words import printable
-from nest.units import factor_between, job_in, sheets_times
-from nest.validate import shown
 
 __all__ = ["Change", "Difference", "diff"]
 

@@ -10,8 +10,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from nest.job import Part
-from nest.layout import (
+from nest.model.layout import (
     Layout,
     Placement,
     copies_in,
@@ -20,9 +19,10 @@ from nest.layout import (
     stock_of,
     tolerance_of,
 )
+from nest.model.part import Part
+from nest.model.shapes import Array
+from nest.model.validate import shown
 from nest.report.words import with_units
-from nest.shapes import Array
-from nest.validate import shown
 
 # Beyond this many pairs, parts are matched in order along x and not by least movement.
 MOST_PAIRS = 10_000_000

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import shapely
 
 from nest.compare.matching import Change, Pairing, Where
-from nest.layout import Layout, outline_of, polygons_on
+from nest.model.layout import Layout, outline_of, polygons_on
 from nest.report import colours
 from nest.report.picture import Picture, add_outlines, include_strays, picture_of
 from nest.report.scene import folded, pages_of, scene_of

@@ -4,10 +4,12 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
-from nest import limits, validate
-from nest.errors import InputError, UnsupportedError
-from nest.job import Job, Part, Stock
-from nest.validate import about, shown
+from nest.model import limits, validate
+from nest.model.errors import InputError, UnsupportedError
+from nest.model.job import Job
+from nest.model.part import Part
+from nest.model.stock import Stock
+from nest.model.validate import about, shown
 
 
 def job_from(root: Element) -> Job:

@@ -4,10 +4,11 @@ from collections import Counter
 
 import shapely
 
-from nest.errors import OutputError
 from nest.formats.json_fields import Json
-from nest.job import Part, Stock
-from nest.layout import Layout, Placement, Sheet, end_of, stock_of
+from nest.model.errors import OutputError
+from nest.model.layout import Layout, Placement, Sheet, end_of, stock_of
+from nest.model.part import Part
+from nest.model.stock import Stock
 
 
 def layout_json(layout: Layout) -> Json:

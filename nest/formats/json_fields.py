@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from nest.errors import InputError
-from nest.validate import shown
+from nest.model.errors import InputError
+from nest.model.validate import shown
 
 Json = dict[str, Any]
 

@@ -3,14 +3,16 @@
 from dataclasses import asdict
 from typing import Any
 
-from nest import limits, validate
-from nest.errors import InputError
 from nest.formats.drawing_json import drawing_from, drawing_json
 from nest.formats.json_fields import Json, fields
-from nest.guillotine import Cut
-from nest.job import Flaw, Job, Part, Stock
-from nest.layout import Layout, Notes, Placement, Sheet, Unplaced, notes_of, with_notes
-from nest.validate import about, shown
+from nest.model import limits, validate
+from nest.model.errors import InputError
+from nest.model.guillotine import Cut
+from nest.model.job import Job
+from nest.model.layout import Layout, Notes, Placement, Sheet, Unplaced, notes_of, with_notes
+from nest.model.part import Part
+from nest.model.stock import Flaw, Stock
+from nest.model.validate import about, shown
 
 JOB_FORMAT = "nest-job/1"
 LAYOUT_FORMAT = "nest-layout/1"

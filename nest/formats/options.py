@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from nest import validate
-from nest.errors import InputError
 from nest.formats.lists.cells import Numbers
-from nest.job import clean_units
-from nest.units import converted, factor_between
-from nest.validate import shown
+from nest.model import validate
+from nest.model.errors import InputError
+from nest.model.job import clean_units
+from nest.model.units import converted, factor_between
+from nest.model.validate import shown
 
 _LENGTH = re.compile(r'\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(mm|cm|m|in|")?\s*', re.I)
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from nest.errors import InputError, OutputError
-from nest.validate import shown
+from nest.model.errors import InputError, OutputError
+from nest.model.validate import shown
 
 FilePath = str | os.PathLike[str]
 

@@ -5,16 +5,17 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from nest.errors import InputError
 from nest.formats import esicup, jagua, json_fields, nest_json
 from nest.formats.options import ReadOptions
 from nest.formats.output import FilePath, as_path
 from nest.formats.text import read_text
 from nest.formats.xml_text import parse_xml
-from nest.job import Job, Stock
-from nest.layout import Layout
-from nest.units import job_in
-from nest.validate import about, shown
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.layout import Layout
+from nest.model.stock import Stock
+from nest.model.units import job_in
+from nest.model.validate import about, shown
 
 DRAWINGS, LISTS = (".dxf", ".svg"), (".csv", ".tsv", ".xlsx", ".xlsm")
 READABLE = "nest reads DXF, SVG, CSV, xlsx, its own JSON, jagua-rs JSON and ESICUP XML."

@@ -5,8 +5,8 @@ import logging
 import re
 from pathlib import Path
 
-from nest import limits
-from nest.errors import InputError
+from nest.model import limits
+from nest.model.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -4,12 +4,12 @@ from collections.abc import Collection
 from pathlib import Path
 
 from nest.check import check
-from nest.errors import InvalidLayoutError, OutputError
 from nest.formats import jagua_out, json_fields, nest_json
 from nest.formats.lists.csv_out import placements_csv
 from nest.formats.output import FilePath, as_path, require_writable, write_bytes
-from nest.job import Job
-from nest.layout import Layout, copies_in
+from nest.model.errors import InvalidLayoutError, OutputError
+from nest.model.job import Job
+from nest.model.layout import Layout, copies_in
 from nest.report.picture import Picture, picture_of
 from nest.report.plot import picture_for, png_of
 from nest.report.scene import Page, pages_of, preview_of, scene_of

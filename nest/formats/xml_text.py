@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from nest.errors import InputError
+from nest.model.errors import InputError
 
 
 def parse_xml(text: str) -> Element:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from nest.job import Part
-from nest.shapes import Array
+from nest.model.part import Part
+from nest.model.shapes import Array
 
 MOST_FLAT_ANGLES = 256
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nest.geometry.plan import Arrangement, Counts
-from nest.layout import turning
-from nest.shapes import Array
+from nest.model.layout import turning
+from nest.model.shapes import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from nest.geometry.angles import MOST_FLAT_ANGLES, flat_angles, roomiest_angle, sizes_at
 from nest.geometry.outline import without_small_holes, without_straight_points
-from nest.job import Job, Part, Stock
-from nest.validate import shown
+from nest.model.job import Job
+from nest.model.part import Part
+from nest.model.stock import Stock
+from nest.model.validate import shown
 
 # A part may be this much larger than its stock, which is well inside the tolerance of the check.
 FIT_SLACK = 4e-7

@@ -9,7 +9,7 @@ from nest.geometry.angles import allowed_range
 from nest.geometry.plan import Arrangement, Plan
 from nest.geometry.problem import Locks, Problem
 from nest.geometry.sites import Site
-from nest.layout import Layout, Placement, Sheet, Unplaced, stock_of, turning
+from nest.model.layout import Layout, Placement, Sheet, Unplaced, stock_of, turning
 
 
 def layout_of(plan: Plan) -> Layout:

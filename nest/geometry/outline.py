@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from nest.shapes import largest_piece
+from nest.model.shapes import largest_piece
 
 Point = tuple[float, float]
 

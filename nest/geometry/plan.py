@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from nest.geometry.angles import bounds_at
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
-from nest.shapes import Array
+from nest.model.shapes import Array
 
 Counts = NDArray[np.int64]
 # The share by which each figure of a score must differ to count.

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from nest import limits
-from nest.errors import InputError
 from nest.geometry.kinds import kind_of, misfits
 from nest.geometry.sites import Site, site_of
-from nest.job import Job, Stock
-from nest.layout import Placement
+from nest.model import limits
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.layout import Placement
+from nest.model.stock import Stock
 
 # Beyond this, spacing swamps the parts' own coordinates in the single precision of depth maps.
 MOST_SPACING = 1000.0

@@ -16,9 +16,10 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from nest.geometry.outline import grown, simplified, without_straight_points
-from nest.job import Job, Stock
-from nest.layout import Placement
-from nest.shapes import Array, largest_piece
+from nest.model.job import Job
+from nest.model.layout import Placement
+from nest.model.shapes import Array, largest_piece
+from nest.model.stock import Stock
 
 # The outside reaches this far past the rectangle, so that the way out of it leads inwards.
 RIM = 0.5

@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 
 from nest.compiled import Floats, Ints, Records, records
-from nest.errors import InputError
 from nest.geometry import angles
 from nest.geometry.kinds import FIT_SLACK, Kind
 from nest.geometry.nofit import FULL_TURN, MOST_SHAPES, SHRINK, Shapes, pack_shapes
@@ -16,8 +15,9 @@ from nest.geometry.outline import grown, simplified
 from nest.geometry.plan import Arrangement
 from nest.geometry.problem import SPARE_AREA, Problem
 from nest.geometry.sites import NO_GRADE, Obstacle, Site
-from nest.layout import turning
-from nest.shapes import largest_piece
+from nest.model.errors import InputError
+from nest.model.layout import turning
+from nest.model.shapes import largest_piece
 
 # Angles are as fine as this many depth maps allow. The polish finds those between.
 MAP_BUDGET = 1500

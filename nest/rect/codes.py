@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from nest.compiled import Ints
-from nest.guillotine import Box, groups_of
+from nest.model.guillotine import Box, groups_of
 
 ALONG, ACROSS = -1, -2
 Code = tuple[int, ...]

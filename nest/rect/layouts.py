@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from nest.layout import Layout, Sheet, Unplaced, boxes_on, tolerance_of
+from nest.model.layout import Layout, Sheet, Unplaced, boxes_on, tolerance_of
 from nest.rect.codes import Code, code_from, tree_of
 from nest.rect.order import Order
 from nest.rect.plan import Pattern, Plan

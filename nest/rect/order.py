@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from nest import limits
 from nest.compiled import Floats, Ints
-from nest.errors import InputError
-from nest.job import Job, Part, Stock
-from nest.job.stock import EDGES
-from nest.layout import Placement, tolerance_of
+from nest.model import limits
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.layout import Placement, tolerance_of
+from nest.model.part import Part
+from nest.model.stock import EDGES, Stock
+from nest.model.validate import shown
 from nest.rect.grid import MOST_CELLS, common_unit, exact, step_of
-from nest.validate import shown
 
 NO_GRADE = 2**30
 # Stands for the length of a roll, and for a number that has no limit.

@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from nest.shapes import Array
+from nest.model.shapes import Array
 
 # Runs that must repeat have no clock, so they stop by this.
 MOST_NODES = 3000

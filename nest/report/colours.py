@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from nest.job import Job
-from nest.shapes import Array
+from nest.model.job import Job
+from nest.model.shapes import Array
 
 INK, SOFT_INK = "#2b3035", "#6b7178"
 STOCK, STOCK_EDGE, REMNANT, FADED = "#e9e7e1", "#8a867c", "#ffffff", "#d5d7d9"

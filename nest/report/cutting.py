@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from nest.errors import InvalidLayoutError
-from nest.job import Part
-from nest.job.drawing import Drawing
-from nest.layout import Layout, Sheet, polygons_on
-from nest.tracing import coordinates, traced
-from nest.validate import shown
+from nest.model.drawing import Drawing
+from nest.model.errors import InvalidLayoutError
+from nest.model.layout import Layout, Sheet, polygons_on
+from nest.model.part import Part
+from nest.model.tracing import coordinates, traced
+from nest.model.validate import shown
 
 # The nearest part is sought among this many at a time, so that time grows linearly.
 PARTS_A_STRETCH = 1000

@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from nest.check import Fault
-from nest.layout import Layout, outline_of, polygons_on, stock_of
+from nest.model.layout import Layout, outline_of, polygons_on, stock_of
 from nest.report import colours
 from nest.report.labels import Text, fitted
 from nest.report.picture import Picture, add_outlines, include_strays, picture_of

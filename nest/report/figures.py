@@ -5,10 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nest.job import Job, Part
-from nest.layout import Layout, Sheet, boxes_on, copies_in, end_of, material_of, stock_of, used_area
+from nest.model.job import Job
+from nest.model.layout import (
+    Layout,
+    Sheet,
+    boxes_on,
+    copies_in,
+    end_of,
+    material_of,
+    stock_of,
+    used_area,
+)
+from nest.model.part import Part
+from nest.model.tracing import traced
 from nest.report.words import counted, proof_of, use_of, with_units
-from nest.tracing import traced
 
 SQUARE_METRES_IN = {"mm": 1e-6, "cm": 1e-4, "m": 1.0}
 Facts = list[tuple[str, str]]

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from nest.job import Job, Part
-from nest.job.drawing import Curve
-from nest.layout import Placement
+from nest.model.drawing import Curve
+from nest.model.job import Job
+from nest.model.layout import Placement
+from nest.model.part import Part
 from nest.report.words import shortened
 
 LONGEST_LABEL = 24

@@ -5,7 +5,7 @@ from typing import Any
 
 from reportlab.platypus import KeepTogether, PageBreak, Spacer
 
-from nest.layout import Layout
+from nest.model.layout import Layout
 from nest.report import figures
 from nest.report.colours import colours_of
 from nest.report.pdf_blocks import Figure, document, facts_block, heading, table_block

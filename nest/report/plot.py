@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from nest.layout import Layout
+from nest.model.layout import Layout
+from nest.model.tracing import coordinates
 from nest.report import colours
 from nest.report.labels import width_of
 from nest.report.picture import Picture, picture_of
 from nest.report.scene import Page, Shape, folded, pages_of, scene_of
 from nest.report.words import printable
-from nest.tracing import coordinates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

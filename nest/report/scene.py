@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from nest.job import Job, Stock
-from nest.job.drawing import Drawing
-from nest.layout import (
+from nest.model.drawing import Drawing
+from nest.model.job import Job
+from nest.model.layout import (
     Layout,
     Placement,
     Sheet,
@@ -23,12 +23,13 @@ from nest.layout import (
     stock_of,
     turning,
 )
+from nest.model.shapes import Array
+from nest.model.stock import Stock
 from nest.report import colours
 from nest.report.cutting import cutting_order, drawing_of
 from nest.report.figures import utilization_of
 from nest.report.labels import Labels, Spelling, Text, fitted, width_of
 from nest.report.words import caption_of, counted, printable
-from nest.shapes import Array
 
 # The font size of titles, as a share of the picture's longer side, and at most of a sheet's.
 TITLE, TITLE_ON_SHEET = 0.0115, 0.042

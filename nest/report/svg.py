@@ -6,8 +6,8 @@ from html import escape
 
 import numpy as np
 
-from nest.job.drawing import Curve, Drawing
-from nest.layout import turning
+from nest.model.drawing import Curve, Drawing
+from nest.model.layout import turning
 from nest.report.colours import colours_of
 from nest.report.picture import Picture, annotations_of
 from nest.report.scene import Placed, Scene

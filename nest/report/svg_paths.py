@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from nest.job.drawing import POLYLINES, Curve, arc_centre
-from nest.tracing import parametric
+from nest.model.drawing import POLYLINES, Curve, arc_centre
+from nest.model.tracing import parametric
 
 # Cubics for each span of a curve that is not one itself.
 CUBICS_A_SPAN = 8

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from nest.layout import Layout, end_of, stock_of
+from nest.model.layout import Layout, end_of, stock_of
 
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 

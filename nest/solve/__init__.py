@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 import shapely
 
-from nest.errors import InputError
-from nest.job import Job, Part
-from nest.layout import Layout
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.layout import Layout
+from nest.model.part import Part
+from nest.model.validate import Points, shown
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.routes import engine_for
@@ -18,7 +20,6 @@ from nest.solve.solvable import (
     require_within_reach,
 )
 from nest.solve.spread import Spread
-from nest.validate import Points, shown
 
 
 def solve(

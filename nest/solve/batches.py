@@ -3,8 +3,9 @@
 import math
 from dataclasses import replace
 
-from nest.job import Job, Part
-from nest.layout import Layout, Sheet, copies_in
+from nest.model.job import Job
+from nest.model.layout import Layout, Sheet, copies_in
+from nest.model.part import Part
 from nest.solve import sizes
 from nest.solve.relay import Relay
 from nest.solve.routes import unbatched

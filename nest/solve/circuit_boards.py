@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 
-from nest import validate
-from nest.errors import InputError
-from nest.job import Job, Part, Stock, clean_units
-from nest.job.drawing import Drawing, polyline
-from nest.layout import Layout
+from nest.model import validate
+from nest.model.drawing import Drawing, polyline
+from nest.model.errors import InputError
+from nest.model.job import Job, clean_units
+from nest.model.layout import Layout
+from nest.model.part import Part
+from nest.model.stock import Stock
+from nest.model.units import converted, factor_between
 from nest.solve.budget import Budget
 from nest.solve.options import Options
-from nest.units import converted, factor_between
 
 Size = tuple[float, float]
 # Ho's figures, in inches.

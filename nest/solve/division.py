@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from nest.job import Job
-from nest.layout import Layout, Placement, Sheet, Unplaced
+from nest.model.job import Job
+from nest.model.layout import Layout, Placement, Sheet, Unplaced
 from nest.solve import sizes
 
 # Parts in a section: at least, at best and at most. More take the search too long.

@@ -4,15 +4,15 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from nest import limits
-from nest.errors import InputError
-from nest.job import Job
-from nest.layout import Layout, Sheet, Unplaced, copies_in
+from nest.model import limits
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.layout import Layout, Sheet, Unplaced, copies_in
+from nest.model.validate import shown
 from nest.solve import sizes
 from nest.solve.budget import Budget
 from nest.solve.relay import Callback, Relay
 from nest.solve.routes import engine_for, has_locks, is_of_one_material, large, suits_a_saw
-from nest.validate import shown
 
 # With more parts than this, patterns do better than the general engine.
 PATTERN_PARTS = 150

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-from nest.errors import Interrupted
-from nest.job import Job
-from nest.layout import Layout, Notes, Statistics, material_of, with_notes, with_statistics
+from nest.model.errors import Interrupted
+from nest.model.job import Job
+from nest.model.layout import Layout, Notes, Statistics, material_of, with_notes, with_statistics
 from nest.solve.budget import Budget
 from nest.solve.options import BAR_METHODS, PANEL_METHODS, Options
 from nest.solve.routes import engine_for

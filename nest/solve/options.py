@@ -3,9 +3,9 @@
 import os
 from dataclasses import dataclass
 
-from nest import limits, validate
-from nest.errors import InputError
-from nest.validate import shown, store
+from nest.model import limits, validate
+from nest.model.errors import InputError
+from nest.model.validate import shown, store
 
 SHAPE_METHODS = ("polish", "sqp-swap", "sqp-insert", "slsqp-swap", "slsqp-insert", "cluster")
 PANEL_METHODS = (

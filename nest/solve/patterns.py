@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from nest.errors import InputError
-from nest.job import Job
-from nest.layout import Sheet
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.layout import Sheet
+from nest.model.validate import shown
 from nest.solve.solvable import require_sawable, require_solvable
-from nest.validate import shown
 
 
 class Pattern(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 
-from nest.layout import Layout, copies_in, used_area
+from nest.model.layout import Layout, copies_in, used_area
 
 
 def is_better(layout: Layout, other: Layout) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from nest.check import check
 from nest.geometry.layouts import layout_of
 from nest.geometry.plan import Plan
-from nest.layout import Layout
+from nest.model.layout import Layout
 from nest.solve.budget import Budget
 from nest.strategies.worker import Find
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Protocol
 
 from nest.check import check
-from nest.errors import Interrupted
-from nest.job import Job
-from nest.layout import Layout, Statistics, with_statistics
+from nest.model.errors import Interrupted
+from nest.model.job import Job
+from nest.model.layout import Layout, Statistics, with_statistics
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.ranking import is_better

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nest.job import Job
-from nest.layout import Layout
+from nest.model.job import Job
+from nest.model.layout import Layout
 from nest.solve import sizes
 from nest.solve.budget import Budget
 from nest.solve.division import likely_repeats

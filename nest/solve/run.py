@@ -12,13 +12,13 @@ from threadpoolctl import threadpool_limits
 
 from nest.check import check
 from nest.compiled import Task
-from nest.errors import Interrupted, InvalidLayoutError
 from nest.geometry.layouts import locks_in, plan_of
 from nest.geometry.plan import Plan
 from nest.geometry.problem import Problem
 from nest.geometry.variants import variant_sets
-from nest.job import Job
-from nest.layout import Layout, with_statistics
+from nest.model.errors import Interrupted, InvalidLayoutError
+from nest.model.job import Job
+from nest.model.layout import Layout, with_statistics
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.record import Record

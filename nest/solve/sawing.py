@@ -11,9 +11,9 @@ from itertools import count
 import numpy as np
 
 from nest.check import check
-from nest.errors import Interrupted
-from nest.job import Job
-from nest.layout import Layout, Notes, with_notes, with_statistics
+from nest.model.errors import Interrupted
+from nest.model.job import Job
+from nest.model.layout import Layout, Notes, with_notes, with_statistics
 from nest.rect.bars import methods as bars
 from nest.rect.desk import Desk
 from nest.rect.layouts import layout_of, plan_of

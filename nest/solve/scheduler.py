@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from nest.errors import InputError
-from nest.validate import shown
+from nest.model.errors import InputError
+from nest.model.validate import shown
 
 CONNECT_SECONDS = 10
 

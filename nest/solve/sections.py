@@ -7,8 +7,8 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from nest.job import Job
-from nest.layout import Layout
+from nest.model.job import Job
+from nest.model.layout import Layout
 from nest.solve.division import Division, likely_repeats
 from nest.solve.large import Large
 from nest.solve.ranking import is_better

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import shapely
 
-from nest.job import Job, Stock
-from nest.layout import Sheet
+from nest.model.job import Job
+from nest.model.layout import Sheet
+from nest.model.stock import Stock
 
 USUAL_DENSITY = 0.8
 

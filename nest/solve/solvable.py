@@ -4,14 +4,16 @@ import logging
 import math
 from dataclasses import replace
 
-from nest import limits
 from nest.check import check
-from nest.errors import InputError, UnsupportedError
-from nest.job import Job, Part, Stock
-from nest.layout import Layout
+from nest.model import limits
+from nest.model.errors import InputError, UnsupportedError
+from nest.model.job import Job
+from nest.model.layout import Layout
+from nest.model.part import Part
+from nest.model.stock import Stock
+from nest.model.validate import shown
 from nest.solve.options import BAR_METHODS, PANEL_METHODS
 from nest.solve.sizes import most_kits
-from nest.validate import shown
 
 # Beyond these, one step of the thesis's methods takes many seconds and cannot be cut short.
 MOST_PARTS = {"slsqp": 100, "sqp": 2000, "genetic": 2000, "cluster": 40}

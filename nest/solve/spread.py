@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from nest import limits
-from nest.errors import NestError
-from nest.job import Job
-from nest.layout import Layout, with_statistics
+from nest.model import limits
+from nest.model.errors import NestError
+from nest.model.job import Job
+from nest.model.layout import Layout, with_statistics
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 from nest.solve.ranking import is_better

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol
 
-from nest.layout import Statistics
+from nest.model.layout import Statistics
 from nest.solve.budget import Budget
 from nest.solve.options import Options
 

@@ -8,7 +8,9 @@ from itertools import islice
 import numpy as np
 
 from nest.compiled import cache_folder
-from nest.job import Flaw, Job, Part, Stock
+from nest.model.job import Job
+from nest.model.part import Part
+from nest.model.stock import Flaw, Stock
 from nest.solve.budget import Budget
 
 WEDGE = [(0, 0), (3, 0), (1, 2)]

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from nest import limits
 from nest.compiled import Floats, Ints, Task
 from nest.geometry.plan import Arrangement, Counts, Plan, count_kinds
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
+from nest.model import limits
 from nest.strategies.workbench import Workbench
 
 

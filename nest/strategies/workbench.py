@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nest import limits
 from nest.compiled import Floats, Ints, Records, Task, records
 from nest.compiled.random import random_state
 from nest.geometry.angles import difference
@@ -15,6 +14,7 @@ from nest.geometry.plan import Arrangement, Counts, turned_bounds
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
 from nest.geometry.variants import Variants
+from nest.model import limits
 from nest.strategies.board import new_board, new_poses, put_all, rate_poses
 from nest.strategies.construct import construct, new_cursor
 from nest.strategies.separate import RUNNING, begin, new_separation, separate

@@ -5,7 +5,7 @@ from os import PathLike
 from nest.compare import diff
 from nest.formats import read_layout
 from nest.formats.output import as_path
-from nest.layout import Layout
+from nest.model.layout import Layout
 
 __all__ = ["assert_matches"]
 

@@ -7,7 +7,7 @@ from itertools import count
 
 import pytest
 
-from nest.layout import Layout
+from nest.model.layout import Layout
 from nest.testing import assert_matches
 
 

@@ -4,8 +4,8 @@ import pytest
 from openpyxl import Workbook
 
 import nest
-from nest import limits
 from nest.formats.lists.cells import Numbers
+from nest.model import limits
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from referencing import Registry, Resource
 from shapes import ELL, FRAME, laid, on_roll
 
 import nest
-from nest import limits
+from nest.model import limits
 
 RELEASED = Path(__file__).parent / "released"
 JOB = {

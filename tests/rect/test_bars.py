@@ -10,7 +10,7 @@ import pytest
 from shapes import quick
 
 import nest
-from nest.layout import copies_in
+from nest.model.layout import copies_in
 from nest.solve.options import BAR_METHODS
 
 

@@ -9,7 +9,7 @@ import shapely
 from shapes import assert_sound, quick
 
 import nest
-from nest.layout import copies_in
+from nest.model.layout import copies_in
 from nest.solve.crew import Crew
 from nest.solve.options import PANEL_METHODS
 

@@ -6,7 +6,7 @@ import shapely
 from shapes import ELL, WEDGE, assert_sound, quick, star
 
 import nest
-from nest.layout import copies_in
+from nest.model.layout import copies_in
 
 KIT = [
     nest.Part("ell", ELL, rotations=(0, 180)),

@@ -6,7 +6,7 @@ import shapely
 from shapes import ELL, WEDGE, assert_sound, on_roll, quick, star
 
 import nest
-from nest.layout import copies_in
+from nest.model.layout import copies_in
 
 
 def many_stars(kinds, quantity, **settings):

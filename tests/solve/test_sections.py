@@ -9,7 +9,7 @@ import nest
 from nest.geometry.layouts import layout_of, plan_of
 from nest.geometry.problem import Problem
 from nest.geometry.variants import variant_sets
-from nest.layout import copies_in
+from nest.model.layout import copies_in
 from nest.solve import sections
 from nest.solve.division import Division, likely_repeats
 from nest.sqp.model import Moulds

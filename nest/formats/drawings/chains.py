@@ -11,8 +11,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from nest.job.drawing import Curve
-from nest.tracing import Trace, coordinates, cross
+from nest.model.drawing import Curve
+from nest.model.tracing import Trace, coordinates, cross
 
 # Ends nearer than this share of the join distance are one point, whatever else meets there.
 SAME_POINT = 0.01

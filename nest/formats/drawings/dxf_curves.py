@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from nest.errors import InputError
-from nest.job.drawing import Curve, polyline
+from nest.model.drawing import Curve, polyline
+from nest.model.errors import InputError
 
 _SHARES_RIGHT, _SHARES_UP = {1: 0.5, 2: 1.0, 4: 0.5}, {2: 0.5, 3: 1.0}
 

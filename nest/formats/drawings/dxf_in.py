@@ -16,16 +16,16 @@ from ezdxf.document import Drawing as DxfDocument
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Vec3
 
-from nest.errors import InputError
 from nest.formats.drawings import garment
 from nest.formats.drawings.dxf_curves import curve_of
 from nest.formats.drawings.parts import job_of
 from nest.formats.drawings.sketch import CUT, Sketch, require_few_entities
 from nest.formats.options import ReadOptions
 from nest.formats.text import marked_encoding, read_bytes
-from nest.job import Job
-from nest.job.drawing import Curve
-from nest.validate import shown
+from nest.model.drawing import Curve
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.validate import shown
 
 # By $INSUNITS: the job's units, and how many of them one unit of the drawing is.
 UNITS = {1: ("in", 1), 2: ("in", 12), 4: ("mm", 1), 5: ("cm", 1), 6: ("m", 1), 8: ("in", 1e-6)}

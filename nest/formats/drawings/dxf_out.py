@@ -9,10 +9,10 @@ from typing import Any
 import ezdxf
 from ezdxf.enums import TextEntityAlignment
 
-from nest.job.drawing import Curve, arc_centre
+from nest.model.drawing import Curve, arc_centre
+from nest.model.tracing import cross
 from nest.report.scene import Scene
 from nest.report.words import printable
-from nest.tracing import cross
 
 INSUNITS = {None: 0, "in": 1, "mm": 4, "cm": 5, "m": 6}
 # For each layer of the scene: its name and colour index.

@@ -5,15 +5,15 @@ from functools import cache
 import numpy as np
 import shapely
 
-from nest.errors import InputError
 from nest.formats.drawings.chains import Chain, Link, chained, points_of
 from nest.formats.drawings.frame import without_frame
 from nest.formats.drawings.loops import Figure, Loop, place, polygon_of
 from nest.formats.drawings.marks import attach_marks
 from nest.formats.drawings.sketch import CUT, IGNORE, Sketch
-from nest.shapes import largest_piece
-from nest.tracing import traced
-from nest.validate import shown
+from nest.model.errors import InputError
+from nest.model.shapes import largest_piece
+from nest.model.tracing import traced
+from nest.model.validate import shown
 
 
 def figures_in(sketch: Sketch) -> list[Figure]:

@@ -5,9 +5,9 @@ import shapely
 
 from nest.formats.drawings.loops import Loop
 from nest.formats.drawings.sketch import Sketch
-from nest.job import MILLIMETRES_IN
+from nest.model.job import MILLIMETRES_IN
+from nest.model.validate import shown
 from nest.report.words import with_units
-from nest.validate import shown
 
 # Paper sizes in millimetres: A4 to A0, and ANSI A to E.
 PAPER = [(297, 210), (420, 297), (594, 420), (841, 594), (1189, 841)]

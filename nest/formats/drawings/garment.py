@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from nest.errors import InputError
 from nest.formats.drawings.figures import figures_in
 from nest.formats.drawings.parts import at_origin, warn_of_no_units
 from nest.formats.drawings.sketch import Sketch
-from nest.job import Job, Part
-from nest.job.drawing import Curve, Drawing, polyline
-from nest.layout import turning
-from nest.shapes import Array
-from nest.validate import about, shown
+from nest.model.drawing import Curve, Drawing, polyline
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.layout import turning
+from nest.model.part import Part
+from nest.model.shapes import Array
+from nest.model.validate import about, shown
 
 BOUNDARY, CUT_OUT, MIRROR_LINE, GRAIN = "1", "11", "6", "7"
 NOTCHES = ("4", "80", "81", "82", "83")

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nest.job import MILLIMETRES_IN
-from nest.job.drawing import Curve
+from nest.model.drawing import Curve
+from nest.model.job import MILLIMETRES_IN
+from nest.model.tracing import traced
 from nest.report.scene import Scene
-from nest.tracing import traced
 
 STEPS_A_MILLIMETRE = 40
 # In steps: how far a chord may stray, and the arms of the cross that marks a point.

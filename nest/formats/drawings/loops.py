@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from nest.formats.drawings.chains import Chain, points_of
-from nest.job.drawing import Curve, Drawing
-from nest.shapes import Array, largest_piece
-from nest.tracing import coordinates, cross
+from nest.model.drawing import Curve, Drawing
+from nest.model.shapes import Array, largest_piece
+from nest.model.tracing import coordinates, cross
 
 
 @dataclass(eq=False)

@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
-from nest.errors import InputError
 from nest.formats.drawings.chains import Chain, points_of
 from nest.formats.drawings.loops import Figure, place
 from nest.formats.drawings.sketch import Sketch
+from nest.model.errors import InputError
+from nest.model.tracing import coordinates
+from nest.model.validate import shown
 from nest.report.words import with_units
-from nest.tracing import coordinates
-from nest.validate import shown
 
 # An open chain whose gap is below this share of its length was meant to be closed.
 NEARLY_CLOSED = 0.1

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 import shapely
 
-from nest import limits
-from nest.errors import InputError
 from nest.formats.drawings.figures import figures_in
 from nest.formats.drawings.loops import Figure
 from nest.formats.drawings.sketch import Sketch
-from nest.job import Job, Part
-from nest.job.drawing import Drawing
-from nest.shapes import Array
-from nest.validate import shown
+from nest.model import limits
+from nest.model.drawing import Drawing
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.part import Part
+from nest.model.shapes import Array
+from nest.model.validate import shown
 
 
 def job_of(sketch: Sketch) -> Job:

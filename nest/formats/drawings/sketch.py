@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from nest import limits
-from nest.errors import InputError
 from nest.formats.options import Length, ReadOptions
-from nest.job import MILLIMETRES_IN
-from nest.job.drawing import Curve
+from nest.model import limits
+from nest.model.drawing import Curve
+from nest.model.errors import InputError
+from nest.model.job import MILLIMETRES_IN
 
 CUT, MARK, IGNORE = "cut", "mark", "ignore"
 # In millimetres. A drawing without units counts as millimetres, or as 100 across if it is smaller.

@@ -12,13 +12,13 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 import svgelements as svg
 
-from nest.errors import InputError
 from nest.formats.drawings.parts import job_of
 from nest.formats.drawings.sketch import Sketch, require_few_entities
 from nest.formats.options import ReadOptions
-from nest.job import Job
-from nest.job.drawing import Curve, arc_controls, bezier_spline, line_controls, polyline
-from nest.validate import shown
+from nest.model.drawing import Curve, arc_controls, bezier_spline, line_controls, polyline
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.validate import shown
 
 # For each physical unit of SVG, the units of the job.
 PHYSICAL = {"mm": "mm", "cm": "cm", "in": "in", "pt": "mm", "pc": "mm"}

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from nest.errors import InputError
 from nest.formats.lists.columns import unit_named
-from nest.validate import shown
+from nest.model.errors import InputError
+from nest.model.validate import shown
 
 YES = {"yes", "y", "true", "1", "x", "on", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "✓"}
 NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "none", "-"}

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from nest.errors import InputError
-from nest.validate import shown
+from nest.model.errors import InputError
+from nest.model.validate import shown
 
 # Each column's headings, in lower case without accents or punctuation; the surest come first.
 HEADINGS = {

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 
-from nest.layout import Layout, boxes_on, material_of
+from nest.model.layout import Layout, boxes_on, material_of
 from nest.report.figures import offcut_of
 from nest.report.words import printable
 

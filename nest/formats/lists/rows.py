@@ -8,15 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from nest import validate
-from nest.errors import InputError
 from nest.formats.lists import cells
 from nest.formats.lists.columns import SIZES, unit_named
 from nest.formats.lists.tables import read_table
 from nest.formats.options import ReadOptions
-from nest.job import Job, Part, Stock
-from nest.units import converted, factor_between, job_in
-from nest.validate import about, shown
+from nest.model import validate
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.part import Part
+from nest.model.stock import Stock
+from nest.model.units import converted, factor_between, job_in
+from nest.model.validate import about, shown
 
 Row = dict[str, str]
 QUANTITIES = ("most", "quantity", "least")

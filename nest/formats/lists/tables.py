@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from itertools import chain, islice, product
 from pathlib import Path
 
-from nest import limits
-from nest.errors import InputError
 from nest.formats.lists.columns import SIZES, Column, columns_in, unit_named
 from nest.formats.text import read_bytes, read_text
-from nest.validate import shown
+from nest.model import limits
+from nest.model.errors import InputError
+from nest.model.validate import shown
 
 # The heading may stand under this many rows of title.
 MOST_TITLE_ROWS = 50

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-from nest import validate
 from nest.formats import json_fields
 from nest.formats.output import as_path
 from nest.formats.text import read_text
+from nest.model import validate
 from nest.rect.corrugator.orders import problem_from
 from nest.rect.corrugator.schedule import Schedule
 

@@ -4,12 +4,12 @@ import time
 
 import numpy as np
 
-from nest.errors import InputError, InvalidLayoutError
+from nest.model.errors import InputError, InvalidLayoutError
+from nest.model.validate import shown
 from nest.rect.corrugator.orders import Problem
 from nest.rect.corrugator.schedule import Run, Schedule, broken_rules
 from nest.rect.corrugator.setups import NONE, Lister, Setups
 from nest.rect.programme import Programme
-from nest.validate import shown
 
 
 def best_schedule(problem: Problem, seconds: float) -> Schedule:

@@ -5,11 +5,11 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from nest import limits, validate
-from nest.errors import InputError
 from nest.formats.json_fields import fields
-from nest.job import clean_units
-from nest.validate import about, optional, shown
+from nest.model import limits, validate
+from nest.model.errors import InputError
+from nest.model.job import clean_units
+from nest.model.validate import about, optional, shown
 
 FORMAT = "nest-corrugator/1"
 

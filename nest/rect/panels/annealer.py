@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nest import limits
 from nest.compiled import Ints, Records, Task, records
 from nest.compiled.random import random_state
+from nest.model import limits
 from nest.rect.codes import Code
 from nest.rect.order import Order
 from nest.rect.panels.recreate import recreate

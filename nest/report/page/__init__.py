@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from nest.job import Part
-from nest.layout import Layout, notes_of
+from nest.model.layout import Layout, notes_of
+from nest.model.part import Part
+from nest.model.tracing import coordinates, traced
 from nest.report import colours, figures
 from nest.report.labels import Text
 from nest.report.picture import Picture, annotations_of
 from nest.report.scene import Scene, Shape, pages_of, scene_of
 from nest.report.words import printable
-from nest.tracing import coordinates, traced
 
 # Outlines are drawn to this share of a part's size.
 DETAIL = 3e-4

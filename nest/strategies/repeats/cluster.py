@@ -13,8 +13,8 @@ from nest.geometry.convex import convex_pieces
 from nest.geometry.outline import simplified
 from nest.geometry.plan import Arrangement, Plan, boxes_in
 from nest.geometry.sites import Site
-from nest.layout import turning
-from nest.shapes import Array, largest_piece
+from nest.model.layout import turning
+from nest.model.shapes import Array, largest_piece
 from nest.sqp.model import Model
 from nest.sqp.polish import mended
 from nest.sqp.slsqp import gather

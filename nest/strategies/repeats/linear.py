@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from nest.shapes import Array
+from nest.model.shapes import Array
 
 
 def solved_linear(

@@ -14,7 +14,7 @@ from nest.geometry.cell import Cell
 from nest.geometry.plan import Counts
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
-from nest.shapes import Array
+from nest.model.shapes import Array
 from nest.strategies.repeats.cell_search import FEW_PARTS, CellSearch
 from nest.strategies.repeats.linear import solved_linear
 

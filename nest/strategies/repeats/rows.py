@@ -12,8 +12,8 @@ from nest.geometry.cell import Cell
 from nest.geometry.kinds import Kind
 from nest.geometry.plan import Arrangement
 from nest.geometry.sites import Site
-from nest.layout import turning
-from nest.shapes import Array
+from nest.model.layout import turning
+from nest.model.shapes import Array
 
 MOST_ANGLES, MOST_CELLS = 4, 6
 

@@ -13,7 +13,7 @@ from nest.geometry.kinds import FIT_SLACK
 from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in, count_kinds, within_counts
 from nest.geometry.problem import Problem
 from nest.geometry.sites import Site
-from nest.shapes import Array
+from nest.model.shapes import Array
 from nest.strategies.filling import sheets_to_fill
 from nest.strategies.repeats.repertoire import Band
 from nest.strategies.windows.bench import WindowBench

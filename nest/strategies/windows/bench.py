@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from nest.compiled import Records, Task
 from nest.geometry.plan import Arrangement, Counts, count_kinds
 from nest.geometry.sites import Site
-from nest.shapes import Array
+from nest.model.shapes import Array
 from nest.strategies.board import new_poses, put_all
 from nest.strategies.workbench import Workbench
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nest import limits
 from nest.compiled import Task
 from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in, count_kinds, within_counts
+from nest.model import limits
 from nest.strategies.windows.bench import WindowBench
 from nest.strategies.windows.moves import Pool
 from nest.strategies.windows.sweep import Sweep

@@ -8,7 +8,7 @@ import numpy as np
 from nest.compiled import Records, Task
 from nest.geometry.plan import Arrangement, Counts
 from nest.geometry.problem import Problem
-from nest.shapes import Array
+from nest.model.shapes import Array
 from nest.strategies import perturb
 from nest.strategies.board import new_poses, put_all
 from nest.strategies.windows.bench import WindowBench

@@ -10,7 +10,7 @@ import shapely
 from nest.compiled import Task
 from nest.geometry.kinds import FIT_SLACK
 from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in
-from nest.shapes import Array
+from nest.model.shapes import Array
 from nest.strategies.windows import moves
 from nest.strategies.windows.bench import REACH, WindowBench, meeting
 from nest.strategies.windows.moves import Pool, Window

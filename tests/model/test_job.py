@@ -6,7 +6,7 @@ import shapely
 from shapes import ELL, FRAME, on_roll
 
 import nest
-from nest import limits
+from nest.model import limits
 
 
 def test_a_part_is_the_same_from_shapely_or_points_closed_or_not():

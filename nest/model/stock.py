@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from nest import limits, validate
-from nest.errors import InputError
-from nest.job.part import BAR_WIDTH
-from nest.validate import Points, Ring, about, optional, shown, store
+from nest.model import limits, validate
+from nest.model.errors import InputError
+from nest.model.part import BAR_WIDTH
+from nest.model.validate import Points, Ring, about, optional, shown, store
 
 EDGES = ("left", "bottom", "right", "top")
 

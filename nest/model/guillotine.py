@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from nest.shapes import Array
+from nest.model.shapes import Array
 
 Box = Sequence[float]
 

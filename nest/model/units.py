@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from nest.job import MILLIMETRES_IN, Job, Part, Stock
-from nest.layout import Layout, Sheet
+from nest.model.job import MILLIMETRES_IN, Job
+from nest.model.layout import Layout, Sheet
+from nest.model.part import Part
+from nest.model.stock import Stock
 
 
 def factor_between(source: str | None, target: str | None) -> float:

@@ -6,12 +6,19 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from nest import validate
 from nest.check import check
-from nest.errors import InvalidLayoutError
-from nest.job import Stock
-from nest.job.stock import flaw_over
-from nest.layout import LEAST_REMNANT, Layout, Sheet, boxes_on, material_of, polygons_on, stock_of
+from nest.model import validate
+from nest.model.errors import InvalidLayoutError
+from nest.model.layout import (
+    LEAST_REMNANT,
+    Layout,
+    Sheet,
+    boxes_on,
+    material_of,
+    polygons_on,
+    stock_of,
+)
+from nest.model.stock import Stock, flaw_over
 
 
 def remnants(layout: Layout, least_width: float | None = None) -> list[Stock]:

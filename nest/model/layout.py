@@ -15,11 +15,12 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from nest import validate
-from nest.errors import InputError
-from nest.guillotine import Cut, cut_sequence
-from nest.job import Job, Stock
-from nest.validate import shown, store
+from nest.model import validate
+from nest.model.errors import InputError
+from nest.model.guillotine import Cut, cut_sequence
+from nest.model.job import Job
+from nest.model.stock import Stock
+from nest.model.validate import shown, store
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

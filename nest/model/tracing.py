@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nest.job.drawing import POLYLINES, Curve, arc_centre
-from nest.shapes import Array
+from nest.model.drawing import POLYLINES, Curve, arc_centre
+from nest.model.shapes import Array
 
 Points = NDArray[np.complex128]
 # However small a curve, a chord spans no more of a turn than this.

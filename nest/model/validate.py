@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 import shapely
 
-from nest import limits
-from nest.errors import InputError
+from nest.model import limits
+from nest.model.errors import InputError
 
 Ring = tuple[tuple[float, float], ...]
 Points = Iterable[Iterable[float]]

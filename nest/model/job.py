@@ -8,13 +8,11 @@ from os import PathLike
 
 import shapely
 
-from nest import limits, validate
-from nest.errors import InputError
-from nest.job.part import Part
-from nest.job.stock import Flaw, Stock
-from nest.validate import shown, store
-
-__all__ = ["MILLIMETRES_IN", "Flaw", "Job", "Part", "Stock", "clean_units"]
+from nest.model import limits, validate
+from nest.model.errors import InputError
+from nest.model.part import Part
+from nest.model.stock import Stock
+from nest.model.validate import shown, store
 
 MILLIMETRES_IN = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 OBJECTIVES = ("min-material", "max-value", "max-kits")

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from nest.errors import InputError
-from nest.guillotine import stages_needed
-from nest.job import Job, Part
-from nest.layout import (
+from nest.model.errors import InputError
+from nest.model.guillotine import stages_needed
+from nest.model.job import Job
+from nest.model.layout import (
     Layout,
     Sheet,
     boxes_on,
@@ -22,7 +22,8 @@ from nest.layout import (
     stock_of,
     tolerance_of,
 )
-from nest.validate import shown, store
+from nest.model.part import Part
+from nest.model.validate import shown, store
 
 ANGLE_TOLERANCE = 1e-9
 # Two pairs of parts that lie alike to this share of the tolerance get one verdict.

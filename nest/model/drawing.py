@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from nest.shapes import Array
-from nest.validate import Ring
+from nest.model.shapes import Array
+from nest.model.validate import Ring
 
 POLYLINES = ("line", "arc", "circle", "polyline")
 KINDS = (*POLYLINES, "ellipse", "spline", "point", "text")

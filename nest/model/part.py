@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import shapely
 
-from nest import limits, validate
-from nest.errors import InputError
-from nest.job.drawing import Drawing
-from nest.validate import Points, Ring, about, optional, shown, store
+from nest.model import limits, validate
+from nest.model.drawing import Drawing
+from nest.model.errors import InputError
+from nest.model.validate import Points, Ring, about, optional, shown, store
 
 DEFAULT_ROTATIONS = (0.0, 90.0, 180.0, 270.0)
 # As a polygon, a bar or a piece of one is this wide, so that its area is its length.

@@ -1,0 +1,1 @@
+"""Jobs and layouts as data: frozen, validated when made, and free of any solver or file format."""
