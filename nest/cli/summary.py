@@ -4,10 +4,19 @@ import sys
 
 from nest.cli.terminal import say, say_table
 from nest.model.job import Job
-from nest.model.layout import Layout, Sheet, Statistics, end_of, last_sheets, material_of, stock_of
+from nest.model.layout import (
+    Layout,
+    Sheet,
+    Statistics,
+    end_of,
+    last_sheets,
+    material_of,
+    offcut_of,
+    stock_of,
+)
 from nest.model.part import Part
 from nest.model.validate import shown
-from nest.report.figures import is_priced, offcut_of, pieces_of, size_of
+from nest.report.figures import is_priced, pieces_of, size_of
 from nest.report.words import counted, proof_of, shortened, use_of, with_units
 
 STOPS = {

@@ -5,11 +5,11 @@ from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
-from nest.formats.json_fields import Json, fields
+from nest.formats.json_fields import Json
 from nest.model import validate
 from nest.model.drawing import KINDS, POLYLINES, Curve, Drawing, Loop
 from nest.model.errors import InputError
-from nest.model.validate import about, shown
+from nest.model.validate import about, fields, shown
 
 # The points and numbers of the kinds that have a fixed count of them.
 _COUNTS = {

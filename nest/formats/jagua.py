@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from nest.formats.json_fields import Json, fields
+from nest.formats.json_fields import Json
 from nest.model import limits, validate
 from nest.model.errors import InputError, UnsupportedError
 from nest.model.job import Job
 from nest.model.part import Part
 from nest.model.stock import Flaw, Stock
-from nest.model.validate import about, shown
+from nest.model.validate import about, fields, shown
 
 
 def job_from(value: Json) -> Job:

@@ -1,9 +1,7 @@
 """JSON in and out, and the fields of its objects, with errors that name the place."""
 
-import difflib
 import json
 from collections import Counter
-from collections.abc import Collection
 from typing import Any
 
 from nest.model.errors import InputError
@@ -38,27 +36,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
         owner = f" in {shown(result['name'])}" if "name" in result else ""
         raise InputError(f"the field {shown(key)} is given twice{owner}. Keep one.")
     return result
-
-
-def fields(
-    value: object,
-    *,
-    required: Collection[str] = (),
-    optional: Collection[str] = (),
-) -> Json:
-    """The required and optional fields of an object. Any other field is refused by name."""
-    if not isinstance(value, dict):
-        raise InputError(f"expected an object in {{ }}, not {shown(value)}.")
-    known = [*required, *optional]
-    for key in value:
-        if key not in known:
-            close = difflib.get_close_matches(key.strip().lower(), known, 1)
-            hint = f"Did you mean {shown(close[0])}?" if close else f"Known: {', '.join(known)}."
-            raise InputError(f"unknown field {shown(key)}. {hint}")
-    for key in required:
-        if key not in value:
-            raise InputError(f"the field {shown(key)} is missing. Add it.")
-    return dict(value)
 
 
 def dumped(value: Any, indent: str = "") -> str:

@@ -4,15 +4,16 @@ from dataclasses import asdict
 from typing import Any
 
 from nest.formats.drawing_json import drawing_from, drawing_json
-from nest.formats.json_fields import Json, fields
+from nest.formats.json_fields import Json
 from nest.model import limits, validate
 from nest.model.errors import InputError
+from nest.model.groups import Group
 from nest.model.guillotine import Cut
 from nest.model.job import Job
 from nest.model.layout import Layout, Notes, Placement, Sheet, Unplaced, notes_of, with_notes
 from nest.model.part import Part
 from nest.model.stock import Flaw, Stock
-from nest.model.validate import about, shown
+from nest.model.validate import about, fields, shown
 
 JOB_FORMAT = "nest-job/1"
 LAYOUT_FORMAT = "nest-layout/1"
@@ -25,7 +26,7 @@ def job_from(value: object) -> Job:
         optional=[
             *("format", "$schema", "name", "units", "stock"),
             *("spacing", "margin", "parts_in_holes", "objective"),
-            *("cuts", "stages", "max_pieces", "setup_cost"),
+            *("cuts", "stages", "max_pieces", "setup_cost", "groups"),
         ],
     )
     given.pop("$schema", None)
@@ -76,9 +77,14 @@ def job_json(job: Job) -> Json:
         stages=job.stages,
         max_pieces=job.max_pieces,
         setup_cost=job.setup_cost or None,
+        groups={name: _chosen(group) for name, group in job.groups} or None,
         stock=[_stock_json(stock) for stock in job.stock],
         parts=[_part_json(part) for part in job.parts],
     )
+
+
+def _chosen(group: Group) -> Json:
+    return {rule: True for rule, holds in vars(group).items() if holds}
 
 
 def _part_json(part: Part) -> Json:
@@ -87,6 +93,10 @@ def _part_json(part: Part) -> Json:
         material=part.material,
         value=part.value,
         min_grade=part.min_grade,
+        clearance=part.clearance or None,
+        group=part.group,
+        on_fold=part.on_fold or None,
+        matches=[vars(match) for match in part.matches] or None,
         freight=dict(part.freight) or None,
         rotations=part.rotations,
         tilt=part.tilt or None,
@@ -108,6 +118,8 @@ def _stock_json(stock: Stock) -> Json:
         length=stock.length,
         width=stock.width,
         margins=dict(stock.margins) or None,
+        folds=stock.folds or None,
+        repeat=stock.repeat and _given(**vars(stock.repeat)),
         outline=stock.outline,
         flaws=[_flaw_json(flaw) for flaw in stock.flaws] or None,
     )
@@ -181,7 +193,7 @@ def _part(value: object, number: int) -> Part:
             optional=[
                 *("outline", "holes", "length", "width", "quantity", "min_quantity"),
                 *("rotations", "tilt", "mirror", "value", "min_grade", "material", "drawing"),
-                "freight",
+                *("freight", "clearance", "group", "on_fold", "matches"),
             ],
         )
         validate.text(given["name"], "name")
@@ -197,7 +209,7 @@ def _stock(value: object, number: int) -> Stock:
             required=["name"],
             optional=[
                 *("length", "width", "outline", "quantity"),
-                *("cost", "material", "flaws", "margins"),
+                *("cost", "material", "flaws", "margins", "folds", "repeat"),
             ],
         )
         validate.text(given["name"], "name")

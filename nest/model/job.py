@@ -1,7 +1,7 @@
 """What to cut and from what: frozen, and validated when made."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -10,6 +10,7 @@ import shapely
 
 from nest.model import limits, validate
 from nest.model.errors import InputError
+from nest.model.groups import Group, clean_groups
 from nest.model.part import Part
 from nest.model.stock import Stock
 from nest.model.validate import shown, store
@@ -34,7 +35,8 @@ class Job:
     `min-material` places every part at the least cost; `max-value` fills the stock with the most
     value; `max-kits` with the most whole sets of the parts' quantities. `guillotine` cuts run from
     edge to edge, in at most `stages` stages. A bar holds at most `max_pieces`, and each different
-    pattern of bars costs `setup_cost`. A job with stock alone keeps remnants for later.
+    pattern of bars costs `setup_cost`. `groups` maps the names that parts give as their `group` to
+    rules, such as `{"same_sheet": True}`. A job with stock alone keeps remnants for later.
     """
 
     parts: tuple[Part, ...]
@@ -49,6 +51,7 @@ class Job:
     stages: int | None
     max_pieces: int | None
     setup_cost: float
+    groups: tuple[tuple[str, Group], ...]
 
     def __init__(
         self,
@@ -65,6 +68,7 @@ class Job:
         stages: int | None = None,
         max_pieces: int | None = None,
         setup_cost: float = 0.0,
+        groups: Mapping[str, Group | Mapping[str, bool]] | tuple[tuple[str, Group], ...] = (),
     ) -> None:
         store(
             self,
@@ -80,11 +84,13 @@ class Job:
             stages=validate.optional(validate.whole, stages, "stages", most=limits.PARTS),
             max_pieces=validate.optional(validate.whole, max_pieces, "max_pieces"),
             setup_cost=validate.number(setup_cost, "setup_cost", least=0),
+            groups=clean_groups(() if groups is None else groups),
         )
         _refuse_mixed(self)
         _refuse_duplicates("parts", [part.name for part in self.parts])
         _refuse_duplicates("stock entries", [each.name for each in self.stock])
         _refuse_oversized(self)
+        _refuse_unknown_groups(self)
         for part in self.parts:
             _refuse_odd_quantities(part, self.objective)
 
@@ -148,6 +154,27 @@ def _refuse_duplicates(things: str, names: list[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"{count} {things} have the name {shown(name)}. Rename all but one.")
+
+
+def grouped_by(job: Job, rule: str) -> dict[str, list[Part]]:
+    """The parts of each group that has this rule."""
+    ruled = {name for name, group in job.groups if getattr(group, rule)}
+    members: dict[str, list[Part]] = {}
+    for part in job.parts if ruled else ():
+        if part.group is not None and part.group in ruled:
+            members.setdefault(part.group, []).append(part)
+    return members
+
+
+def _refuse_unknown_groups(job: Job) -> None:
+    known = dict(job.groups)
+    for part in job.parts:
+        if part.group is not None and part.group not in known:
+            has = f"has only {_first_few([*map(shown, known)])}" if known else "has none"
+            raise InputError(
+                f"part {shown(part.name)} is in group {shown(part.group)}, but the job {has}. "
+                "Add it to the job's groups, or correct the name."
+            )
 
 
 def _refuse_odd_quantities(part: Part, objective: str) -> None:

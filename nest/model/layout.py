@@ -3,7 +3,7 @@
 import copy
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Geometry = TypeVar("Geometry", bound=shapely.Geometry)
+Fact = TypeVar("Fact")
 # A rule may be broken by this share of the largest part's size.
 TOLERANCE = 1e-6
 # A remnant is worth keeping if it is this share of its sheet's shorter side wide.
@@ -92,6 +93,10 @@ class Sheet:
 
     def __hash__(self) -> int:
         return hash((self.stock, self.count, len(self.placements), self.placements[:8]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leaves out what is `remembered`, which may hold other jobs."""
+        return Sheet, (self.stock, self.placements, self.count)
 
 
 @dataclass(frozen=True)
@@ -273,16 +278,16 @@ class Layout:
 
         return write_layout(self, path, labels, split)
 
+    def table(self) -> list[dict[str, Any]]:
+        """A row for each placement, with the columns of the CSV file."""
+        headings, *rows = rows_of(self)
+        return [dict(zip(headings, row, strict=True)) for row in rows]
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw on matplotlib axes, or on a new figure. Returns the axes."""
         from nest.report.plot import plot
 
         return plot(self, ax)
-
-    @cached_property
-    def _placed(self) -> dict[Sheet, tuple[shapely.Polygon, ...]]:
-        shapes = {part.name: part.polygon for part in self.job.parts}
-        return {sheet: tuple(placed(shapes, sheet.placements)) for sheet in self.sheets}
 
     def _repr_png_(self) -> bytes:
         from nest.report.plot import inline_png
@@ -342,7 +347,10 @@ def used_area(layout: Layout, place: int) -> float:
 
 
 def tolerance_of(job: Job) -> float:
-    return TOLERANCE * max((max(part.size) for part in job.parts), default=0.0)
+    """It is kept on the job, as every sheet's check asks for it."""
+    if "_tolerance" not in vars(job):
+        store(job, _tolerance=TOLERANCE * max((max(p.size) for p in job.parts), default=0.0))
+    return float(vars(job)["_tolerance"])
 
 
 def copies_in(layout: Layout) -> Counter[str]:
@@ -383,13 +391,59 @@ def stock_of(layout: Layout, sheet: Sheet) -> Stock:
 
 
 def polygons_on(layout: Layout, sheet: Sheet) -> tuple[shapely.Polygon, ...]:
-    return layout._placed[sheet]
+    def work_out() -> tuple[shapely.Polygon, ...]:
+        names = {each.part for each in sheet.placements}
+        return tuple(placed({n: layout.job.part(n).polygon for n in names}, sheet.placements))
+
+    return remembered(sheet, layout.job, "polygons", work_out)
+
+
+def remembered(sheet: Sheet, job: Job, topic: str, work_out: Callable[[], Fact]) -> Fact:
+    """A fact about a sheet, worked out once: successive layouts of a run share most sheets."""
+    known: tuple[Job, Fact] | None = vars(sheet).get(f"_{topic}")
+    if known is None or known[0] is not job:
+        known = vars(sheet)[f"_{topic}"] = (job, work_out())
+    return known[1]
+
+
+def clearances_on(layout: Layout, sheet: Sheet) -> NDArray[np.float64]:
+    return np.array([layout.job.part(each.part).clearance for each in sheet.placements], float)
 
 
 def end_of(layout: Layout, sheet: Sheet) -> float:
-    """The right end of the parts on `sheet`, plus the margin."""
-    polygons: Any = polygons_on(layout, sheet)
-    return float(shapely.total_bounds(polygons)[2]) + layout.job.margin if polygons else 0.0
+    """The right end of the parts on `sheet` and their clearance, plus the margin."""
+
+    def work_out() -> float:
+        ends = boxes_on(layout, sheet)[:, 2] + clearances_on(layout, sheet)
+        return float(ends.max()) + layout.job.margin if len(ends) else 0.0
+
+    return remembered(sheet, layout.job, "end", work_out)
+
+
+def offcut_of(layout: Layout, sheet: Sheet) -> float:
+    """What is left of a bar after its last piece and the cut that frees it."""
+    job = layout.job
+    end = end_of(layout, sheet) - job.margin + job.spacing
+    return max(round((stock_of(layout, sheet).length or 0.0) - end, 9), 0.0)
+
+
+def rows_of(layout: Layout) -> Iterator[Sequence[Any]]:
+    """The headings of `Layout.table`, and then its rows."""
+    job = layout.job
+    flat = ("x", "y", "rotation", "mirrored", "left", "bottom", "length", "width")
+    middle = ("x", "length", "offcut") if job.is_bars else flat
+    yield "sheet", "stock", "count", "part", *middle, "units", "material"
+    for number, sheet in enumerate(layout.sheets, 1):
+        first, last = (number, sheet.stock, sheet.count), (job.units, material_of(layout, sheet))
+        if job.is_bars:
+            offcut = offcut_of(layout, sheet)
+            for at in sorted(sheet.placements, key=lambda each: each.x):
+                yield *first, at.part, at.x, job.part(at.part).length, offcut, *last
+            continue
+        boxes = boxes_on(layout, sheet).tolist()
+        for at, (left, bottom, right, top) in zip(sheet.placements, boxes, strict=True):
+            box = (round(each, 9) for each in (left, bottom, right - left, top - bottom))
+            yield *first, at.part, at.x, at.y, at.rotation, at.mirrored, *box, *last
 
 
 def material_of(layout: Layout, sheet: Sheet) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import shapely
@@ -9,6 +10,7 @@ import shapely
 from nest.model import limits, validate
 from nest.model.drawing import Drawing
 from nest.model.errors import InputError
+from nest.model.fabric import Match, clean_matches
 from nest.model.validate import Points, Ring, about, optional, shown, store
 
 DEFAULT_ROTATIONS = (0.0, 90.0, 180.0, 270.0)
@@ -25,6 +27,8 @@ class Part:
     `freight` maps stock names to the cost of shipping one. Angles are degrees, counter-clockwise.
     A `quantity` of None is unlimited. Copies beyond `min_quantity` are fillers.
     A part that is read from a file keeps its curves and marks in `drawing`.
+    `clearance` is room kept around it, on top of spacing and margin. `group` names one of the job's
+    groups. A half `on_fold` has its line y = 0 on a fold, and `matches` follow stripes or plaid.
     """
 
     name: str
@@ -42,6 +46,10 @@ class Part:
     material: str | None
     drawing: Drawing | None
     freight: tuple[tuple[str, float], ...]
+    clearance: float
+    group: str | None
+    on_fold: bool
+    matches: tuple[Match, ...]
 
     def __init__(
         self,
@@ -61,6 +69,10 @@ class Part:
         material: str | None = None,
         drawing: Drawing | None = None,
         freight: Mapping[str, float] | Iterable[tuple[str, float]] = (),
+        clearance: float = 0.0,
+        group: str | None = None,
+        on_fold: bool = False,
+        matches: Iterable[Match | Mapping[str, Any]] = (),
     ) -> None:
         store(self, name=validate.text(name, "a part's name"))
         with about(f"part {shown(name)}"):
@@ -78,6 +90,10 @@ class Part:
                 material=optional(validate.text, material, "material"),
                 drawing=drawing,
                 freight=_clean_freight(freight),
+                clearance=validate.number(clearance, "clearance", least=0),
+                group=optional(validate.text, group, "group"),
+                on_fold=validate.flag(on_fold, "on_fold"),
+                matches=clean_matches(matches),
             )
             if not isinstance(drawing, Drawing | None):
                 raise InputError("drawing must come from a part that was read from a file.")
@@ -86,6 +102,8 @@ class Part:
             self._take_rings(outline, validate.sequence(holes, "holes"))
             if self.freight and not self.is_bar:
                 raise InputError("freight is for pieces of bar. Remove it.")
+            if self.is_bar and (self.on_fold or self.matches):
+                raise InputError("on_fold and matches are for flat parts. Remove them.")
             if self.is_bar and self.rotations != "free" and 0 not in self.rotations:
                 raise InputError("a piece of bar lies at 0 degrees. Remove its rotations.")
 
@@ -113,7 +131,7 @@ class Part:
         polygon: shapely.Polygon = vars(self)["_polygon"]
         return polygon
 
-    @property
+    @cached_property
     def area(self) -> float:
         """Area with the holes left out."""
         return self.polygon.area
@@ -128,7 +146,7 @@ class Part:
         """The value of one, by default its area."""
         return self.area if self.value is None else self.value
 
-    @property
+    @cached_property
     def size(self) -> tuple[float, float]:
         """Length and width of the box around the unturned part."""
         left, bottom, right, top = self.polygon.bounds

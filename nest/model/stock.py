@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from nest.model import limits, validate
 from nest.model.errors import InputError
+from nest.model.fabric import Repeat, clean_folds, clean_repeat
 from nest.model.part import BAR_WIDTH
 from nest.model.validate import Points, Ring, about, optional, shown, store
 
@@ -61,6 +63,7 @@ class Stock:
     A `length` alone is a bar.
     `cost` is the price of one, by default its area; for a roll, of one unit of length.
     `margins` widens the job's margin at the left, bottom, right or top edge.
+    `folds` names the folded edges of fabric, and `repeat` gives its stripes or plaid.
     """
 
     name: str
@@ -72,6 +75,8 @@ class Stock:
     material: str | None
     flaws: tuple[Flaw, ...]
     margins: tuple[tuple[str, float], ...]
+    folds: tuple[str, ...]
+    repeat: Repeat | None
 
     def __init__(
         self,
@@ -85,6 +90,8 @@ class Stock:
         material: str | None = None,
         flaws: Iterable[Flaw] = (),
         margins: Mapping[str, float] | Iterable[tuple[str, float]] = (),
+        folds: Iterable[str] = (),
+        repeat: Repeat | Mapping[str, Any] | None = None,
     ) -> None:
         store(self, name=validate.text(name, "a stock's name"))
         with about(f"stock {shown(name)}"):
@@ -99,6 +106,9 @@ class Stock:
             holes = self._take_shape(outline)
             given = [*validate.instances(flaws, Flaw, "flaws"), *map(Flaw, holes)]
             store(self, flaws=self._clipped(given), margins=self._clean_margins(margins))
+            store(self, folds=clean_folds(folds), repeat=clean_repeat(repeat))
+            if self.folds and self.width is None:
+                raise InputError("only a roll or a rectangular sheet has folds. Remove them.")
 
     def _take_shape(self, outline: object) -> tuple[Ring, ...]:
         """Returns the outline's holes, which are flaws."""

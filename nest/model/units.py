@@ -1,10 +1,11 @@
 """Jobs and layouts in other units."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
 
+from nest.model.fabric import Repeat
 from nest.model.job import MILLIMETRES_IN, Job
 from nest.model.layout import Layout, Sheet
 from nest.model.part import Part
@@ -59,6 +60,7 @@ def _stock_times(stock: Stock, factor: float) -> Stock:
             for f in stock.flaws
         ),
         margins=tuple((edge, converted(margin, factor)) for edge, margin in stock.margins),
+        repeat=stock.repeat and Repeat(*(converted(v, factor) for v in astuple(stock.repeat))),
     )
 
 
@@ -70,4 +72,6 @@ def _part_times(part: Part, factor: float) -> Part:
         length=converted(part.length, factor),
         width=converted(part.width, factor),
         drawing=part.drawing.transformed(factor * np.eye(2)) if part.drawing else None,
+        clearance=converted(part.clearance, factor),
+        matches=tuple(replace(m, point=converted(m.point, factor)) for m in part.matches),
     )

@@ -1,8 +1,9 @@
 """Turns what a user typed into clean values, or says what is wrong with it."""
 
+import difflib
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Real
 from typing import Any, TypeVar
@@ -94,6 +95,27 @@ def sequence(value: object, field: str, *, most: float = math.inf) -> list[Any]:
     return items
 
 
+def fields(
+    value: object,
+    *,
+    required: Collection[str] = (),
+    optional: Collection[str] = (),
+) -> dict[str, Any]:
+    """The required and optional fields of an object. Any other field is refused by name."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected an object in {{ }}, not {shown(value)}.")
+    known = [*required, *optional]
+    for key in value:
+        if key not in known:
+            close = difflib.get_close_matches(str(key).strip().lower(), known, 1)
+            hint = f"Did you mean {shown(close[0])}?" if close else f"Known: {', '.join(known)}."
+            raise InputError(f"unknown field {shown(key)}. {hint}")
+    for key in required:
+        if key not in value:
+            raise InputError(f"the field {shown(key)} is missing. Add it.")
+    return dict(value)
+
+
 def require_few_points(points: int) -> None:
     if points > limits.JOB_VERTICES:
         raise InputError(
@@ -123,9 +145,9 @@ def ring(value: object, field: str) -> Ring:
         )
     points: list[tuple[float, float]] = []
     for index, row in enumerate(rows, 1):
-        point = _point(row, index, field)
-        if not points or point != points[-1]:
-            points.append(point)
+        corner = point(row, field, index)
+        if not points or corner != points[-1]:
+            points.append(corner)
     if len(points) > 1 and points[0] == points[-1]:
         points.pop()
     if len(points) < 3:
@@ -134,13 +156,16 @@ def ring(value: object, field: str) -> Ring:
     return tuple(points)
 
 
-def _point(row: Any, index: int, field: str) -> tuple[float, float]:
-    if not isinstance(row, list | tuple | np.ndarray) or len(row) != 2:
-        raise InputError(f"point {index} of {field} must be [x, y], not {shown(row)}.")
-    x, y = row
-    if type(x) is type(y) is float and abs(x) + abs(y) <= limits.LARGEST_NUMBER:
+def point(row: Any, field: str, index: int = 0) -> tuple[float, float]:
+    """`index` counts from 1, for a point of a ring."""
+    is_pair = isinstance(row, list | tuple | np.ndarray) and len(row) == 2
+    x, y = row if is_pair else (None, None)
+    if type(x) is float and type(y) is float and abs(x) + abs(y) <= limits.LARGEST_NUMBER:
         return x, y
-    return number(x, f"point {index} of {field}"), number(y, f"point {index} of {field}")
+    field = f"point {index} of {field}" if index else field
+    if not is_pair:
+        raise InputError(f"{field} must be [x, y], not {shown(row)}.")
+    return number(x, field), number(y, field)
 
 
 def rings(outline: Any, holes: list[Any]) -> tuple[Ring, tuple[Ring, ...]]:

@@ -13,6 +13,7 @@ from nest.model.layout import (
     copies_in,
     end_of,
     material_of,
+    offcut_of,
     stock_of,
     used_area,
 )
@@ -37,12 +38,6 @@ def utilization_of(layout: Layout, place: int) -> float:
     """Of one pattern, counted as in the layout's utilization."""
     material = used_area(layout, place)
     return _parts_area(layout, layout.sheets[place]) / material if material > 0 else 0.0
-
-
-def offcut_of(layout: Layout, sheet: Sheet) -> float:
-    """What is left of a bar after the last cut."""
-    rest = stock_of(layout, sheet).polygon.bounds[2] - boxes_on(layout, sheet)[:, 2].max(initial=0)
-    return max(round(float(rest) - layout.job.spacing, 9), 0.0)
 
 
 def summary_of(layout: Layout) -> Facts:

@@ -8,10 +8,18 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from nest.model.layout import Layout, boxes_on, end_of, outline_of, polygons_on, stock_of, turning
+from nest.model.layout import (
+    Layout,
+    boxes_on,
+    end_of,
+    offcut_of,
+    outline_of,
+    polygons_on,
+    stock_of,
+    turning,
+)
 from nest.model.tracing import coordinates, traced
 from nest.report import colours
-from nest.report.figures import offcut_of
 from nest.report.labels import Text, fitted, has_grain, width_of
 from nest.report.scene import Bounds, Frame, Scene, Shape
 from nest.report.words import printable, with_units

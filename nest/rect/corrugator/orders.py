@@ -5,11 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from nest.formats.json_fields import fields
 from nest.model import limits, validate
 from nest.model.errors import InputError
 from nest.model.job import clean_units
-from nest.model.validate import about, optional, shown
+from nest.model.validate import about, fields, optional, shown
 
 FORMAT = "nest-corrugator/1"
 
