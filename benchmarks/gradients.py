@@ -13,7 +13,7 @@ import numpy as np
 import nest
 from nest.geometry.layouts import plan_of
 from nest.geometry.problem import Problem
-from nest.sqp.model import Counts, Model, Moulds
+from nest.sqp.model import ConvexPartsCache, Counts, Model
 
 REPEATS = 5
 
@@ -32,7 +32,7 @@ def _row(name: str) -> str:
     layout = nest.solve(job, iterations=8, method="sqp-swap", workers=1)
     run, problem = layout.statistics, Problem(job)
     assert run is not None
-    model = Model(problem, Moulds(), Counts())
+    model = Model(problem, ConvexPartsCache(), Counts())
     model.load(plan_of(problem, layout).sheets[0])
     model.choose_variables()
     pairs = np.array(list(combinations(range(model.parts), 2)))

@@ -31,8 +31,8 @@ def kitchen(parts: int) -> nest.Job:
         nest.Part(f"panel {k}", length=a, width=b, quantity=5, rotations=(0, 90)[: 1 + k % 2])
         for k, (a, b) in enumerate(sizes)
     ]
-    board = nest.Stock("board", length=2800, width=2070)
-    return nest.Job(panels, board, units="mm", cuts="guillotine", spacing=3.2, margin=10)
+    state = nest.Stock("state", length=2800, width=2070)
+    return nest.Job(panels, state, units="mm", cuts="guillotine", spacing=3.2, margin=10)
 
 
 def bars(pieces: int, kinds: int = 200, seed: int = 1) -> nest.Job:

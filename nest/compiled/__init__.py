@@ -1,28 +1,20 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled.
 
 A kernel never allocates: its caller owns all memory, so reference counting is off. A constant
 that a kernel reads must stand in a module that has kernels, or the cache misses its changes.
 """
 
-import hashlib
-import os
-import re
-import sys
-import tempfile
-from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Generator
+from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
-from llvmlite.binding import get_host_cpu_name
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from nest.compiled.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Floats: TypeAlias = NDArray[np.float64]
@@ -37,22 +29,11 @@ Task: TypeAlias = Generator[None, None, Result]
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """numba loads its whole compiler before any cached code, which takes half a second."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with suppress(OSError):
-            return self._load_overload(signature, context)
-
-
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call from Python. It releases the GIL."""
-    with _our_cache() as cached:
-        compiled = numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-        if cached and hasattr(compiled, "_cache") and hasattr(FunctionCache, "_load_overload"):
-            compiled._cache = _QuickCache(function)
-        return cast(Function, compiled)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:
@@ -83,44 +64,10 @@ def records(count: int, /, **fields: Any) -> Records:
     return np.zeros(count, np.dtype(list(fields.items()), align=True))
 
 
-@cache
+@lru_cache(None)
 def _compiled_apart(function: Callable[[Any, int, int], int], bundle_type: Any) -> Any:
-    signature = numba.int64(bundle_type, numba.int64, numba.int64)
-    with _our_cache() as cached:
-        return numba.cfunc(signature, cache=cached, **_OPTIONS)(function)
-
-
-@contextmanager
-def _our_cache() -> Iterator[bool]:
-    """numba reads its cache folder when a function is decorated; others' functions keep theirs."""
-    folder = cache_folder()
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
-        yield folder is not None
-    finally:
-        numba.config.CACHE_DIR = theirs
-
-
-@cache
-def cache_folder() -> Path | None:
-    """Where compiled code is kept, or None if that place cannot be written.
-
-    It is named after all kernel sources, as numba notices no change in a callee's file. It does
-    compile anew for a source at another place or with another date, so those count too.
-    """
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {get_host_cpu_name()}".encode())
-    for path in sorted(Path(__file__).parent.parent.rglob("*.py")):
-        source = path.read_bytes()
-        if (
-            re.search(rb"^@(kernel|subroutine|inlined)", source, re.M)
-            or path.parent.name == "compiled"
-        ):
-            digest.update(source + f"{path} {path.stat().st_mtime}".encode(errors="replace"))
-    root = os.environ.get("NEST_CACHE_DIR") or platformdirs.user_cache_dir("nest-engine", False)
-    folder = Path(root) / digest.hexdigest()[:12]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+    signature = (bundle_type, numba.int64, numba.int64), numba.int64
+    compiled: Any = CFunc(function, signature, {}, _OPTIONS)
+    compiled._cache = KernelCache(function)
+    compiled.compile()
+    return compiled

@@ -14,7 +14,7 @@ from nest.geometry.convex import Piece, convex_pieces
 
 
 @dataclass(frozen=True, eq=False)
-class Mould:
+class ConvexParts:
     """The corners of a shape's hull and then of its pieces, as drawn and then mirrored."""
 
     corners: Records
@@ -29,10 +29,10 @@ class Bodies(Bundle):
     table: Records
     pieces: Records
     corners: Records  # where they lie now; see `place`
-    moulds: Records
+    drawn: Records
 
 
-def mould_of(polygon: shapely.Polygon) -> Mould:
+def convex_parts_of(polygon: shapely.Polygon) -> ConvexParts:
     """`polygon` has its reference point at (0, 0)."""
     hull = shapely.get_coordinates(shapely.orient_polygons(polygon.convex_hull))[:-1].tolist()
     pieces: list[Piece] = [[((x, y), False) for x, y in hull], *convex_pieces(polygon)]
@@ -48,11 +48,11 @@ def mould_of(polygon: shapely.Polygon) -> Mould:
     corners["normal_x"] = (ends - points)[:, 1] / corners["length"]
     corners["normal_y"] = (points - ends)[:, 0] / corners["length"]
     corners["diagonal"] = [diagonal for piece in pieces + mirrored for _, diagonal in piece]
-    return Mould(corners, [len(piece) for piece in pieces], float(np.hypot(*points.T).max()))
+    return ConvexParts(corners, [len(piece) for piece in pieces], float(np.hypot(*points.T).max()))
 
 
-def new_bodies(chosen: Sequence[Mould]) -> Bodies:
-    """One body for each mould."""
+def new_bodies(chosen: Sequence[ConvexParts]) -> Bodies:
+    """One body for each shape."""
     real, whole = np.float64, np.int64
     table = records(
         len(chosen),
@@ -64,7 +64,7 @@ def new_bodies(chosen: Sequence[Mould]) -> Bodies:
         radius=real,
         hull=whole,
         end_piece=whole,
-        first_in_mould=whole,
+        first_drawn=whole,
         corner_count=whole,
         variable=whole,  # the index of its x in an SQP step, or -1 if it stays where it is
         grade=whole,  # of a virtual object
@@ -73,19 +73,25 @@ def new_bodies(chosen: Sequence[Mould]) -> Bodies:
         turns=np.bool_,  # whether its angle is a variable too, after x and y
         mirrored=np.bool_,
     )
-    moulds = list(dict.fromkeys(chosen))
-    table["radius"] = [mould.radius for mould in chosen]
-    table["end_piece"] = np.cumsum([len(mould.counts) for mould in chosen])
+    convex_parts = list(dict.fromkeys(chosen))
+    table["radius"] = [each.radius for each in chosen]
+    table["end_piece"] = np.cumsum([len(each.counts) for each in chosen])
     table["hull"][1:] = table["end_piece"][:-1]
     starts = dict(
-        zip(moulds, accumulate((len(m.corners) for m in moulds), initial=0), strict=False)
+        zip(
+            convex_parts,
+            accumulate((len(m.corners) for m in convex_parts), initial=0),
+            strict=False,
+        )
     )
-    table["first_in_mould"] = [starts[mould] for mould in chosen]
-    table["corner_count"] = [len(mould.corners) // 2 for mould in chosen]
+    table["first_drawn"] = [starts[each] for each in chosen]
+    table["corner_count"] = [len(each.corners) // 2 for each in chosen]
     pieces = records(table["end_piece"][-1], first=whole, end=whole, box=(real, 4))
-    pieces["end"] = np.cumsum([count for mould in chosen for count in mould.counts])
+    pieces["end"] = np.cumsum([count for each in chosen for count in each.counts])
     pieces["first"][1:] = pieces["end"][:-1]
-    packed = np.concatenate([mould.corners for mould in moulds], dtype=moulds[0].corners.dtype)
+    packed = np.concatenate(
+        [each.corners for each in convex_parts], dtype=convex_parts[0].corners.dtype
+    )
     return Bodies(table, pieces, _corners(pieces["end"][-1]), packed)
 
 
@@ -108,13 +114,13 @@ def place(bodies: Bodies) -> None:
     """Bring corners and boxes up to date with the poses in the table."""
     for body in bodies.table:
         cos, sin = math.cos(body.radians), math.sin(body.radians)
-        source = body.first_in_mould + body.mirrored * body.corner_count
+        source = body.first_drawn + body.mirrored * body.corner_count
         for p in range(body.hull, body.end_piece):
             piece = bodies.pieces[p]
             left = bottom = math.inf
             right = top = -math.inf
             for k in range(piece.first, piece.end):
-                drawn, corner = bodies.moulds[source], bodies.corners[k]
+                drawn, corner = bodies.drawn[source], bodies.corners[k]
                 corner.x = body.x + cos * drawn.x - sin * drawn.y
                 corner.y = body.y + sin * drawn.x + cos * drawn.y
                 corner.normal_x = cos * drawn.normal_x - sin * drawn.normal_y

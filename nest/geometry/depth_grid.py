@@ -22,7 +22,7 @@ CELL_SLACK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Canvas(Bundle):
+class MapGrid(Bundle):
     """Working memory with one entry a cell, and the edges' visits to cells as linked lists."""
 
     winding: Ints
@@ -33,9 +33,9 @@ class Canvas(Bundle):
     visits: Records
 
 
-def new_canvas() -> Canvas:
+def new_canvas() -> MapGrid:
     cells = MOST_SIDE * (MOST_SIDE + 1)
-    return Canvas(
+    return MapGrid(
         winding=np.zeros(cells, np.int64),
         distance=np.zeros(cells, np.float32),
         nearest=np.zeros(cells, np.int32),
@@ -60,7 +60,7 @@ def draw_grid(
     tangle: Tangle,
     segments: int,
     pieces: int,
-    canvas: Canvas,
+    canvas: MapGrid,
     grid: Record,
     cells: NDArray[np.uint16],
     edges: Records,
@@ -147,7 +147,7 @@ def _wind(tangle: Tangle, segments: int, grid: Record, winding: Ints) -> None:
 
 
 @inlined
-def _find_nearest(edges: Records, grid: Record, canvas: Canvas) -> None:
+def _find_nearest(edges: Records, grid: Record, canvas: MapGrid) -> None:
     xs, ys = canvas.centres[0], canvas.centres[1]
     distance, nearest = canvas.distance, canvas.nearest
     for row in range(grid.side):
@@ -169,7 +169,7 @@ def _find_nearest(edges: Records, grid: Record, canvas: Canvas) -> None:
 
 
 @inlined
-def _visit_cells(tangle: Tangle, pieces: int, grid: Record, canvas: Canvas) -> None:
+def _visit_cells(tangle: Tangle, pieces: int, grid: Record, canvas: MapGrid) -> None:
     """Record, for each cell, the stretch of every piece that runs through it."""
     side = grid.side
     for cell in range(side * side):

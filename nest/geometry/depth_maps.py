@@ -11,7 +11,7 @@ from nest.compiled.bundle import Bundle, call_at
 from nest.geometry.depth_grid import (
     MOST_EDGES,
     MOST_SIDE,
-    Canvas,
+    MapGrid,
     draw_grid,
     new_canvas,
     new_edges,
@@ -45,7 +45,7 @@ class DepthMaps(Bundle):
     usage: Records  # one record: how full each array is, the work of building, and `_build`
     shapes: Shapes
     tangle: Tangle
-    canvas: Canvas
+    canvas: MapGrid
 
 
 def new_depth_maps(shapes: Shapes, relative_angles: int, memory: int) -> DepthMaps:

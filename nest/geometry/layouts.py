@@ -8,14 +8,14 @@ import numpy as np
 from nest.geometry.angles import allowed_range
 from nest.geometry.plan import Arrangement, Plan
 from nest.geometry.problem import Locks, Problem
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.model.layout import Layout, Placement, Sheet, Unplaced, stock_of, turning
 
 
 def layout_of(plan: Plan) -> Layout:
     """Equal sheets become one with a count."""
     problem, job = plan.problem, plan.problem.job
-    patterns = [(s.site.stock.name, s.site.locked + _placements(problem, s)) for s in plan.sheets]
+    patterns = [(s.type.stock.name, s.type.locked + _placements(problem, s)) for s in plan.sheets]
     counts = Counter(patterns)
     if patterns:  # The last sheet stays last.
         counts[patterns[-1]] = counts.pop(patterns[-1])
@@ -43,22 +43,29 @@ def locks_in(layout: Layout) -> Locks:
 def plan_of(problem: Problem, layout: Layout) -> Plan:
     """The placements of `layout`, less any parts and sheets beyond what the job has."""
     index_of = {kind.part.name: index for index, kind in enumerate(problem.kinds)}
-    copies, on_hand = problem.most.copy(), {site: site.quantity for site in problem.sites}
+    copies, on_hand = (
+        problem.most.copy(),
+        {sheet_type: sheet_type.quantity for sheet_type in problem.sheet_types},
+    )
     sheets = []
     for sheet in layout.sheets:
         key = (sheet.stock, _locked_on(sheet))
-        sites = [site for site in problem.sites if (site.stock.name, site.locked) == key]
-        for _ in range(min(sheet.count, len(sites) + int(copies.sum()))):
-            site = next((each for each in sites if on_hand[each] > 0), None)
-            if site is None:
+        sheet_types = [
+            sheet_type
+            for sheet_type in problem.sheet_types
+            if (sheet_type.stock.name, sheet_type.locked) == key
+        ]
+        for _ in range(min(sheet.count, len(sheet_types) + int(copies.sum()))):
+            sheet_type = next((each for each in sheet_types if on_hand[each] > 0), None)
+            if sheet_type is None:
                 break
-            on_hand[site] -= 1
+            on_hand[sheet_type] -= 1
             rows = []
             for each in sheet.placements:
                 if not each.locked and each.part in index_of and copies[index_of[each.part]] > 0:
                     copies[index_of[each.part]] -= 1
-                    rows.append(_row(problem, site, index_of[each.part], each))
-            sheets.append(Arrangement.of(site, rows))
+                    rows.append(_row(problem, sheet_type, index_of[each.part], each))
+            sheets.append(Arrangement.of(sheet_type, rows))
     return Plan(problem, sheets)
 
 
@@ -68,7 +75,7 @@ def _locked_on(sheet: Sheet) -> tuple[Placement, ...]:
 
 def _placements(problem: Problem, sheet: Arrangement) -> tuple[Placement, ...]:
     sheet = sheet.only(np.lexsort([sheet.y, sheet.x]))
-    centres = np.column_stack([sheet.x, sheet.y]) * problem.scale + sheet.site.origin
+    centres = np.column_stack([sheet.x, sheet.y]) * problem.scale + sheet.type.origin
 
     @cache
     def turned(index: int, degrees: float, mirrored: bool) -> tuple[str, float, float, float]:
@@ -86,8 +93,10 @@ def _placements(problem: Problem, sheet: Arrangement) -> tuple[Placement, ...]:
     return tuple(placements)
 
 
-def _row(problem: Problem, site: Site, index: int, placement: Placement) -> tuple[float, ...]:
+def _row(
+    problem: Problem, sheet_type: SheetType, index: int, placement: Placement
+) -> tuple[float, ...]:
     kind, matrix = problem.kinds[index], turning(placement.rotation, placement.mirrored)
-    x, y = (kind.centroid @ matrix + (placement.x, placement.y) - site.origin) / problem.scale
+    x, y = (kind.centroid @ matrix + (placement.x, placement.y) - sheet_type.origin) / problem.scale
     end = x + (kind.hull @ matrix)[:, 0].max()
     return index, x, y, placement.rotation, placement.mirrored and kind.part.mirror, end

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from nest.compiled import Record, Records, inlined, kernel, records, subroutine
-from nest.geometry.bodies import Bodies, lowest_corner, mould_of, new_bodies, place
+from nest.geometry.bodies import Bodies, convex_parts_of, lowest_corner, new_bodies, place
 
 # Reference points nearer than this coincide, and the line then runs along x.
 COINCIDENT = 1e-12
@@ -39,11 +39,11 @@ def max_depth_between(first: shapely.Polygon, second: shapely.Polygon) -> float:
     polygons = np.array([first, second], dtype=object)
     scale = float(np.ptp(shapely.bounds(polygons).reshape(2, 2, 2), axis=1).max())
     centroids = shapely.get_coordinates(shapely.centroid(polygons))
-    moulds = [
-        mould_of(shapely.transform(polygon, lambda points, c=centroid: (points - c) / scale))  # type: ignore[misc]
+    convex_parts = [
+        convex_parts_of(shapely.transform(polygon, lambda points, c=centroid: (points - c) / scale))  # type: ignore[misc]
         for polygon, centroid in zip(polygons, centroids, strict=True)
     ]
-    bodies = new_bodies(moulds)
+    bodies = new_bodies(convex_parts)
     bodies.table["x"], bodies.table["y"] = (centroids - centroids[0]).T / scale
     place(bodies)
     return scale * max_depth(bodies, new_spans(bodies), 0, 1, 0.0).value

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from nest.geometry.angles import bounds_at
 from nest.geometry.problem import Problem
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.model.shapes import Array
 
 Counts = NDArray[np.int64]
@@ -25,7 +25,7 @@ _PER_PART = ("kinds", "x", "y", "degrees", "mirrored", "ends")
 class Arrangement:
     """The parts on one sheet: their kinds, centroids, angles, hands and right ends."""
 
-    site: Site
+    type: SheetType
     kinds: Counts
     x: Array
     y: Array
@@ -34,22 +34,22 @@ class Arrangement:
     ends: Array
 
     @classmethod
-    def of(cls, site: Site, rows: Iterable[Iterable[float]] = ()) -> "Arrangement":
+    def of(cls, sheet_type: SheetType, rows: Iterable[Iterable[float]] = ()) -> "Arrangement":
         """From one row a part, in the order of the fields."""
         kinds, x, y, degrees, mirrored, ends = np.array([*rows], float).reshape(-1, 6).T.copy()
-        return cls(site, kinds.astype(np.int64), x, y, degrees, mirrored.astype(bool), ends)
+        return cls(sheet_type, kinds.astype(np.int64), x, y, degrees, mirrored.astype(bool), ends)
 
     def __len__(self) -> int:
         return len(self.kinds)
 
     @cached_property
     def length(self) -> float:
-        return float(self.ends.max(initial=self.site.locked_end))
+        return float(self.ends.max(initial=self.type.locked_end))
 
     @property
     def wall(self) -> float:
         """How far parts may reach at no further cost."""
-        return self.length if self.site.stock.is_roll else self.site.length
+        return self.length if self.type.stock.is_roll else self.type.length
 
     def only(self, chosen: Any) -> "Arrangement":
         return replace(self, **{name: getattr(self, name)[chosen] for name in _PER_PART})
@@ -68,12 +68,15 @@ class Plan:
 
     def __init__(self, problem: Problem, sheets: Iterable[Arrangement]) -> None:
         self.problem = problem
-        self.sheets = tuple(sheet for sheet in sheets if len(sheet) or sheet.site.locked)
+        self.sheets = tuple(sheet for sheet in sheets if len(sheet) or sheet.type.locked)
 
     @classmethod
     def bare(cls, problem: Problem) -> "Plan":
         """With the locked parts alone."""
-        return cls(problem, [Arrangement.of(site) for site in problem.sites if site.locked])
+        return cls(
+            problem,
+            [Arrangement.of(sheet_type) for sheet_type in problem.sheet_types if sheet_type.locked],
+        )
 
     @cached_property
     def counts(self) -> Counts:
@@ -93,14 +96,14 @@ class Plan:
 
     @cached_property
     def cost(self) -> float:
-        return sum(sheet.site.cost(sheet.length) for sheet in self.sheets)
+        return sum(sheet.type.cost(sheet.length) for sheet in self.sheets)
 
     @cached_property
     def material(self) -> float:
         return sum(
-            sheet.site.material(sheet.length)
-            if sheet is self.sheets[-1] or sheet.site.stock.is_roll
-            else sheet.site.stock.polygon.area
+            sheet.type.material(sheet.length)
+            if sheet is self.sheets[-1] or sheet.type.stock.is_roll
+            else sheet.type.stock.polygon.area
             for sheet in self.sheets
         )
 
@@ -125,17 +128,20 @@ class Plan:
                 return bool(own < theirs)
         return False
 
-    def spare_stock(self) -> dict[Site, float]:
-        """How many sheets of each site are left, where any is."""
-        used = Counter(sheet.site for sheet in self.sheets)
-        left = {site: site.quantity - used[site] for site in self.problem.sites}
-        return {site: count for site, count in left.items() if count > 0}
+    def spare_stock(self) -> dict[SheetType, float]:
+        """How many sheets of each sheet type are left, where any is."""
+        used = Counter(sheet.type for sheet in self.sheets)
+        left = {
+            sheet_type: sheet_type.quantity - used[sheet_type]
+            for sheet_type in self.problem.sheet_types
+        }
+        return {sheet_type: count for sheet_type, count in left.items() if count > 0}
 
     def emptiest_last(self) -> "Plan":
         """Rolls go last, and before them the sheet with the most room left."""
 
         def order(sheet: Arrangement) -> tuple[bool, float]:
-            return sheet.site.stock.is_roll, free_room(self.problem, sheet, sheet.wall)
+            return sheet.type.stock.is_roll, free_room(self.problem, sheet, sheet.wall)
 
         return Plan(self.problem, sorted(self.sheets, key=order))
 
@@ -159,23 +165,29 @@ class Plan:
 
     def is_optimal(self) -> bool:
         """Whether a bound on area or length proves that no plan is better."""
-        problem, site = self.problem, self.problem.plain_site
+        problem, sheet_type = self.problem, self.problem.plain_type
         if self.missing.any() or self.fillers_left.any():
             return self._is_full()
         if not self.counts.any():
             return True
-        if site is None:
+        if sheet_type is None:
             return False
-        length = sum(site.length for _ in self.sheets[1:]) + self.sheets[-1].length
-        least = max(kind.least_length(site.width) for kind in problem.kinds) if length < 1.5 else 0
-        return bool(length <= max(self.counts @ problem.areas / site.width, least) * (1 + 1e-6))
+        length = sum(sheet_type.length for _ in self.sheets[1:]) + self.sheets[-1].length
+        least = (
+            max(kind.least_length(sheet_type.width) for kind in problem.kinds)
+            if length < 1.5
+            else 0
+        )
+        return bool(
+            length <= max(self.counts @ problem.areas / sheet_type.width, least) * (1 + 1e-6)
+        )
 
     def _is_full(self) -> bool:
         """Whether all the stock is used, and no copy that is left out could add to the value."""
         problem, missing = self.problem, self.missing > 0
         if not missing.any() or self.spare_stock() or not self.counts.any():
             return False
-        room = sum(sheet.site.length * sheet.site.width for sheet in self.sheets)
+        room = sum(sheet.type.length * sheet.type.width for sheet in self.sheets)
         free, densities = room - self.counts @ problem.areas, problem.worths / problem.areas
         least_placed = densities[self.counts > 0].min()
         return bool(free < 1e-6 * room and densities[missing].max() <= least_placed * (1 + 1e-9))
@@ -208,7 +220,7 @@ def boxes_in(problem: Problem, sheet: Arrangement) -> Array:
 
 
 def free_room(problem: Problem, sheet: Arrangement, wall: float) -> float:
-    return sheet.site.room(wall) - float(problem.areas[sheet.kinds].sum())
+    return sheet.type.room(wall) - float(problem.areas[sheet.kinds].sum())
 
 
 def _positive(counts: Counts) -> Counts:

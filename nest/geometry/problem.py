@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from nest.geometry.kinds import kind_of, misfits
-from nest.geometry.sites import Site, site_of
+from nest.geometry.sheet_types import SheetType, sheet_type_of
 from nest.model import limits
 from nest.model.errors import InputError
 from nest.model.job import Job
@@ -23,7 +23,7 @@ Locks = Sequence[tuple[Stock, tuple[Placement, ...]]]
 
 
 class Problem:
-    """The kinds of part, the largest first, and the sites to put them on.
+    """The kinds of part, the largest first, and the sheet types to put them on.
 
     Of each kind, `needed` copies come before any saving of stock, and up to `most` may be cut.
     Locked copies are in neither count. For max-kits both are as many times `kit` as could fit.
@@ -54,16 +54,20 @@ class Problem:
         self.spare_area = (
             SPARE_AREA * float(np.average(self.areas, weights=shares)) if kinds else 0.0
         )
-        self.sites = self._sites(locks)
+        self.sheet_types = self._sheet_types(locks)
         self.locked = Counter(each.part for _, placements in locks for each in placements)
         self._count_copies()
 
     @property
-    def plain_site(self) -> Site | None:
-        """The only site, if there is just one and it has no virtual objects."""
-        return self.sites[0] if len(self.sites) == 1 and not self.sites[0].obstacles else None
+    def plain_type(self) -> SheetType | None:
+        """The only sheet type, if there is just one and it has no virtual objects."""
+        return (
+            self.sheet_types[0]
+            if len(self.sheet_types) == 1 and not self.sheet_types[0].obstacles
+            else None
+        )
 
-    def _sites(self, locks: Locks) -> list[Site]:
+    def _sheet_types(self, locks: Locks) -> list[SheetType]:
         taken = Counter(stock.name for stock, _ in locks)
         entries = [(stock, 1.0, placements) for stock, placements in locks]
         for stock in self.job.stock:
@@ -71,7 +75,7 @@ class Problem:
             if left > 0 and stock.has_room(self.job.margin):
                 entries.append((stock, left, ()))
         return [
-            site_of(self.job, stock, quantity, self.scale, self.spare_area, placements)
+            sheet_type_of(self.job, stock, quantity, self.scale, self.spare_area, placements)
             for stock, quantity, placements in entries
         ]
 
@@ -79,7 +83,10 @@ class Problem:
         parts = [kind.part for kind in self.kinds]
         locked = np.array([self.locked[part.name] for part in parts], np.int64)
         most = np.array([float(part.quantity or math.inf) for part in parts]) - locked
-        room = sum(site.quantity * site.length * site.width for site in self.sites) * (1 + 1e-6)
+        room = sum(
+            sheet_type.quantity * sheet_type.length * sheet_type.width
+            for sheet_type in self.sheet_types
+        ) * (1 + 1e-6)
         self.kit = most.astype(np.int64) if self.job.objective == "max-kits" else None
         if self.kit is not None:
             most *= max(room // (most @ self.areas), 1)

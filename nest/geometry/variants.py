@@ -14,7 +14,7 @@ from nest.geometry.nofit import FULL_TURN, MOST_SHAPES, SHRINK, Shapes, pack_sha
 from nest.geometry.outline import grown, simplified
 from nest.geometry.plan import Arrangement
 from nest.geometry.problem import SPARE_AREA, Problem
-from nest.geometry.sites import NO_GRADE, Obstacle, Site
+from nest.geometry.sheet_types import NO_GRADE, Obstacle, SheetType
 from nest.model.errors import InputError
 from nest.model.layout import turning
 from nest.model.shapes import largest_piece
@@ -39,7 +39,7 @@ class Variants:
     table: Records
     first: Ints
     favourites: Ints
-    first_obstacle: dict[Site, int]
+    first_obstacle: dict[SheetType, int]
     relative_angles: int  # about how many angles two shapes can meet at
     outlines: list[shapely.Polygon]  # of each kind as it is drawn, with half of the spacing
 
@@ -79,7 +79,12 @@ def variant_sets(problem: Problem) -> list[Variants]:
 
 
 def _variants(problem: Problem, step: float, outlines: "_Outlines") -> Variants:
-    rooms = np.unique([(site.length, site.width) for site in problem.sites], axis=0) + FIT_SLACK
+    rooms = (
+        np.unique(
+            [(sheet_type.length, sheet_type.width) for sheet_type in problem.sheet_types], axis=0
+        )
+        + FIT_SLACK
+    )
     tables = [_kind_rows(kind, step, rooms, outlines, problem.spacing) for kind in problem.kinds]
     first = np.cumsum([0, *map(len, tables)])
     favourite_first = np.cumsum([0, *(rows["favourite"].sum() for rows in tables)])
@@ -88,9 +93,9 @@ def _variants(problem: Problem, step: float, outlines: "_Outlines") -> Variants:
         rows["first_favourite"] = favourite_first[index]
         rows["favourite_count"] = rows["favourite"].sum()
     first_obstacle, count = {}, int(first[-1])
-    for site in problem.sites:
-        tables += [_obstacle_row(obstacle, outlines) for obstacle in site.obstacles]
-        first_obstacle[site], count = count, count + len(site.obstacles)
+    for sheet_type in problem.sheet_types:
+        tables += [_obstacle_row(obstacle, outlines) for obstacle in sheet_type.obstacles]
+        first_obstacle[sheet_type], count = count, count + len(sheet_type.obstacles)
     if len(outlines.shapes) > MOST_SHAPES:
         raise InputError(f"parts, flaws and edges make over {MOST_SHAPES:,} shapes. Split the job.")
     table = np.concatenate(tables, dtype=tables[0].dtype)
@@ -113,7 +118,7 @@ class _Outlines:
         self.shapes: list[shapely.Polygon] = []
         self.numbers: dict[bytes, int] = {}
         self.prepared: dict[tuple[bytes, float], shapely.Polygon] = {}
-        self.has_obstacles = any(site.obstacles for site in problem.sites)
+        self.has_obstacles = any(sheet_type.obstacles for sheet_type in problem.sheet_types)
 
     def of_part(self, kind: Kind, matrix: Floats, spacing: float) -> int:
         return self.number(shapely.transform(self.around(kind, spacing), lambda p: p @ matrix))
@@ -145,7 +150,9 @@ def _key(polygon: shapely.Polygon) -> bytes:
 
 def _angle_step(problem: Problem) -> float:
     shapes = sum(1 + kind.part.mirror for kind in problem.kinds)
-    pairs = shapes * ((shapes + 1) / 2 + max(len(site.obstacles) for site in problem.sites))
+    pairs = shapes * (
+        (shapes + 1) / 2 + max(len(sheet_type.obstacles) for sheet_type in problem.sheet_types)
+    )
     for step in ANGLE_STEPS:
         relative_angles = max(
             len(angles.search_angles(kind.part, step)) * (2 if kind.part.tilt else 1)

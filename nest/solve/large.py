@@ -12,7 +12,7 @@ from nest.solve.relay import Callback
 from nest.solve.run import CHECK_SHARE, Run
 from nest.solve.warm_up import ensure_compiled
 from nest.sqp.model import Counts
-from nest.strategies.long_run import Hand, LongRun
+from nest.strategies.long_run import LongRun, ThreadState
 from nest.strategies.repeats.interlock import Repeats
 from nest.strategies.windows.improver import SWEEPS
 from nest.strategies.worker import Find, Setup
@@ -30,7 +30,7 @@ class Large(Run):
     ) -> None:
         super().__init__(options, budget, callback)
         self.repeats, self.due = repeats, 0.0
-        self.hands: tuple[Hand, ...] = ()
+        self.threads: tuple[ThreadState, ...] = ()
         self.shown: Find | None = None
 
     def _run_workers(self, outfits: list[tuple[Setup, np.random.Generator]]) -> None:
@@ -40,11 +40,11 @@ class Large(Run):
         # A layout that failed the check is no start.
         start = setup.start if setup.start is record.plan else None
         self.search = LongRun(setup.problem, start, self._progress, self.repeats)
-        self.hands = tuple(Hand.of(*each) for each in outfits)
+        self.threads = tuple(ThreadState.of(*each) for each in outfits)
         if self.options.method == "cluster":
-            tasks = [self.search.cluster(hand) for hand in self.hands]
+            tasks = [self.search.cluster(thread) for thread in self.threads]
         else:
-            tasks = [self.search.work(hand, hand is self.hands[0]) for hand in self.hands]
+            tasks = [self.search.work(thread, thread is self.threads[0]) for thread in self.threads]
         self.crew.run(tasks, self._is_done)
         self._show()
         if record.layout is None:
@@ -80,5 +80,7 @@ class Large(Run):
         self._review()
 
     def _efforts(self) -> tuple[int, list[Counts]]:
-        poses = sum(hand.windows.poses_tried + hand.cells.poses_tried for hand in self.hands)
-        return poses, [hand.cell_model.counts for hand in self.hands]
+        poses = sum(
+            thread.windows.poses_tried + thread.cells.poses_tried for thread in self.threads
+        )
+        return poses, [thread.cell_model.counts for thread in self.threads]

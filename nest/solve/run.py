@@ -24,11 +24,11 @@ from nest.solve.options import Options
 from nest.solve.record import Record
 from nest.solve.statistics import statistics_of
 from nest.solve.warm_up import ensure_compiled
-from nest.sqp.model import Counts, Moulds
-from nest.strategies.polishing import Polishing
-from nest.strategies.search import Search
+from nest.sqp.model import ConvexPartsCache, Counts
+from nest.strategies.search.default import Search
+from nest.strategies.search.polishing import Polishing
 from nest.strategies.shelves import shelves
-from nest.strategies.thesis import Insert, Swap, WholeInsert, WholeSwap
+from nest.strategies.thesis.methods import Insert, Swap, WholeInsert, WholeSwap
 from nest.strategies.worker import Find, Setup, Worker
 
 WORKERS: dict[str, type[Worker]] = {
@@ -114,8 +114,10 @@ class Run:
         if budget.stopped_by:
             return
         ensure_compiled(budget)
-        moulds, workers = Moulds(), self.options.workers
-        setups = [Setup(problem, each, moulds, start, workers, self._is_over) for each in variants]
+        convex_parts, workers = ConvexPartsCache(), self.options.workers
+        setups = [
+            Setup(problem, each, convex_parts, start, workers, self._is_over) for each in variants
+        ]
         count = 1 if polishing else workers
         streams = np.random.default_rng(self.options.seed).spawn(count)
         # BLAS threads would only take cores from the workers.
@@ -199,7 +201,7 @@ class Run:
         )
 
     def _efforts(self) -> tuple[int, list[Counts]]:
-        poses = sum(worker.bench.poses_tried for worker in self.workers)
+        poses = sum(worker.placer.poses_tried for worker in self.workers)
         return poses, [worker.counts for worker in self.workers]
 
     def _with_statistics(self, layout: Layout) -> Layout:

@@ -40,7 +40,7 @@ class Sections(Relay):
     def run_all(self, job: Job, saved: Layout | None) -> None:
         if self._are_worth_trials(job):
             whole = self._whole_trial(job)
-            best = max(self._trials(job, whole), key=_outlook, default=None)
+            best = max(self._trials(job, whole), key=_promise, default=None)
             if best and best.utilization > whole:
                 self._go_on_with(best)
                 return
@@ -130,5 +130,5 @@ class Sections(Relay):
         self.due = self.budget.elapsed + seconds / CHECK_SHARE
 
 
-def _outlook(division: Division) -> float:
+def _promise(division: Division) -> float:
     return float(division.utilization * division.repeats**JOINT_GAIN)

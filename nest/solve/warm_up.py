@@ -4,10 +4,11 @@ import logging
 from contextlib import suppress
 from functools import cache
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 
-from nest.compiled import cache_folder
+from nest.compiled.cache import cache_folder, version_of
 from nest.model.job import Job
 from nest.model.part import Part
 from nest.model.stock import Flaw, Stock
@@ -17,40 +18,46 @@ WEDGE = [(0, 0), (3, 0), (1, 2)]
 
 
 def ensure_compiled(budget: Budget, engine: str = "shapes") -> None:
-    folder = cache_folder()
-    if not (folder and (folder / f"{engine}-ready").exists()):
+    if not ((mark := _mark_of(engine)) and mark.exists()):
         with budget.paused():
             compile_kernels(engine)
 
 
 @cache
+def _mark_of(engine: str) -> Path | None:
+    """The file whose presence says that the engine's kernels are in the cache."""
+    folder = cache_folder()
+    return folder and folder / f"{engine}-{version_of(*_ENGINES[engine][2])}.ready"
+
+
+@cache
 def compile_kernels(engine: str) -> None:
-    folder, (exercise, takes) = cache_folder(), _ENGINES[engine]
+    mark, (exercise, takes, _) = _mark_of(engine), _ENGINES[engine]
     again = (
         "Later runs start at once."
-        if folder
+        if mark
         else "Set NEST_CACHE_DIR to a folder that can be written, or every run will do so."
     )
     logging.getLogger("nest").warning(
         "Compiling the engine for %s takes %s. %s", engine, takes, again
     )
     exercise()
-    if folder:
+    if mark:
         with suppress(OSError):
-            (folder / f"{engine}-ready").touch()
+            mark.touch()
 
 
 def _shapes() -> None:
     from nest.geometry.problem import Problem
     from nest.geometry.variants import variant_sets
-    from nest.sqp.model import Moulds
-    from nest.strategies.search import Search
-    from nest.strategies.thesis import Swap
+    from nest.sqp.model import ConvexPartsCache
+    from nest.strategies.search.default import Search
+    from nest.strategies.thesis.methods import Swap
     from nest.strategies.worker import Setup
 
     wedge = Part("wedge", WEDGE, quantity=4, rotations="free")
     problem = Problem(Job([wedge], Stock("roll", width=4)))
-    setup = Setup(problem, variant_sets(problem)[0], Moulds(), None, 1, lambda: False)
+    setup = Setup(problem, variant_sets(problem)[0], ConvexPartsCache(), None, 1, lambda: False)
     for method in (Search, Swap):
         worker = method(setup, np.random.default_rng(0))
         for _ in islice(worker.run(), 1000):
@@ -61,17 +68,17 @@ def _shapes() -> None:
 def _patterns() -> None:
     from nest.geometry.problem import Problem
     from nest.geometry.variants import variant_sets
-    from nest.sqp.model import Moulds
-    from nest.strategies.long_run import Hand
+    from nest.sqp.model import ConvexPartsCache
+    from nest.strategies.long_run import ThreadState
     from nest.strategies.repeats.cell_search import CellSearch
     from nest.strategies.worker import Setup
 
     problem = Problem(Job([Part("wedge", WEDGE)], Stock("roll", width=4)))
-    setup = Setup(problem, variant_sets(problem)[0], Moulds(), None, 1, lambda: False)
-    hand = Hand.of(setup, np.random.default_rng(0))
-    search = CellSearch(problem, problem.sites[0], np.array([2]), False)
-    while not hand.cell_model.counts.calls:
-        list(search.advance(hand.cells, hand.cell_model, hand.rng))
+    setup = Setup(problem, variant_sets(problem)[0], ConvexPartsCache(), None, 1, lambda: False)
+    thread = ThreadState.of(setup, np.random.default_rng(0))
+    search = CellSearch(problem, problem.sheet_types[0], np.array([2]), False)
+    while not thread.cell_model.counts.calls:
+        list(search.advance(thread.cells, thread.cell_model, thread.rng))
 
 
 def _panels() -> None:
@@ -116,8 +123,8 @@ def _knapsacks() -> None:
 
 
 _ENGINES = {
-    "shapes": (_shapes, "about half a minute"),
-    "patterns": (_patterns, "a few seconds"),
-    "panels": (_panels, "about a quarter of a minute"),
-    "bars": (_bars, "a few seconds"),
+    "shapes": (_shapes, "about half a minute", ("strategies", "sqp")),
+    "patterns": (_patterns, "a few seconds", ("strategies", "sqp")),
+    "panels": (_panels, "about a quarter of a minute", ("rect",)),
+    "bars": (_bars, "a few seconds", ("rect",)),
 }

@@ -15,9 +15,9 @@ from nest.geometry.bodies import new_bodies, place
 from nest.geometry.cell import Cell
 from nest.geometry.plan import Arrangement
 from nest.geometry.problem import Problem
-from nest.geometry.sites import NO_GRADE
+from nest.geometry.sheet_types import NO_GRADE
 from nest.sqp.contacts import add_contact_rows
-from nest.sqp.model import Counts, Model, Moulds
+from nest.sqp.model import ConvexPartsCache, Counts, Model
 from nest.sqp.polish import polish
 from nest.sqp.rows import Rows, add_edge_rows, add_row, add_term
 
@@ -35,9 +35,13 @@ class CellModel(Model):
     free: Floats  # 1 for each of the vectors' four numbers that may change
 
     def __init__(
-        self, problem: Problem, outlines: list[shapely.Polygon], moulds: Moulds, counts: Counts
+        self,
+        problem: Problem,
+        outlines: list[shapely.Polygon],
+        convex_parts: ConvexPartsCache,
+        counts: Counts,
     ) -> None:
-        super().__init__(problem, moulds, counts)
+        super().__init__(problem, convex_parts, counts)
         self.outlines = outlines
         self.steps = np.zeros((0, 2), np.int64)
 
@@ -70,7 +74,9 @@ class CellModel(Model):
     def _take(self, cell: Cell) -> None:
         cell = cell.tidied()
         parts, before = cell.parts, len(self.steps)
-        radius = max(self.moulds.of(self.outlines[k]).radius for k in set(parts.kinds.tolist()))
+        radius = max(
+            self.convex_parts.of(self.outlines[k]).radius for k in set(parts.kinds.tolist())
+        )
         reach = (1 + SLACK) * (2 * radius + np.ptp([parts.x, parts.y], axis=1)) + SLACK * radius
         self.steps = cell.neighbours(*reach)
         self.loaded = self.loaded if len(self.steps) == before else None
@@ -79,8 +85,8 @@ class CellModel(Model):
         self.free = np.array([1.0, 0.0, 0.0, 0.0] if cell.spans else [1.0] * 4)
 
     def _make_bodies(self, sheet: Arrangement) -> None:
-        moulds = [self.moulds.of(self.outlines[kind]) for kind in sheet.kinds]
-        self.bodies = new_bodies(moulds * (1 + len(self.steps)))
+        convex_parts = [self.convex_parts.of(self.outlines[kind]) for kind in sheet.kinds]
+        self.bodies = new_bodies(convex_parts * (1 + len(self.steps)))
         table = self.bodies.table
         # These grades keep images from meeting one another.
         table["min_grade"][: len(sheet)] = NO_GRADE

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from nest.compiled import Floats, Ints, Records, Task
 from nest.geometry.angles import allowed_range
-from nest.geometry.bodies import Mould, boxes_of, mould_of, new_bodies, place
+from nest.geometry.bodies import ConvexParts, boxes_of, convex_parts_of, new_bodies, place
 from nest.geometry.max_depth import new_spans
 from nest.geometry.outline import thinned
 from nest.geometry.plan import Arrangement
 from nest.geometry.problem import Problem
-from nest.geometry.sites import NO_GRADE, Site
+from nest.geometry.sheet_types import NO_GRADE, SheetType
 from nest.sqp.contacts import add_contact_rows
 from nest.sqp.quadratic import solve_programme
 from nest.sqp.rows import add_bound_rows, add_edge_rows, new_rows
@@ -35,30 +35,30 @@ class Counts:
     work: int = 0
 
 
-class Moulds(dict[int, Mould]):
+class ConvexPartsCache(dict[int, ConvexParts]):
     """Cut on first use, and shared by all workers."""
 
-    def of(self, polygon: shapely.Polygon) -> Mould:
+    def of(self, polygon: shapely.Polygon) -> ConvexParts:
         if id(polygon) not in self:
-            self[id(polygon)] = mould_of(thinned(polygon, MOST_POINTS))
+            self[id(polygon)] = convex_parts_of(thinned(polygon, MOST_POINTS))
         return self[id(polygon)]
 
 
 class Model:
     """One sheet at a time: its parts, and after them its virtual objects."""
 
-    def __init__(self, problem: Problem, moulds: Moulds, counts: Counts) -> None:
-        self.problem, self.moulds, self.counts = problem, moulds, counts
-        self.loaded: tuple[Site, bytes] | None = None
+    def __init__(self, problem: Problem, convex_parts: ConvexPartsCache, counts: Counts) -> None:
+        self.problem, self.convex_parts, self.counts = problem, convex_parts, counts
+        self.loaded: tuple[SheetType, bytes] | None = None
         self.variables = 0
         self._make_room(1000)
 
     def load(self, sheet: Arrangement, wall: float | None = None) -> None:
         """Take these poses, each angle brought into the nearest stretch that its part allows."""
         self.sheet, self.parts = sheet, len(sheet)
-        self.wall = sheet.site.length if wall is None else wall
-        if self.loaded != (sheet.site, sheet.kinds.tobytes()):
-            self.loaded = (sheet.site, sheet.kinds.tobytes())
+        self.wall = sheet.type.length if wall is None else wall
+        if self.loaded != (sheet.type, sheet.kinds.tobytes()):
+            self.loaded = (sheet.type, sheet.kinds.tobytes())
             self._make_bodies(sheet)
         table = self.bodies.table[: self.parts]
         table["x"], table["y"], table["mirrored"] = sheet.x, sheet.y, sheet.mirrored
@@ -161,7 +161,7 @@ class Model:
         if len(pairs) >= len(self.rows.table):
             self._make_room(2 * len(pairs))
         self.rows.state.fill(0)
-        size = (self.wall, self.sheet.site.width)
+        size = (self.wall, self.sheet.type.width)
         add_listed_rows(self.bodies, self.spans, self.rows, self.problem.spacing, *size, pairs)
 
     def active_rows(self) -> Records:
@@ -177,14 +177,16 @@ class Model:
         else:
             add_contact_rows(bodies, rows, spacing, reach)
         end = (self.length, self.variables) if free_end else (self.wall, -1)
-        add_edge_rows(bodies, rows, self.sheet.site.width, *end, reach)
+        add_edge_rows(bodies, rows, self.sheet.type.width, *end, reach)
 
     def _add_bounds(self, radius: float) -> None:
         add_bound_rows(self.bodies, self.rows, radius)
 
     def _make_bodies(self, sheet: Arrangement) -> None:
-        kinds, obstacles = [self.problem.kinds[kind] for kind in sheet.kinds], sheet.site.obstacles
-        self.bodies = new_bodies([self.moulds.of(each.polygon) for each in (*kinds, *obstacles)])
+        kinds, obstacles = [self.problem.kinds[kind] for kind in sheet.kinds], sheet.type.obstacles
+        self.bodies = new_bodies(
+            [self.convex_parts.of(each.polygon) for each in (*kinds, *obstacles)]
+        )
         self.spans = new_spans(self.bodies)
         table = self.bodies.table
         table["min_grade"] = NO_GRADE

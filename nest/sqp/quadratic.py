@@ -32,7 +32,7 @@ WORK_A_CALL = 10**8
 
 
 @dataclass(frozen=True, eq=False)
-class Programme(Bundle):
+class QuadraticProgramme(Bundle):
     rows: Records
     duals: Records  # for each row; see `solve_programme`
     cost: Floats
@@ -69,7 +69,7 @@ def solve_programme(
     widths = indices - first + 1
     ends = np.cumsum(widths)
     z, change = np.zeros(len(cost)), np.zeros(len(cost))
-    programme = Programme(
+    programme = QuadraticProgramme(
         rows, duals, cost, z, change, first, ends - 1 - indices, np.empty(ends[-1])
     )
     work = int(widths[:-1] @ widths[:-1]) // 2 + 300 * len(rows) + 1
@@ -91,7 +91,11 @@ def _find_envelope(rows: Records, first: Ints) -> None:
 
 @kernel
 def _iterate(
-    programme: Programme, curvature: float, penalty: float, tolerance: float, iterations: int
+    programme: QuadraticProgramme,
+    curvature: float,
+    penalty: float,
+    tolerance: float,
+    iterations: int,
 ) -> int:
     """Returns how many iterations it did: fewer than `iterations` once it has converged."""
     duals = programme.duals
@@ -131,7 +135,7 @@ def _gap(duals: Records, penalty: float, primal: float, forces: float) -> float:
 
 
 @inlined
-def _assemble(programme: Programme, curvature: float, penalty: float) -> None:
+def _assemble(programme: QuadraticProgramme, curvature: float, penalty: float) -> None:
     matrix, start = programme.matrix, programme.start
     for k in range(len(matrix)):
         matrix[k] = 0.0
@@ -148,7 +152,7 @@ def _assemble(programme: Programme, curvature: float, penalty: float) -> None:
 
 
 @vectorised
-def _factorise(programme: Programme) -> None:
+def _factorise(programme: QuadraticProgramme) -> None:
     """Cholesky's factor in place, with the inverses of the pivots on its diagonal."""
     matrix, start, first = programme.matrix, programme.start, programme.first
     for i in range(len(start)):
@@ -163,7 +167,7 @@ def _factorise(programme: Programme) -> None:
 
 
 @vectorised
-def _substitute(programme: Programme) -> None:
+def _substitute(programme: QuadraticProgramme) -> None:
     matrix, start, first, x = programme.matrix, programme.start, programme.first, programme.change
     for i in range(len(x)):
         total = x[i]
@@ -178,7 +182,9 @@ def _substitute(programme: Programme) -> None:
 
 
 @subroutine
-def _direction(programme: Programme, curvature: float, penalty: float) -> tuple[float, float]:
+def _direction(
+    programme: QuadraticProgramme, curvature: float, penalty: float
+) -> tuple[float, float]:
     """Newton's step towards the aims. Returns how much of it the primal and the forces can take."""
     rows, duals, change = programme.rows, programme.duals, programme.change
     for i in range(len(change)):

@@ -77,7 +77,7 @@ def active_constraints(model: Model, radius: float) -> Ints:
     model.linearise(1.5 * radius, by_depth=True)
     found = [model.pairs[: model.rows.state["pairs"][0]]]
     boxes, moves = boxes_of(model.bodies), model.bodies.table["variable"] >= 0
-    rooms = np.hstack([boxes[:, :2], (model.wall, model.sheet.site.width) - boxes[:, 2:]])
+    rooms = np.hstack([boxes[:, :2], (model.wall, model.sheet.type.width) - boxes[:, 2:]])
     for side, room in enumerate(rooms.T):
         near = np.flatnonzero(moves & (room < 2 * radius))
         found.append(np.stack([near, np.full_like(near, -1 - side)], axis=1))

@@ -7,8 +7,17 @@ import numpy as np
 from nest.compiled import Record, Records, inlined, kernel, records
 from nest.compiled.random import uniform
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
-from nest.strategies.board import Board, Pose, fits, in_bay, overlap_cost, put, room_for, work_done
 from nest.strategies.move import any_free_pose
+from nest.strategies.overlap_state import (
+    OverlapState,
+    Pose,
+    fits,
+    in_bay,
+    overlap_cost,
+    put,
+    room_for,
+    work_done,
+)
 
 ROWS = 24
 MOST_VARIANTS = 8
@@ -26,23 +35,25 @@ def new_cursor(free_area: float) -> Records:
 
 
 @kernel
-def construct(maps: DepthMaps, board: Board, queue: Records, cursor: Records, work: int) -> bool:
+def construct(
+    maps: DepthMaps, state: OverlapState, queue: Records, cursor: Records, work: int
+) -> bool:
     """Place the copies in `queue` in bay 0 until the work is done. True once all were tried."""
-    at, state, until = cursor[0], board.state[0], work_done(maps, board) + work
-    while at.entry < len(queue) and state.used < len(board.poses):
-        if work_done(maps, board) >= until:
+    at, status, until = cursor[0], state.status[0], work_done(maps, state) + work
+    while at.entry < len(queue) and status.used < len(state.poses):
+        if work_done(maps, state) >= until:
             return False
         entry = queue[at.entry]
-        kind = board.variants[entry.variant]
+        kind = state.variants[entry.variant]
         if entry.copies == 0 or kind.area > at.free_area:
             at.entry += 1
             continue
-        pose, found = _leftmost(maps, board, kind)
+        pose, found = _leftmost(maps, state, kind)
         if not found:
-            pose, found = any_free_pose(maps, board, kind)
+            pose, found = any_free_pose(maps, state, kind)
         if found:
-            put(board, state.used, pose)
-            state.used += 1
+            put(state, status.used, pose)
+            status.used += 1
             entry.copies -= 1
             at.free_area -= kind.area
         at.failures = 0 if found else at.failures + 1
@@ -51,59 +62,59 @@ def construct(maps: DepthMaps, board: Board, queue: Records, cursor: Records, wo
 
 
 @inlined
-def _leftmost(maps: DepthMaps, board: Board, kind: Record) -> tuple[Pose, bool]:
-    start = _first_promising_x(board, kind)
+def _leftmost(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[Pose, bool]:
+    start = _first_promising_x(state, kind)
     variants = min(kind.favourite_count, MOST_VARIANTS)
     best, least = Pose(0, 0, 0.0, 0.0), math.inf
     for k in range(ROWS * variants + NUDGES):
         row = k // variants
         if row < ROWS:
             favourite = k % variants * kind.favourite_count // variants
-            variant = board.favourites[kind.first_favourite + favourite]
-            if not fits(board, variant, 0):
+            variant = state.favourites[kind.first_favourite + favourite]
+            if not fits(state, variant, 0):
                 continue
-            _, bottom, _, top = room_for(board, variant, 0)
-            share = row if row < 2 else uniform(board.random, row - 2.0, row - 1.0) / (ROWS - 2)
-            pose = in_bay(board, variant, 0, start, bottom + share * (top - bottom))
+            _, bottom, _, top = room_for(state, variant, 0)
+            share = row if row < 2 else uniform(state.random, row - 2.0, row - 1.0) / (ROWS - 2)
+            pose = in_bay(state, variant, 0, start, bottom + share * (top - bottom))
         elif least == math.inf:
             break
         else:
             reach = kind.size * 0.5 * 0.85 ** (k - ROWS * variants)
-            y = best.y + uniform(board.random, -reach, reach)
-            pose = in_bay(board, best.variant, 0, best.x - reach, y)
-        pose, score = _first_free(maps, board, pose, 0.05 * kind.size, least)
+            y = best.y + uniform(state.random, -reach, reach)
+            pose = in_bay(state, best.variant, 0, best.x - reach, y)
+        pose, score = _first_free(maps, state, pose, 0.05 * kind.size, least)
         if score < least:
             best, least = pose, score
     return best, least < math.inf
 
 
 @inlined
-def _first_promising_x(board: Board, kind: Record) -> float:
+def _first_promising_x(state: OverlapState, kind: Record) -> float:
     """A copy will not fit much further left than the copy before it did."""
-    state = board.state[0]
-    if state.used > state.virtual:
-        before = board.poses[state.used - 1]
-        if board.variants[before.variant].kind == kind.kind and before.bay == 0:
+    status = state.status[0]
+    if status.used > status.virtual:
+        before = state.poses[status.used - 1]
+        if state.variants[before.variant].kind == kind.kind and before.bay == 0:
             return float(before.x - 2 * kind.size)
-    if state.used - state.virtual < LOOK_BACK:
+    if status.used - status.virtual < LOOK_BACK:
         return 0.0
     start = math.inf
-    for earlier in range(state.used - LOOK_BACK, state.used):
-        start = min(start, board.poses[earlier].x - 1.0)
+    for earlier in range(status.used - LOOK_BACK, status.used):
+        start = min(start, state.poses[earlier].x - 1.0)
     return start
 
 
 @inlined
 def _first_free(
-    maps: DepthMaps, board: Board, pose: Pose, stride: float, give_up_at: float
+    maps: DepthMaps, state: OverlapState, pose: Pose, stride: float, give_up_at: float
 ) -> tuple[Pose, float]:
     """Slide right from `pose` until clear of all parts. The score favours left, then low."""
-    bounds, last_x = board.variants[pose.variant].bounds, room_for(board, pose.variant, 0)[2]
+    bounds, last_x = state.variants[pose.variant].bounds, room_for(state, pose.variant, 0)[2]
     while True:
         score = pose.x + 0.5 * bounds[2] + 0.02 * (pose.y + bounds[3])
         if score >= give_up_at:
             return pose, score
-        cost, plane = overlap_cost(maps, board, pose, math.inf)
+        cost, plane = overlap_cost(maps, state, pose, math.inf)
         if cost == 0:
             return pose, score
         if pose.x >= last_x - TOUCHING:

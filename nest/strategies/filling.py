@@ -7,54 +7,57 @@ import numpy as np
 from nest.compiled import Floats, Ints, Task
 from nest.geometry.plan import Arrangement, Counts, Plan, count_kinds
 from nest.geometry.problem import Problem
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.model import limits
-from nest.strategies.workbench import Workbench
+from nest.strategies.placer import Placer
 
 
-def completed(bench: Workbench, plan: Plan, rng: np.random.Generator) -> Task[Plan]:
+def completed(placer: Placer, plan: Plan, rng: np.random.Generator) -> Task[Plan]:
     """`plan` with the parts that it misses: largest first or, if stock is short, dearest."""
     if not plan.missing.any():
         return plan
     problem = plan.problem
-    best = yield from _extended(bench, plan, np.arange(len(problem.kinds)), rng)
+    best = yield from _extended(placer, plan, np.arange(len(problem.kinds)), rng)
     for order in _orders_by_worth(problem) if best.missing.any() else ():
-        other = yield from _extended(bench, plan, order, rng)
+        other = yield from _extended(placer, plan, order, rng)
         best = other if other.beats(best) else best
     return best
 
 
-def with_fillers(bench: Workbench, plan: Plan) -> Task[Plan]:
+def with_fillers(placer: Placer, plan: Plan) -> Task[Plan]:
     """`plan` with fillers in the gaps of the material that it uses."""
     left, sheets = plan.fillers_left, []
     order = np.argsort(-_densities(plan.problem), kind="stable")
     for sheet in plan.sheets:
         wall = sheet.length if sheet is plan.sheets[-1] else sheet.wall
         left = np.minimum(left, limits.PARTS - plan.counts.sum() - (plan.fillers_left - left).sum())
-        sheets.append((yield from fill_from(bench, sheet, wall, order, left)))
+        sheets.append((yield from fill_from(placer, sheet, wall, order, left)))
     return Plan(plan.problem, sheets)
 
 
 def fill_from(
-    bench: Workbench, sheet: Arrangement, wall: float, order: Ints, copies: Counts
+    placer: Placer, sheet: Arrangement, wall: float, order: Ints, copies: Counts
 ) -> Task[Arrangement]:
     """Fill a sheet, and take what went on it off `copies`."""
-    filled = yield from bench.fill(sheet, wall, order, copies)
+    filled = yield from placer.fill(sheet, wall, order, copies)
     copies -= np.bincount(filled.kinds[len(sheet) :], minlength=len(copies))
     return filled
 
 
-def cheapest_first(sites: list[Site]) -> list[Site]:
+def cheapest_first(sheet_types: list[SheetType]) -> list[SheetType]:
     """By the price of their area. At the same price a roll wastes least, and then a large sheet."""
-    return sorted(sites, key=lambda site: (float(f"{site.unit_cost:.9g}"), -site.room()))
+    return sorted(
+        sheet_types,
+        key=lambda sheet_type: (float(f"{sheet_type.unit_cost:.9g}"), -sheet_type.room()),
+    )
 
 
-def main_site(problem: Problem) -> Site:
+def main_type(problem: Problem) -> SheetType:
     """The one that takes the most of the job, when the cheapest stock is used first."""
     area, taken = float(problem.needed @ problem.areas) / 0.8, {}
-    for site in cheapest_first(problem.sites):
-        taken[site] = min(site.quantity * site.room(), area)
-        area -= taken[site]
+    for sheet_type in cheapest_first(problem.sheet_types):
+        taken[sheet_type] = min(sheet_type.quantity * sheet_type.room(), area)
+        area -= taken[sheet_type]
     return max(taken, key=taken.__getitem__)
 
 
@@ -65,31 +68,33 @@ def sheets_to_fill(plan: Plan, wanted: Callable[[], object]) -> Iterator[Arrange
     """
     yield from plan.sheets
     spare = plan.spare_stock()
-    for site in cheapest_first(list(spare)):
+    for sheet_type in cheapest_first(list(spare)):
         before = None
-        while spare[site] > 0 and (left := wanted()) and left != before:
-            spare[site], before = spare[site] - 1, left
-            yield Arrangement.of(site)
+        while spare[sheet_type] > 0 and (left := wanted()) and left != before:
+            spare[sheet_type], before = spare[sheet_type] - 1, left
+            yield Arrangement.of(sheet_type)
 
 
-def _extended(bench: Workbench, plan: Plan, order: Ints, rng: np.random.Generator) -> Task[Plan]:
+def _extended(placer: Placer, plan: Plan, order: Ints, rng: np.random.Generator) -> Task[Plan]:
     missing, spare, sheets = plan.missing, plan.spare_stock(), []
     for sheet in plan.sheets:
-        sheets.append((yield from fill_from(bench, sheet, sheet.site.length, order, missing)))
-    sites = list(spare)
-    for site in cheapest_first([sites[k] for k in rng.permutation(len(sites))]):
-        while spare[site] > 0 and missing.any():
-            sheet = yield from fill_from(bench, Arrangement.of(site), site.length, order, missing)
+        sheets.append((yield from fill_from(placer, sheet, sheet.type.length, order, missing)))
+    sheet_types = list(spare)
+    for sheet_type in cheapest_first([sheet_types[k] for k in rng.permutation(len(sheet_types))]):
+        while spare[sheet_type] > 0 and missing.any():
+            sheet = yield from fill_from(
+                placer, Arrangement.of(sheet_type), sheet_type.length, order, missing
+            )
             if len(sheet) == 0:
                 break
             # While there are parts for it, the same pattern would only be found again.
             counts = count_kinds(plan.problem, [sheet])
             repeats = int(
-                min(int((missing[counts > 0] // counts[counts > 0]).min()), spare[site] - 1)
+                min(int((missing[counts > 0] // counts[counts > 0]).min()), spare[sheet_type] - 1)
             )
             sheets += [sheet.only(slice(None)) for _ in range(1 + repeats)]
             missing -= repeats * counts
-            spare[site] -= 1 + repeats
+            spare[sheet_type] -= 1 + repeats
     return Plan(plan.problem, sheets).emptiest_last()
 
 

@@ -12,14 +12,14 @@ from nest.geometry.plan import Plan
 from nest.geometry.problem import Problem
 from nest.sqp import model
 from nest.sqp.cell_model import CellModel
-from nest.strategies.filling import main_site
+from nest.strategies.filling import main_type
 from nest.strategies.repeats import cluster
-from nest.strategies.repeats.cell_search import CellBench
+from nest.strategies.repeats.cell_cover import OUTLOOKS, USUAL, Band, CellCover, LossEstimate
+from nest.strategies.repeats.cell_search import CellPlacer
 from nest.strategies.repeats.interlock import Interlock, Repeats
 from nest.strategies.repeats.laying import laid, with_loose
-from nest.strategies.repeats.repertoire import OUTLOOKS, USUAL, Band, Outlook, Repertoire
-from nest.strategies.windows.bench import WindowBench
 from nest.strategies.windows.improver import Improver
+from nest.strategies.windows.placer import WindowPlacer
 from nest.strategies.worker import Find, Setup
 
 # Shares of the run: patterns are first laid by then, no new ones are tried, and the last are laid.
@@ -29,20 +29,20 @@ INTERLOCK_UNTIL = 0.75
 ATTEMPTS_A_COVER, CLUSTER_PATIENCE = 40, 20
 
 
-class Hand(NamedTuple):
+class ThreadState(NamedTuple):
     """What one thread works with."""
 
     setup: Setup
-    windows: WindowBench
-    cells: CellBench
+    windows: WindowPlacer
+    cells: CellPlacer
     cell_model: CellModel
     rng: np.random.Generator
 
     @classmethod
-    def of(cls, setup: Setup, rng: np.random.Generator) -> "Hand":
+    def of(cls, setup: Setup, rng: np.random.Generator) -> "ThreadState":
         problem, variants, maps = setup.problem, setup.variants, setup.new_maps()
-        polisher = CellModel(problem, variants.outlines, setup.moulds, model.Counts())
-        windows, cells = (each(problem, variants, maps, rng) for each in (WindowBench, CellBench))
+        polisher = CellModel(problem, variants.outlines, setup.convex_parts, model.Counts())
+        windows, cells = (each(problem, variants, maps, rng) for each in (WindowPlacer, CellPlacer))
         return cls(setup, windows, cells, polisher, rng)  # type: ignore[arg-type]
 
 
@@ -58,7 +58,7 @@ class LongRun:
     ) -> None:
         self.problem, self.start, self.progress = problem, start, progress
         self.lock = threading.Lock()
-        self.repertoire = Repertoire(problem, main_site(problem))
+        self.cover = CellCover(problem, main_type(problem))
         self.interlock = Interlock(start, repeats) if start and repeats else None
         self.best: Find | None = None
         self.improver: Improver | None = None
@@ -71,92 +71,92 @@ class LongRun:
             if self.best is None or plan.beats(self.best.plan):
                 self.best = Find(plan, strategy)
 
-    def work(self, hand: Hand, leads: bool) -> Task[None]:
+    def work(self, thread: ThreadState, leads: bool) -> Task[None]:
         if leads:
-            plan = yield from self._first_plan(hand)
-            self.improver = Improver(plan, hand.setup.workers, self.offer)
+            plan = yield from self._first_plan(thread)
+            self.improver = Improver(plan, thread.setup.workers, self.offer)
         while self.improver is None:
-            if not (yield from self._search_cell(hand)):
+            if not (yield from self._search_cell(thread)):
                 time.sleep(0.001)
             yield
         while self.improver.plan.sheets:
-            yield from self.improver.step(hand.windows, self.progress(), hand.rng)
+            yield from self.improver.step(thread.windows, self.progress(), thread.rng)
             yield
 
-    def cluster(self, hand: Hand) -> Task[None]:
+    def cluster(self, thread: ThreadState) -> Task[None]:
         """Make clusters until a number of them in a row gain nothing."""
-        setup, idle, least = hand.setup, 0, np.inf
-        gatherer = model.Model(self.problem, setup.moulds, hand.cell_model.counts)
+        setup, idle, least = thread.setup, 0, np.inf
+        gatherer = model.Model(self.problem, setup.convex_parts, thread.cell_model.counts)
         while idle < CLUSTER_PATIENCE:
-            parts = yield from cluster.clustered(gatherer, hand.rng, setup.halt)
+            parts = yield from cluster.clustered(gatherer, thread.rng, setup.halt)
             cell = None if parts is None else cluster.nesting_cell(parts, setup.variants.outlines)
             before = self.best
             if cell and cell.area < 1.05 * least:
                 least = min(least, cell.area)
-                self.offer((yield from cluster.repeated(hand.windows, cell)), "cluster")
+                self.offer((yield from cluster.repeated(thread.windows, cell)), "cluster")
                 self.has_started = True
             idle = idle + 1 if self.best is before else 0
             yield
 
-    def _first_plan(self, hand: Hand) -> Task[Plan]:
+    def _first_plan(self, thread: ThreadState) -> Task[Plan]:
         """The plan for the windows to go on from."""
         start = self.start
         if start is not None:
-            start = yield from with_loose(hand.windows, start, start.missing, hand.rng)
+            start = yield from with_loose(thread.windows, start, start.missing, thread.rng)
             self.offer(start, "construct")
             self.has_started = True
             while self.interlock and self.progress() < INTERLOCK_UNTIL:
-                yield from self._search_cell(hand)
+                yield from self._search_cell(thread)
                 yield
             if self.interlock and (plan := self.interlock.plan()).beats(start):
                 self.offer(plan, "pattern")
                 return plan
             return start
-        return (yield from self._best_laid(hand))
+        return (yield from self._best_laid(thread))
 
-    def _best_laid(self, hand: Hand) -> Task[Plan]:
-        """An early plan, and later one for each outlook that picks other cells."""
-        repertoire = self.repertoire
+    def _best_laid(self, thread: ThreadState) -> Task[Plan]:
+        """An early plan, and later one for each estimate that picks other cells."""
+        cover = self.cover
         # Setting a huge job up takes a while, and a pattern is laid far faster than loose parts.
         until = min(self.progress() + FIRST_LAID, WINDOWS_FROM)
-        while self.progress() < until and repertoire.untried:
-            yield from self._search_cell(hand)
+        while self.progress() < until and cover.untried:
+            yield from self._search_cell(thread)
             yield
         bands = self._bands(USUAL)
-        plans = [(yield from self._laid(hand, bands))]
-        while self.progress() < WINDOWS_FROM and (yield from self._search_cell(hand)):
+        plans = [(yield from self._laid(thread, bands))]
+        while self.progress() < WINDOWS_FROM and (yield from self._search_cell(thread)):
             yield
         tried = {frozenset(band.cell for band in bands)}
-        for outlook in OUTLOOKS:
-            bands = self._bands(outlook)
+        for estimate in OUTLOOKS:
+            bands = self._bands(estimate)
             cells = frozenset(band.cell for band in bands)
             if cells and cells not in tried:
                 tried.add(cells)
-                plans.append((yield from self._laid(hand, bands)))
+                plans.append((yield from self._laid(thread, bands)))
             if self.progress() > LAID_BY:
                 break
         return min(plans, key=lambda plan: plan.in_whole_kits().score)
 
-    def _bands(self, outlook: Outlook) -> list[Band]:
+    def _bands(self, estimate: LossEstimate) -> list[Band]:
         with self.lock:
-            return self.repertoire.bands(outlook)
+            return self.cover.bands(estimate)
 
-    def _laid(self, hand: Hand, bands: list[Band]) -> Task[Plan]:
-        plan = yield from laid(hand.windows, self.repertoire, bands, hand.rng)
+    def _laid(self, thread: ThreadState, bands: list[Band]) -> Task[Plan]:
+        plan = yield from laid(thread.windows, self.cover, bands, thread.rng)
         self.offer(plan, "pattern" if bands else "construct")
         self.has_started = True
         return plan
 
-    def _search_cell(self, hand: Hand) -> Task[bool]:
+    def _search_cell(self, thread: ThreadState) -> Task[bool]:
         """False if there is none to search for."""
         if self.interlock:
-            yield from self.interlock.advance(hand.cells, hand.cell_model, hand.rng)
+            yield from self.interlock.advance(thread.cells, thread.cell_model, thread.rng)
             return True
         with self.lock:
             self.attempts += 1
             if self.attempts % ATTEMPTS_A_COVER == 0:
-                self.repertoire.bands()
-            search = self.repertoire.next_search(hand.rng, self.progress() < SETTLE_FROM)
+                self.cover.bands()
+            search = self.cover.next_search(thread.rng, self.progress() < SETTLE_FROM)
         if search:
-            yield from search.advance(hand.cells, hand.cell_model, hand.rng)
+            yield from search.advance(thread.cells, thread.cell_model, thread.rng)
         return search is not None

@@ -5,7 +5,16 @@ import math
 from nest.compiled import Record, inlined, subroutine
 from nest.compiled.random import below, uniform
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
-from nest.strategies.board import Board, Plane, Pose, fits, in_bay, overlap_cost, pose_of, room_for
+from nest.strategies.overlap_state import (
+    OverlapState,
+    Plane,
+    Pose,
+    fits,
+    in_bay,
+    overlap_cost,
+    pose_of,
+    room_for,
+)
 
 NO_PLANE = Plane(0.0, 0.0, 0.0)
 NEAR_SAMPLES, FAR_SAMPLES = 7, 20
@@ -18,80 +27,80 @@ TRIES_FOR_A_GAP = 6
 
 
 @subroutine
-def best_pose(maps: DepthMaps, board: Board, part: int) -> Pose:
+def best_pose(maps: DepthMaps, state: OverlapState, part: int) -> Pose:
     """Where the lifted `part` costs least, as far as a few dozen tries can tell."""
-    here = pose_of(board, part)
-    best, least = _settle(maps, board, here, PIVOTS)
+    here = pose_of(state, part)
+    best, least = _settle(maps, state, here, PIVOTS)
     if least == 0:
         return best
-    pose, cost = _settle(maps, board, _sample(maps, board, here, NEAR_SAMPLES), SAMPLE_PIVOTS)
+    pose, cost = _settle(maps, state, _sample(maps, state, here, NEAR_SAMPLES), SAMPLE_PIVOTS)
     if cost < least:
         best, least = pose, cost
-    if least > 0 and board.variants[best.variant].turn_count > 1:
-        best = _turn(maps, board, best, least)
+    if least > 0 and state.variants[best.variant].turn_count > 1:
+        best = _turn(maps, state, best, least)
     return best
 
 
 @subroutine
-def any_free_pose(maps: DepthMaps, board: Board, kind: Record) -> tuple[Pose, bool]:
+def any_free_pose(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[Pose, bool]:
     """A pose in bay 0 that overlaps nothing, if some dozens of tries find one."""
-    nowhere = Pose(board.favourites[kind.first_favourite], -1, 0.0, 0.0)
+    nowhere = Pose(state.favourites[kind.first_favourite], -1, 0.0, 0.0)
     for _ in range(TRIES_FOR_A_GAP):
-        pose = _sample(maps, board, nowhere, 0)
+        pose = _sample(maps, state, nowhere, 0)
         if pose.bay >= 0:
-            pose, cost = _settle(maps, board, pose, 2 * SAMPLE_PIVOTS)
+            pose, cost = _settle(maps, state, pose, 2 * SAMPLE_PIVOTS)
             if cost == 0:
                 return pose, True
     return nowhere, False
 
 
 @subroutine
-def _sample(maps: DepthMaps, board: Board, here: Pose, near_samples: int) -> Pose:
+def _sample(maps: DepthMaps, state: OverlapState, here: Pose, near_samples: int) -> Pose:
     """The cheapest of some random poses, close to `here` and anywhere; `here` if none fits."""
-    kind = board.variants[here.variant]
+    kind = state.variants[here.variant]
     reach = NEAR * kind.size
     best, least = here, math.inf
     for k in range(near_samples + FAR_SAMPLES):
-        variant, bay = _any_variant(board, kind), here.bay if k < near_samples else _any_bay(board)
-        if not fits(board, variant, bay):
+        variant, bay = _any_variant(state, kind), here.bay if k < near_samples else _any_bay(state)
+        if not fits(state, variant, bay):
             continue
-        left, bottom, right, top = room_for(board, variant, bay)
+        left, bottom, right, top = room_for(state, variant, bay)
         if k < near_samples:
             left, bottom, right, top = here.x, here.y, here.x, here.y
         # Reaching past the edges puts some samples against them, where parts often belong.
-        x = uniform(board.random, left - reach, right + reach)
-        y = uniform(board.random, bottom - reach, top + reach)
-        pose = in_bay(board, variant, bay, x, y)
-        cost, _ = overlap_cost(maps, board, pose, least)
+        x = uniform(state.random, left - reach, right + reach)
+        y = uniform(state.random, bottom - reach, top + reach)
+        pose = in_bay(state, variant, bay, x, y)
+        cost, _ = overlap_cost(maps, state, pose, least)
         if cost < least:
             best, least = pose, cost
     return best
 
 
 @inlined
-def _any_variant(board: Board, kind: Record) -> int:
+def _any_variant(state: OverlapState, kind: Record) -> int:
     if (
         kind.variant_count > kind.favourite_count
-        and uniform(board.random, 0.0, 1.0) < FAVOURITE_SHARE
+        and uniform(state.random, 0.0, 1.0) < FAVOURITE_SHARE
     ):
         return int(
-            board.favourites[kind.first_favourite + below(board.random, kind.favourite_count)]
+            state.favourites[kind.first_favourite + below(state.random, kind.favourite_count)]
         )
-    return int(kind.first_variant + below(board.random, kind.variant_count))
+    return int(kind.first_variant + below(state.random, kind.variant_count))
 
 
 @inlined
-def _any_bay(board: Board) -> int:
+def _any_bay(state: OverlapState) -> int:
     bay = 0
-    if board.state[0].bays > 1:
-        share = uniform(board.random, 0.0, 1.0)
-        while board.bays[bay].share < share:
+    if state.status[0].bays > 1:
+        share = uniform(state.random, 0.0, 1.0)
+        while state.bays[bay].share < share:
             bay += 1
     return bay
 
 
 @subroutine
-def _settle(maps: DepthMaps, board: Board, pose: Pose, pivots: int) -> tuple[Pose, float]:
+def _settle(maps: DepthMaps, state: OverlapState, pose: Pose, pivots: int) -> tuple[Pose, float]:
     """Walk from `pose` along the obstacles' edges to the corners between them.
 
     The cost is least where the part touches two obstacles, and each step lands on such a contact
@@ -100,7 +109,7 @@ def _settle(maps: DepthMaps, board: Board, pose: Pose, pivots: int) -> tuple[Pos
     best, least = pose, math.inf
     newer = older = NO_PLANE
     for _ in range(pivots):
-        cost, plane = overlap_cost(maps, board, pose, math.inf)
+        cost, plane = overlap_cost(maps, state, pose, math.inf)
         if abs(cost - least) < 1e-6 * cost:
             break  # The walk has come full circle.
         if cost < least:
@@ -109,11 +118,11 @@ def _settle(maps: DepthMaps, board: Board, pose: Pose, pivots: int) -> tuple[Pos
             break
         x, y, older = _pivot(pose.x, pose.y, plane, newer, older)
         newer = plane
-        pose = in_bay(board, pose.variant, pose.bay, x, y)
+        pose = in_bay(state, pose.variant, pose.bay, x, y)
         if pose.x != x or pose.y != y:
             older = _edge_of_bay(pose, x, y)
             x, y = _corner(plane, older, pose.x, pose.y)
-            pose = in_bay(board, pose.variant, pose.bay, x, y)
+            pose = in_bay(state, pose.variant, pose.bay, x, y)
     return best, least
 
 
@@ -159,18 +168,18 @@ def _edge_of_bay(pose: Pose, x: float, y: float) -> Plane:
 
 
 @inlined
-def _turn(maps: DepthMaps, board: Board, best: Pose, least: float) -> Pose:
+def _turn(maps: DepthMaps, state: OverlapState, best: Pose, least: float) -> Pose:
     """Try neighbouring angles, in ever smaller steps, settling the part at each."""
-    step = 1 + int(4 * uniform(board.random, 0.0, 1.0) ** 2)
-    step *= 2 * below(board.random, 2) - 1
+    step = 1 + int(4 * uniform(state.random, 0.0, 1.0) ** 2)
+    step *= 2 * below(state.random, 2) - 1
     turned_back = False
     for _ in range(TURNS):
-        row = board.variants[best.variant]
+        row = state.variants[best.variant]
         variant = best.variant + row.turn_first + (step - row.turn_first) % row.turn_count
         pose, cost = best, least
-        if fits(board, variant, best.bay):
+        if fits(state, variant, best.bay):
             pose, cost = _settle(
-                maps, board, in_bay(board, variant, best.bay, best.x, best.y), PIVOTS
+                maps, state, in_bay(state, variant, best.bay, best.x, best.y), PIVOTS
             )
         if cost < least:
             best, least, turned_back = pose, cost, True

@@ -4,12 +4,12 @@ import numpy as np
 
 from nest.compiled import Floats, Records
 from nest.geometry.depth_maps import TOUCHING
-from nest.strategies.board import Board
+from nest.strategies.overlap_state import OverlapState
 
 
-def swap(board: Board, poses: Records, rng: np.random.Generator) -> Records:
+def swap(state: OverlapState, poses: Records, rng: np.random.Generator) -> Records:
     """Exchange two large parts of different kinds. The parts they land on take the room left."""
-    rows = board.variants[poses["variant"]]
+    rows = state.variants[poses["variant"]]
     kinds, chance = rows["kind"], rows["size"] ** 3
     first = rng.choice(len(poses), p=chance / chance.sum())
     if np.any(kinds != kinds[first]):
@@ -28,28 +28,28 @@ def swap(board: Board, poses: Records, rng: np.random.Generator) -> Records:
     return moved
 
 
-def insert(board: Board, poses: Records, rng: np.random.Generator) -> Records:
+def insert(state: OverlapState, poses: Records, rng: np.random.Generator) -> Records:
     """Move the part that reaches furthest right in the last bay to a random place."""
     poses = poses.copy()
-    ends = poses["x"] + board.variants["bounds"][poses["variant"], 2]
+    ends = poses["x"] + state.variants["bounds"][poses["variant"], 2]
     last = np.lexsort([ends + rng.uniform(0, 0.05, len(ends)), poses["bay"]])[-1]
-    shares = board.bays["share"][: board.state["bays"][0]]
-    _drop(board, poses, last, int(np.searchsorted(shares, rng.random())), rng)
+    shares = state.bays["share"][: state.status["bays"][0]]
+    _drop(state, poses, last, int(np.searchsorted(shares, rng.random())), rng)
     return poses
 
 
-def made_to_fit(board: Board, poses: Records, rng: np.random.Generator) -> Records | None:
+def made_to_fit(state: OverlapState, poses: Records, rng: np.random.Generator) -> Records | None:
     """Turn each part that is too large for its bay, or else move it. None if one fits no bay."""
-    poses, bays = poses.copy(), board.bays[: board.state["bays"][0]]
+    poses, bays = poses.copy(), state.bays[: state.status["bays"][0]]
     rooms = np.stack([bays["length"], bays["top"] - bays["bottom"]], axis=1) + TOUCHING
-    rows = board.variants[poses["variant"]]
+    rows = state.variants[poses["variant"]]
     for part in np.flatnonzero(np.any(_sizes(rows) > rooms[poses["bay"]], axis=1)):
         first, count = rows["first_variant"][part], rows["variant_count"][part]
-        fits = np.all(_sizes(board.variants[first : first + count]) <= rooms[:, None], axis=2)
+        fits = np.all(_sizes(state.variants[first : first + count]) <= rooms[:, None], axis=2)
         if not fits.any():
             return None
         if not fits[poses["bay"][part]].any():
-            _drop(board, poses, int(part), int(rng.choice(np.flatnonzero(fits.any(axis=1)))), rng)
+            _drop(state, poses, int(part), int(rng.choice(np.flatnonzero(fits.any(axis=1)))), rng)
         poses["variant"][part] = first + rng.choice(np.flatnonzero(fits[poses["bay"][part]]))
     return poses
 
@@ -59,6 +59,8 @@ def _sizes(variants: Records) -> Floats:
     return sizes
 
 
-def _drop(board: Board, poses: Records, part: int, bay: int, rng: np.random.Generator) -> None:
-    length, bottom, top, _ = board.bays[bay].item()
+def _drop(
+    state: OverlapState, poses: Records, part: int, bay: int, rng: np.random.Generator
+) -> None:
+    length, bottom, top, _ = state.bays[bay].item()
     poses[part] = (poses["variant"][part], bay, rng.uniform(0, length), rng.uniform(bottom, top))

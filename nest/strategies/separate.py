@@ -10,10 +10,11 @@ from nest.compiled.bundle import Bundle
 from nest.compiled.lanes import LANES, boxes_hit, lowest_bit
 from nest.compiled.random import below
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
-from nest.strategies.board import (
+from nest.strategies.move import best_pose
+from nest.strategies.overlap_state import (
     MOST_CONTACTS,
     OVERLAP_FEE,
-    Board,
+    OverlapState,
     box_of,
     depth_in,
     lift,
@@ -24,7 +25,6 @@ from nest.strategies.board import (
     put_images,
     work_done,
 )
-from nest.strategies.move import best_pose
 
 RUNNING, CLEAR, STALLED = 0, 1, 2
 # After a sweep, the weight of a pair that overlaps grows, the deepest pair's by the whole extra.
@@ -33,16 +33,16 @@ LEAST_GROWTH, EXTRA_GROWTH, DECAY, HEAVIEST = 1.15, 0.45, 0.95, 1e15
 
 @dataclass(frozen=True, eq=False)
 class Separation(Bundle):
-    """An attempt to clear the board. It can be paused after any move."""
+    """An attempt to clear the bays. It can be paused after any move."""
 
-    state: Records  # one record; see `new_separation`
+    status: Records  # one record; see `new_separation`
     queue: Ints  # the parts to move in this sweep
     closest: Records  # the poses with the least overlap so far
 
 
-def new_separation(board: Board) -> Separation:
+def new_separation(state: OverlapState) -> Separation:
     whole, real = np.int64, np.float64
-    state = records(
+    status = records(
         1,
         queued=whole,
         moved=whole,
@@ -54,99 +54,99 @@ def new_separation(board: Board) -> Separation:
         idle_sweeps=whole,
         patience=whole,
     )
-    return Separation(state, np.zeros(len(board.poses), whole), board.poses.copy())
+    return Separation(status, np.zeros(len(state.poses), whole), state.poses.copy())
 
 
-def begin(board: Board, separation: Separation, poses: Records, patience: int) -> None:
+def begin(state: OverlapState, separation: Separation, poses: Records, patience: int) -> None:
     """Start an attempt from `poses`, with all weights at 1."""
-    board.contact_counts.fill(0)
-    state = separation.state
-    state.fill(0)
-    state["least_overlap"] = state["restart_overlap"] = math.inf
-    state["patience"] = patience
-    _restart(board, separation, poses)
+    state.contact_counts.fill(0)
+    status = separation.status
+    status.fill(0)
+    status["least_overlap"] = status["restart_overlap"] = math.inf
+    status["patience"] = patience
+    _restart(state, separation, poses)
 
 
 @kernel
-def separate(maps: DepthMaps, board: Board, separation: Separation, work: int) -> int:
+def separate(maps: DepthMaps, state: OverlapState, separation: Separation, work: int) -> int:
     """Go on with the attempt until it is CLEAR or STALLED, or the work is done."""
-    state, until = separation.state[0], work_done(maps, board) + work
-    while work_done(maps, board) < until:
-        if state.moved < state.queued:
-            _move(maps, board, separation.queue[state.moved])
-            state.moved += 1
-        elif state.surveyed < state.queued:
-            _survey(maps, board, separation, separation.queue[state.surveyed])
-            state.surveyed += 1
+    status, until = separation.status[0], work_done(maps, state) + work
+    while work_done(maps, state) < until:
+        if status.moved < status.queued:
+            _move(maps, state, separation.queue[status.moved])
+            status.moved += 1
+        elif status.surveyed < status.queued:
+            _survey(maps, state, separation, separation.queue[status.surveyed])
+            status.surveyed += 1
         else:
-            outcome = _end_sweep(board, separation)
+            outcome = _end_sweep(state, separation)
             if outcome != RUNNING:
                 return outcome
     return RUNNING
 
 
 @kernel
-def _restart(board: Board, separation: Separation, poses: Records) -> None:
+def _restart(state: OverlapState, separation: Separation, poses: Records) -> None:
     """Put the parts at `poses` and have the next survey look at them all."""
-    first = board.state[0].fixed
-    put_all(board, first, poses, True)
-    board.state[0].used = first + len(poses) * board.state[0].images
-    state = separation.state[0]
-    state.queued = state.moved = len(poses)
-    state.surveyed = 0
+    first = state.status[0].fixed
+    put_all(state, first, poses, True)
+    state.status[0].used = first + len(poses) * state.status[0].images
+    status = separation.status[0]
+    status.queued = status.moved = len(poses)
+    status.surveyed = 0
     for part in range(len(poses)):
         separation.queue[part] = first + part
-        put_images(board, first + part)
+        put_images(state, first + part)
 
 
 @inlined
-def _move(maps: DepthMaps, board: Board, part: int) -> None:
-    count = board.contact_counts[part]
+def _move(maps: DepthMaps, state: OverlapState, part: int) -> None:
+    count = state.contact_counts[part]
     for k in range(count):
-        board.price[board.contacts[part, k].other] *= board.contacts[part, k].weight
-    lift(board, part)
-    for image in range(1, board.state[0].images):
-        lift(board, part + image * moving_parts(board))
-    put(board, part, best_pose(maps, board, part))
-    if board.state[0].images > 1:
-        put_images(board, part)
+        state.price[state.contacts[part, k].other] *= state.contacts[part, k].weight
+    lift(state, part)
+    for image in range(1, state.status[0].images):
+        lift(state, part + image * moving_parts(state))
+    put(state, part, best_pose(maps, state, part))
+    if state.status[0].images > 1:
+        put_images(state, part)
     for k in range(count):
-        other = board.contacts[part, k].other
-        board.price[other] = board.variants[board.poses[other].variant].heft
+        other = state.contacts[part, k].other
+        state.price[other] = state.variants[state.poses[other].variant].heft
 
 
 @inlined
-def _survey(maps: DepthMaps, board: Board, separation: Separation, part: int) -> None:
+def _survey(maps: DepthMaps, state: OverlapState, separation: Separation, part: int) -> None:
     """Note the overlaps of `part`. Only a part that was queued can have made one."""
-    state, pose = separation.state[0], pose_of(board, part)
-    box = box_of(board.variants[pose.variant], pose.x, pose.y)
-    for first in range(0, board.state[0].used, LANES):
-        hits = boxes_hit(board.boxes, first, box)
+    status, pose = separation.status[0], pose_of(state, part)
+    box = box_of(state.variants[pose.variant], pose.x, pose.y)
+    for first in range(0, state.status[0].used, LANES):
+        hits = boxes_hit(state.boxes, first, box)
         while hits:
             other = first + lowest_bit(hits)
             hits &= hits - 1
             if other == part:
                 continue
-            depth = depth_in(maps, board, pose, other)[0]
-            if depth > TOUCHING and _note(board, part, other, depth):
-                if other >= board.state[0].fixed:
-                    _note_in_return(board, part, other, depth)
-                state.overlap += board.price[part] * board.price[other] * (depth + OVERLAP_FEE)
-                state.deepest = max(state.deepest, depth)
+            depth = depth_in(maps, state, pose, other)[0]
+            if depth > TOUCHING and _note(state, part, other, depth):
+                if other >= state.status[0].fixed:
+                    _note_in_return(state, part, other, depth)
+                status.overlap += state.price[part] * state.price[other] * (depth + OVERLAP_FEE)
+                status.deepest = max(status.deepest, depth)
 
 
 @inlined
-def _note_in_return(board: Board, part: int, other: int, depth: float) -> None:
+def _note_in_return(state: OverlapState, part: int, other: int, depth: float) -> None:
     """If `part` overlaps an image of a part, that one overlaps the opposite image of `part`."""
-    parts, images = moving_parts(board), board.state[0].images
-    image = (other - board.state[0].fixed) // parts
-    _note(board, other - image * parts, part + (images - image) % images * parts, depth)
+    parts, images = moving_parts(state), state.status[0].images
+    image = (other - state.status[0].fixed) // parts
+    _note(state, other - image * parts, part + (images - image) % images * parts, depth)
 
 
 @subroutine
-def _note(board: Board, part: int, other: int, depth: float) -> bool:
+def _note(state: OverlapState, part: int, other: int, depth: float) -> bool:
     """Mark `other` as overlapping among the contacts of `part`. False if it was marked already."""
-    contacts, count = board.contacts[part], board.contact_counts[part]
+    contacts, count = state.contacts[part], state.contact_counts[part]
     slot = 0
     for k in range(count):
         if contacts[k].other == other:
@@ -157,53 +157,53 @@ def _note(board: Board, part: int, other: int, depth: float) -> bool:
             slot = k
     if count < MOST_CONTACTS:
         slot = count
-        board.contact_counts[part] += 1
+        state.contact_counts[part] += 1
     contacts[slot].other, contacts[slot].weight, contacts[slot].depth = other, 1.0, depth
     return True
 
 
 @subroutine
-def _end_sweep(board: Board, separation: Separation) -> int:
-    state = separation.state[0]
-    overlap, first, parts = state.overlap, board.state[0].fixed, moving_parts(board)
-    if overlap < 0.98 * state.least_overlap:
-        state.idle_sweeps = 0
-    if overlap < state.least_overlap:
-        state.least_overlap = overlap
+def _end_sweep(state: OverlapState, separation: Separation) -> int:
+    status = separation.status[0]
+    overlap, first, parts = status.overlap, state.status[0].fixed, moving_parts(state)
+    if overlap < 0.98 * status.least_overlap:
+        status.idle_sweeps = 0
+    if overlap < status.least_overlap:
+        status.least_overlap = overlap
         for part in range(parts):
-            separation.closest[part] = board.poses[first + part]
+            separation.closest[part] = state.poses[first + part]
     if overlap == 0:
         return CLEAR
-    _reweigh(board, separation)
-    state.overlap = state.deepest = 0.0
-    state.idle_sweeps += 1
-    if state.idle_sweeps > state.patience:
-        if state.least_overlap >= 0.98 * state.restart_overlap:
+    _reweigh(state, separation)
+    status.overlap = status.deepest = 0.0
+    status.idle_sweeps += 1
+    if status.idle_sweeps > status.patience:
+        if status.least_overlap >= 0.98 * status.restart_overlap:
             return STALLED
-        state.restart_overlap, state.idle_sweeps = state.least_overlap, 0
-        _restart(board, separation, separation.closest[:parts])
+        status.restart_overlap, status.idle_sweeps = status.least_overlap, 0
+        _restart(state, separation, separation.closest[:parts])
     return RUNNING
 
 
 @inlined
-def _reweigh(board: Board, separation: Separation) -> None:
+def _reweigh(state: OverlapState, separation: Separation) -> None:
     """Raise the weights of overlapping pairs, let the others decay, and queue the next sweep."""
-    state, queue = separation.state[0], separation.queue
-    state.queued = state.moved = state.surveyed = 0
-    for part in range(board.state[0].fixed, board.state[0].fixed + moving_parts(board)):
+    status, queue = separation.status[0], separation.queue
+    status.queued = status.moved = status.surveyed = 0
+    for part in range(state.status[0].fixed, state.status[0].fixed + moving_parts(state)):
         overlapping, kept = False, 0
-        for k in range(board.contact_counts[part]):
-            contact = board.contacts[part, k]
+        for k in range(state.contact_counts[part]):
+            contact = state.contacts[part, k]
             if contact.depth > 0:
-                growth = LEAST_GROWTH + EXTRA_GROWTH * contact.depth / state.deepest
+                growth = LEAST_GROWTH + EXTRA_GROWTH * contact.depth / status.deepest
                 contact.weight, contact.depth = min(contact.weight * growth, HEAVIEST), 0.0
                 overlapping = True
             else:
                 contact.weight *= DECAY
-            board.contacts[part, kept] = contact
+            state.contacts[part, kept] = contact
             kept += contact.weight > 1
-        board.contact_counts[part] = kept
+        state.contact_counts[part] = kept
         if overlapping:  # Shuffled as it is filled.
-            slot = below(board.random, state.queued + 1)
-            queue[state.queued], queue[slot] = queue[slot], part
-            state.queued += 1
+            slot = below(state.random, status.queued + 1)
+            queue[status.queued], queue[slot] = queue[slot], part
+            status.queued += 1

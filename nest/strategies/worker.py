@@ -12,9 +12,9 @@ from nest.geometry.depth_maps import DepthMaps, new_depth_maps
 from nest.geometry.plan import Arrangement, Plan
 from nest.geometry.problem import Problem
 from nest.geometry.variants import Variants
-from nest.sqp.model import Counts, Model, Moulds
+from nest.sqp.model import ConvexPartsCache, Counts, Model
 from nest.sqp.polish import mended
-from nest.strategies.workbench import Workbench
+from nest.strategies.placer import Placer
 
 # For the depth maps of all workers, and the least for each.
 MAP_BYTES, LEAST_MAP_BYTES = 240_000_000, 60_000_000
@@ -33,7 +33,7 @@ class Setup:
 
     problem: Problem
     variants: Variants
-    moulds: Moulds
+    convex_parts: ConvexPartsCache
     start: Plan | None
     workers: int
     halt: Callable[[], bool]
@@ -49,8 +49,8 @@ class Worker(ABC):
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         self.setup, self.problem, self.rng = setup, setup.problem, rng
         self.counts = Counts()
-        self.model = Model(self.problem, setup.moulds, self.counts)
-        self.bench = Workbench(self.problem, setup.variants, setup.new_maps(), rng)
+        self.model = Model(self.problem, setup.convex_parts, self.counts)
+        self.placer = Placer(self.problem, setup.variants, setup.new_maps(), rng)
         self.finds: list[Find] = []
         self.best: Plan | None = None
         self.leader: Plan | None = None  # the best checked plan of all workers
@@ -80,5 +80,5 @@ class Worker(ABC):
         sheets = []
         for sheet in start.sheets:
             repaired = yield from mended(self.model, sheet)
-            sheets.append(Arrangement.of(sheet.site) if repaired is None else repaired)
+            sheets.append(Arrangement.of(sheet.type) if repaired is None else repaired)
         return Plan(self.problem, sheets)

@@ -12,8 +12,8 @@ from nest.geometry.variants import variant_sets
 from nest.model.layout import copies_in
 from nest.solve import sections
 from nest.solve.division import Division, likely_repeats
-from nest.sqp.model import Moulds
-from nest.strategies.long_run import Hand
+from nest.sqp.model import ConvexPartsCache
+from nest.strategies.long_run import ThreadState
 from nest.strategies.repeats.interlock import Interlock, Repeats
 from nest.strategies.worker import Setup
 
@@ -61,8 +61,11 @@ def test_slanted_sections_interlock_down_to_their_base():
     job = on_roll([slant], 1.001)
     problem = Problem(job, ())
     start = plan_of(problem, laid(job, *(("slant", 3 * k, 0) for k in range(10))))
-    setup = Setup(problem, variant_sets(problem)[0], Moulds(), None, 1, lambda: False)
-    hand, interlock = Hand.of(setup, np.random.default_rng(0)), Interlock(start, Repeats(2, 5))
+    setup = Setup(problem, variant_sets(problem)[0], ConvexPartsCache(), None, 1, lambda: False)
+    hand, interlock = (
+        ThreadState.of(setup, np.random.default_rng(0)),
+        Interlock(start, Repeats(2, 5)),
+    )
     for _ in range(30):
         list(interlock.advance(hand.cells, hand.cell_model, hand.rng))
     layout = layout_of(interlock.plan())

@@ -9,7 +9,7 @@ from shapely import affinity
 from shapes import ELL, FRAME, WEDGE, assert_sound, laid, mixed_job, on_roll, quick, star
 
 import nest
-from nest.strategies.workbench import Workbench
+from nest.strategies.placer import Placer
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -124,14 +124,15 @@ def test_a_layout_with_heavy_overlap_is_nested_anew(caplog):
 
 
 def test_a_faulty_kernel_cannot_get_a_layout_past_the_check(monkeypatch):
-    honest = Workbench.sheets_of
+    honest = Placer.sheets_of
 
-    def squeezed(bench, poses):
+    def squeezed(placer, poses):
         return [
-            replace(sheet, x=0.7 * sheet.x, ends=0.7 * sheet.ends) for sheet in honest(bench, poses)
+            replace(sheet, x=0.7 * sheet.x, ends=0.7 * sheet.ends)
+            for sheet in honest(placer, poses)
         ]
 
-    monkeypatch.setattr(Workbench, "sheets_of", squeezed)
+    monkeypatch.setattr(Placer, "sheets_of", squeezed)
     assert_sound(quick(mixed_job()))
 
 

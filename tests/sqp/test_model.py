@@ -6,7 +6,7 @@ from shapes import mixed_job
 from nest.geometry.layouts import layout_of
 from nest.geometry.plan import Arrangement, Plan
 from nest.geometry.problem import Problem
-from nest.sqp.model import Counts, Model, Moulds
+from nest.sqp.model import ConvexPartsCache, Counts, Model
 from nest.sqp.slsqp import active_constraints, dense_jacobian
 from nest.sqp.thesis_model import squared_ends
 
@@ -14,10 +14,10 @@ from nest.sqp.thesis_model import squared_ends
 def scattered(seed, spacing=0.0):
     rng = np.random.default_rng(seed)
     problem = Problem(mixed_job(seed, rotations="free", spacing=spacing))
-    model, site = Model(problem, Moulds(), Counts()), problem.sites[0]
+    model, sheet_type = Model(problem, ConvexPartsCache(), Counts()), problem.sheet_types[0]
     kinds = np.repeat(np.arange(len(problem.kinds)), problem.needed)
-    x, y, degrees, hands = rng.random((4, len(kinds))) * [[4], [site.width], [360], [1]]
-    model.load(Arrangement(site, kinds, x, y, degrees, hands < 0.5, x), wall=4.0)
+    x, y, degrees, hands = rng.random((4, len(kinds))) * [[4], [sheet_type.width], [360], [1]]
+    model.load(Arrangement(sheet_type, kinds, x, y, degrees, hands < 0.5, x), wall=4.0)
     model.choose_variables()
     return model
 

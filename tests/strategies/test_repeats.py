@@ -17,7 +17,7 @@ from nest.strategies.repeats.rows import row_cells
 def rows_of(part):
     problem = Problem(on_roll([part], 100))
     kind = problem.kinds[0]
-    return kind, row_cells(problem.sites[0], 0, kind, kind.polygon)
+    return kind, row_cells(problem.sheet_types[0], 0, kind, kind.polygon)
 
 
 @pytest.mark.parametrize("rotations", [(0,), (30, 210), (0, 90, 180, 270), "free"])

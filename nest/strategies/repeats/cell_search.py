@@ -9,12 +9,12 @@ from nest.compiled import Records, Task
 from nest.geometry.cell import Cell
 from nest.geometry.plan import Arrangement, Counts
 from nest.geometry.problem import Problem
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.sqp.cell_model import CellModel
 from nest.strategies import perturb
-from nest.strategies.board import new_poses, put_all
+from nest.strategies.overlap_state import new_poses, put_all
+from nest.strategies.placer import Placer
 from nest.strategies.repeats.rows import row_cells
-from nest.strategies.workbench import Workbench
 
 # Centroids may stray this many of their parts' sizes from the cell.
 RIM = 0.25
@@ -32,8 +32,8 @@ MOST_RIVALS, RIVAL_AREA = 24, 1.015
 ROW_AREA = 1.08
 
 
-class CellBench(Workbench):
-    """A board whose one bay holds the centroids of a cell's parts."""
+class CellPlacer(Placer):
+    """An overlap state whose one bay holds the centroids of a cell's parts."""
 
     def separated(
         self, cell: Cell, patience: int, swapping: bool, rng: np.random.Generator
@@ -51,24 +51,24 @@ class CellBench(Workbench):
         if (slots := len(cell.parts) * (1 + 2 * len(shifts))) > MOST_SLOTS:
             return None
         self.make_room(max(slots, len(own)))
-        board, self.sites = self.board, [cell.parts.site]
-        board.variants["bounds"][own] = rows["bounds"][own] * (0, 1, 0, 1) * cell.spans
+        state, self.sheet_types = self.state, [cell.parts.type]
+        state.variants["bounds"][own] = rows["bounds"][own] * (0, 1, 0, 1) * cell.spans
         barred = self._overlapping_their_images(own, shifts[(np.abs(shifts) < reach).all(axis=1)])
-        board.variants["bounds"][barred] = BARRED
-        board.bays[0] = (size[0], 0.0, size[1], 1.0)
-        board.state["bays"], board.state["images"] = 1, 1 + 2 * len(shifts)
-        board.shifts[1 : 1 + 2 * len(shifts)] = np.concatenate([shifts, -shifts[::-1]])
+        state.variants["bounds"][barred] = BARRED
+        state.bays[0] = (size[0], 0.0, size[1], 1.0)
+        state.status["bays"], state.status["images"] = 1, 1 + 2 * len(shifts)
+        state.shifts[1 : 1 + 2 * len(shifts)] = np.concatenate([shifts, -shifts[::-1]])
         poses = self.poses_near([cell.parts.moved(*-low)])
-        poses = perturb.made_to_fit(board, self._swapped(poses, rng) if swapping else poses, rng)
+        poses = perturb.made_to_fit(state, self._swapped(poses, rng) if swapping else poses, rng)
         if poses is None:
             return None
         overlap, poses = yield from self.separate(poses, patience)
         return replace(cell, parts=self.sheets_of(poses)[0]), overlap
 
     def _swapped(self, poses: Records, rng: np.random.Generator) -> Records:
-        moved = perturb.swap(self.board, poses, rng)
-        if len(np.unique(self.board.variants["kind"][poses["variant"]])) == 1:
-            row = self.board.variants[poses["variant"][0]]
+        moved = perturb.swap(self.state, poses, rng)
+        if len(np.unique(self.state.variants["kind"][poses["variant"]])) == 1:
+            row = self.state.variants[poses["variant"][0]]
             turned = row["first_variant"] + rng.integers(row["variant_count"])
             moved["variant"][rng.integers(len(poses))] = turned
         return moved
@@ -79,7 +79,7 @@ class CellBench(Workbench):
             variants,
             8.0 * (1 + self.problem.spacing) * np.arange(len(apart)),
         )
-        put_all(self.board, 0, apart, False)
+        put_all(self.state, 0, apart, False)
         images = np.tile(apart, (len(shifts), 1))
         images["x"] += shifts[:, :1]
         images["y"] += shifts[:, 1:]
@@ -87,11 +87,13 @@ class CellBench(Workbench):
 
 
 class CellSearch:
-    """`best` is valid. With `spans`, the cell is as wide as `site`."""
+    """`best` is valid. With `spans`, the cell is as wide as `sheet_type`."""
 
-    def __init__(self, problem: Problem, site: Site, counts: Counts, spans: bool) -> None:
+    def __init__(
+        self, problem: Problem, sheet_type: SheetType, counts: Counts, spans: bool
+    ) -> None:
         self.problem, self.counts, self.spans = problem, counts, spans
-        self.site = replace(site, obstacles=(), length=math.inf, locked_end=0.0)
+        self.sheet_type = replace(sheet_type, obstacles=(), length=math.inf, locked_end=0.0)
         self.size, self.parts_area = int(counts.sum()), float(counts @ problem.areas)
         self.best: Cell | None = None
         self.rivals: list[Cell] = []  # about as small, and perhaps better at a sheet's edges
@@ -109,37 +111,39 @@ class CellSearch:
     def close_rows(self) -> tuple[Cell, ...]:
         return tuple(row for row in self.rows if self.best and row.area < ROW_AREA * self.best.area)
 
-    def advance(self, bench: CellBench, model: CellModel, rng: np.random.Generator) -> Task[None]:
-        before = bench.work + model.counts.work
+    def advance(self, placer: CellPlacer, model: CellModel, rng: np.random.Generator) -> Task[None]:
+        before = placer.work + model.counts.work
         if self.best is None:
-            yield from self._start(bench, rng)
-        yield from self._attempt(bench, model, rng)
+            yield from self._start(placer, rng)
+        yield from self._attempt(placer, model, rng)
         self.attempts += 1
-        self.work += bench.work + model.counts.work - before + 3000
+        self.work += placer.work + model.counts.work - before + 3000
 
-    def _start(self, bench: CellBench, rng: np.random.Generator) -> Task[None]:
+    def _start(self, placer: CellPlacer, rng: np.random.Generator) -> Task[None]:
         """Scatter the parts in ample room, and take slices off while that is easy."""
         step, area = FIRST_STEP, self.parts_area / FIRST_DENSITY
         for _ in range(12):
-            found = yield from bench.separated(self._scattered(area, rng), 20, False, rng)
+            found = yield from placer.separated(self._scattered(area, rng), 20, False, rng)
             area *= 1.3
             if found and found[1] == 0:
                 self.keep(found[0])
                 break
         while self.current and step > 0.012:
-            found = yield from bench.separated(_sliced(self.current, step, rng), 25, False, rng)
+            found = yield from placer.separated(_sliced(self.current, step, rng), 25, False, rng)
             if found and found[1] == 0:
                 self.keep(found[0])
             else:
                 step /= 2
         if self.size == self.counts.max() == 2 and not self.spans:
             kind = int(self.counts.argmax())
-            outline = bench.variants.outlines[kind]
-            self.rows = row_cells(self.site, kind, self.problem.kinds[kind], outline)
+            outline = placer.variants.outlines[kind]
+            self.rows = row_cells(self.sheet_type, kind, self.problem.kinds[kind], outline)
             if self.best is None or self.rows[0].area < self.best.area:
                 self.keep(self.rows[0])
 
-    def _attempt(self, bench: CellBench, model: CellModel, rng: np.random.Generator) -> Task[None]:
+    def _attempt(
+        self, placer: CellPlacer, model: CellModel, rng: np.random.Generator
+    ) -> Task[None]:
         best, current, closest = self.best, self.current, self.closest
         if best is None or current is None:
             return
@@ -152,7 +156,7 @@ class CellSearch:
             step = max(LEAST_STEP, 0.3 / (self.size + 10) * rng.random())
             start, closest = _sliced(current, step, rng), None
         patience = min(10 + 4 * self.size, 120)
-        found = yield from bench.separated(start, patience, closest is not None, rng)
+        found = yield from placer.separated(start, patience, closest is not None, rng)
         if found is None:
             return
         self.closest = found if closest is None or found[1] < 1.3 * closest[1] else closest
@@ -178,7 +182,7 @@ class CellSearch:
     def _scattered(self, area: float, rng: np.random.Generator) -> Cell:
         """Half of the time, copies of a part lie alike or turned by 180 degrees."""
         if self.spans:
-            vectors = np.diag([area / self.site.width, self.site.width])
+            vectors = np.diag([area / self.sheet_type.width, self.sheet_type.width])
         else:
             length = math.sqrt(area) * math.exp(rng.uniform(-0.6, 0.6))
             vectors = np.array([(length, 0), (rng.uniform(-0.5, 0.5) * length, area / length)])
@@ -187,7 +191,7 @@ class CellSearch:
         degrees = rng.uniform(0, 360, self.size)
         if rng.random() < 0.5:
             degrees = degrees[np.searchsorted(kinds, kinds)] + 180.0 * np.arange(self.size)
-        parts = Arrangement(self.site, kinds, x, y, degrees, rng.random(self.size) < 0.5, x)
+        parts = Arrangement(self.sheet_type, kinds, x, y, degrees, rng.random(self.size) < 0.5, x)
         cell = Cell(parts, vectors, self.spans)
         if self.spans:
             return cell

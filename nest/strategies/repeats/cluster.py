@@ -12,7 +12,7 @@ from nest.geometry.cell import Cell
 from nest.geometry.convex import convex_pieces
 from nest.geometry.outline import simplified
 from nest.geometry.plan import Arrangement, Plan, boxes_in
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.model.layout import turning
 from nest.model.shapes import Array, largest_piece
 from nest.sqp.model import Model
@@ -20,7 +20,7 @@ from nest.sqp.polish import mended
 from nest.sqp.slsqp import gather
 from nest.strategies.filling import sheets_to_fill
 from nest.strategies.repeats.tiling import alignments, are_within, copies_over
-from nest.strategies.windows.bench import WindowBench
+from nest.strategies.windows.placer import WindowPlacer
 
 # The cluster is made in the middle of a sheet of twice this size, whose edges it never meets.
 MIDDLE = 100.0
@@ -35,12 +35,12 @@ def clustered(
     """From a start with every part at one point, at random angles."""
     problem = model.problem
     assert problem.kit is not None
-    site = replace(problem.sites[0], obstacles=(), length=2 * MIDDLE, width=2 * MIDDLE)
+    sheet_type = replace(problem.sheet_types[0], obstacles=(), length=2 * MIDDLE, width=2 * MIDDLE)
     kinds = np.repeat(np.arange(len(problem.kit)), problem.kit)
     # The index has no direction between points that coincide.
     x, y = MIDDLE + rng.normal(0, 1e-2, (2, len(kinds)))
     model.load(
-        Arrangement(site, kinds, x, y, rng.uniform(0, 360, len(x)), np.zeros(len(x), bool), x)
+        Arrangement(sheet_type, kinds, x, y, rng.uniform(0, 360, len(x)), np.zeros(len(x), bool), x)
     )
     yield from gather(model, halt)
     parts = yield from mended(model, model.arrangement())
@@ -68,29 +68,29 @@ def nesting_cell(parts: Arrangement, outlines: list[shapely.Polygon]) -> Cell | 
     return None
 
 
-def repeated(bench: WindowBench, cell: Cell) -> Task[Plan]:
-    """Whole clusters on all stock, each site in the best of the six alignments."""
-    problem, best, sheets = bench.problem, dict[Site, Arrangement](), list[Arrangement]()
+def repeated(placer: WindowPlacer, cell: Cell) -> Task[Plan]:
+    """Whole clusters on all stock, each sheet type in the best of the six alignments."""
+    problem, best, sheets = placer.problem, dict[SheetType, Arrangement](), list[Arrangement]()
     for sheet in sheets_to_fill(Plan.bare(problem), lambda: len(sheets) + 1):
-        if sheet.site not in best:
+        if sheet.type not in best:
             choices = []
             for each in alignments(problem, cell, with_edges=False):
-                choices.append(_whole_clusters(bench, each, sheet.site))
+                choices.append(_whole_clusters(placer, each, sheet.type))
                 yield
-            best[sheet.site] = max(choices, key=len)
-        sheets.append(best[sheet.site].only(slice(None)))
+            best[sheet.type] = max(choices, key=len)
+        sheets.append(best[sheet.type].only(slice(None)))
     return Plan(problem, sheets)
 
 
-def _whole_clusters(bench: WindowBench, cell: Cell, site: Site) -> Arrangement:
+def _whole_clusters(placer: WindowPlacer, cell: Cell, sheet_type: SheetType) -> Arrangement:
     """One of them lies in the sheet's corner."""
-    problem, box = bench.problem, np.array([0.0, 0.0, site.length, site.width])
+    problem, box = placer.problem, np.array([0.0, 0.0, sheet_type.length, sheet_type.width])
     corner = boxes_in(problem, cell.parts)[:, :2].min(axis=0)
-    cell = replace(cell, parts=replace(cell.parts.moved(*-corner), site=site))
+    cell = replace(cell, parts=replace(cell.parts.moved(*-corner), type=sheet_type))
     parts, boxes, numbers = copies_over(problem, cell, box)
     sound = are_within(boxes, box)
-    if site.obstacles:
-        sound[sound] = ~bench.are_blocked(parts.only(sound), Arrangement.of(site))
+    if sheet_type.obstacles:
+        sound[sound] = ~placer.are_blocked(parts.only(sound), Arrangement.of(sheet_type))
     return parts.only(~np.isin(numbers, numbers[~sound]))
 
 

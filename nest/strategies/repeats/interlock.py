@@ -10,7 +10,7 @@ from nest.geometry.cell import Cell
 from nest.geometry.plan import Arrangement, Plan, boxes_in, count_kinds
 from nest.geometry.problem import Problem
 from nest.sqp.cell_model import CellModel
-from nest.strategies.repeats.cell_search import CellBench, CellSearch
+from nest.strategies.repeats.cell_search import CellPlacer, CellSearch
 
 
 class Repeats(NamedTuple):
@@ -28,16 +28,16 @@ class Interlock:
         period = section.length + self.problem.spacing
         self.over = roll.only(slice(repeats.parts * self.times, None)).moved(-period * self.times)
         self.search = CellSearch(
-            self.problem, roll.site, count_kinds(self.problem, [section]), True
+            self.problem, roll.type, count_kinds(self.problem, [section]), True
         )
-        vectors = np.diag([period, roll.site.width])
-        self.search.keep(Cell(replace(section, site=self.search.site), vectors, True))
+        vectors = np.diag([period, roll.type.width])
+        self.search.keep(Cell(replace(section, type=self.search.sheet_type), vectors, True))
         self.shortest = section, period
 
-    def advance(self, bench: CellBench, model: CellModel, rng: np.random.Generator) -> Task[None]:
+    def advance(self, placer: CellPlacer, model: CellModel, rng: np.random.Generator) -> Task[None]:
         """The least cell need not give the shortest roll, whose two ends stay ragged."""
         before = self.search.current
-        yield from self.search.advance(bench, model, rng)
+        yield from self.search.advance(placer, model, rng)
         if (cell := self.search.current) and cell is not before:
             found = _cut_open(self.problem, cell), float(cell.vectors[0, 0])
             self.shortest = min(self.shortest, found, key=lambda each: self._length(*each))
@@ -46,7 +46,7 @@ class Interlock:
         section, period = self.shortest
         first, *others = (section.moved(k * period) for k in range(self.times))
         over = self.over.moved(self._length(section, period) + self.problem.spacing)
-        return Plan(self.problem, [replace(first.plus(*others, over), site=over.site)])
+        return Plan(self.problem, [replace(first.plus(*others, over), type=over.type)])
 
     def _length(self, section: Arrangement, period: float) -> float:
         return section.length + (self.times - 1) * period

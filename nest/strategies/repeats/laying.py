@@ -5,39 +5,39 @@ import numpy as np
 from nest.compiled import Task
 from nest.geometry.plan import Counts, Plan
 from nest.geometry.problem import Problem
-from nest.strategies.filling import completed, main_site, sheets_to_fill
-from nest.strategies.repeats.repertoire import Band, Repertoire
+from nest.strategies.filling import completed, main_type, sheets_to_fill
+from nest.strategies.repeats.cell_cover import Band, CellCover
 from nest.strategies.repeats.tiling import suited_to, tiled
-from nest.strategies.windows.bench import WindowBench
+from nest.strategies.windows.placer import WindowPlacer
 
 # A sheet of fewer parts is filled whole, the largest parts first.
 SMALL_SHEET = 150
 
 
 def laid(
-    bench: WindowBench, repertoire: Repertoire, bands: list[Band], rng: np.random.Generator
+    placer: WindowPlacer, cover: CellCover, bands: list[Band], rng: np.random.Generator
 ) -> Task[Plan]:
-    problem, suited = bench.problem, []
+    problem, suited = placer.problem, []
     for band in bands:
-        suited.append((yield from suited_to(problem, repertoire.site, band)))
+        suited.append((yield from suited_to(problem, cover.sheet_type, band)))
     if problem.job.objective == "max-value" and suited:
         suited[-1] = Band(suited[-1].cell, 1.5 * suited[-1].area)
     if problem.kit is None:
-        plan, copies = (yield from tiled(bench, suited, problem.needed)), problem.needed
+        plan, copies = (yield from tiled(placer, suited, problem.needed)), problem.needed
     else:
-        plan, copies = yield from _most_kits(bench, repertoire, suited, problem.kit)
-    return (yield from with_loose(bench, plan, copies - plan.counts, rng))
+        plan, copies = yield from _most_kits(placer, cover, suited, problem.kit)
+    return (yield from with_loose(placer, plan, copies - plan.counts, rng))
 
 
 def with_loose(
-    bench: WindowBench, plan: Plan, copies: Counts, rng: np.random.Generator
+    placer: WindowPlacer, plan: Plan, copies: Counts, rng: np.random.Generator
 ) -> Task[Plan]:
     """`plan` with as many of the `copies` that it misses as the stock takes."""
-    problem, sheets = bench.problem, []
+    problem, sheets = placer.problem, []
     if not copies.any():
         return plan
     if problem.kit is None and _parts_a_sheet(problem) < SMALL_SHEET:
-        return (yield from completed(bench, plan, rng))
+        return (yield from completed(placer, plan, rng))
     copies, densities = copies.copy(), (problem.worths / problem.areas).round(9)
     # Where not all will fit, the dearest go first.
     by_value = problem.job.objective == "max-value"
@@ -47,25 +47,25 @@ def with_loose(
             some = copies * (densities >= level)
             copies -= some
             start = max(sheet.length - 2.0, 0.0) * bool(len(sheet))
-            sheet = yield from bench.laid_loose(sheet, start, some, rng)
+            sheet = yield from placer.laid_loose(sheet, start, some, rng)
             copies += some
         sheets.append(sheet)
     return Plan(problem, sheets)
 
 
 def _most_kits(
-    bench: WindowBench, repertoire: Repertoire, bands: list[Band], kit: Counts
+    placer: WindowPlacer, cover: CellCover, bands: list[Band], kit: Counts
 ) -> Task[tuple[Plan, Counts]]:
     """The bands for as many kits as leave room for the parts that stay loose."""
-    planned, size = (repertoire.demand / kit).min(), kit @ repertoire.loose
-    low, high, kits, best = 0, int(planned) + 1, int(repertoire.room / size), None
+    planned, size = (cover.demand / kit).min(), kit @ cover.loose
+    low, high, kits, best = 0, int(planned) + 1, int(cover.room / size), None
     for attempt in range(8):
         kits = min(max(kits, low + 1), high - 1)
         scaled = [Band(band.cell, band.area * kits / planned) for band in bands]
-        plan = yield from tiled(bench, scaled, kits * kit)
-        free = repertoire.room - sum(sheet.site.room() for sheet in plan.sheets)
-        free += sum(s.site.room() - s.site.room(s.length) for s in plan.sheets[-1:])
-        spare = (free - 1.1 * (kits * kit - plan.counts) @ repertoire.loose) / size
+        plan = yield from tiled(placer, scaled, kits * kit)
+        free = cover.room - sum(sheet.type.room() for sheet in plan.sheets)
+        free += sum(s.type.room() - s.type.room(s.length) for s in plan.sheets[-1:])
+        spare = (free - 1.1 * (kits * kit - plan.counts) @ cover.loose) / size
         if spare >= 0 or not low:
             best = plan, kits * kit
         low, high = (kits, high) if spare >= 0 else (low, kits)
@@ -74,10 +74,10 @@ def _most_kits(
         kits = kits if kits < high or not low else (low + high) // 2
         if high - low <= 1 or 0 <= spare < 1:
             break
-    return best or (Plan.bare(bench.problem), kit)
+    return best or (Plan.bare(placer.problem), kit)
 
 
 def _parts_a_sheet(problem: Problem) -> float:
     """About how many the main stock holds."""
     total, area = float(problem.needed.sum()), float(problem.needed @ problem.areas)
-    return total * min(0.8 * main_site(problem).room() / max(area, 1e-300), 1.0)
+    return total * min(0.8 * main_type(problem).room() / max(area, 1e-300), 1.0)

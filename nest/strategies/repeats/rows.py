@@ -11,14 +11,16 @@ from nest.geometry.angles import flat_angles, is_allowed
 from nest.geometry.cell import Cell
 from nest.geometry.kinds import Kind
 from nest.geometry.plan import Arrangement
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.model.layout import turning
 from nest.model.shapes import Array
 
 MOST_ANGLES, MOST_CELLS = 4, 6
 
 
-def row_cells(site: Site, number: int, kind: Kind, outline: shapely.Polygon) -> list[Cell]:
+def row_cells(
+    sheet_type: SheetType, number: int, kind: Kind, outline: shapely.Polygon
+) -> list[Cell]:
     """Of two copies of kind `number`, the smallest first. `outline` holds half of the spacing."""
     hull, part, cells = shapely.get_coordinates(outline.convex_hull)[:-1], kind.part, []
     is_free = part.rotations == "free"
@@ -32,7 +34,7 @@ def row_cells(site: Site, number: int, kind: Kind, outline: shapely.Polygon) -> 
                     (number, 0, 0, degrees, 0, 0),
                     (number, *place, (degrees + turn) % 360, 0, 0),
                 ]
-                cells.append(Cell(Arrangement.of(site, pair), np.array(vectors)))
+                cells.append(Cell(Arrangement.of(sheet_type, pair), np.array(vectors)))
     return sorted(cells, key=lambda cell: round(cell.area, 9))[:MOST_CELLS]
 
 

@@ -12,11 +12,11 @@ from nest.geometry.cell import Cell
 from nest.geometry.kinds import FIT_SLACK
 from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in, count_kinds, within_counts
 from nest.geometry.problem import Problem
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.model.shapes import Array
 from nest.strategies.filling import sheets_to_fill
-from nest.strategies.repeats.repertoire import Band
-from nest.strategies.windows.bench import WindowBench
+from nest.strategies.repeats.cell_cover import Band
+from nest.strategies.windows.placer import WindowPlacer
 
 # An alignment is judged on about this many parts, at this many offsets each way.
 JUDGED_PARTS, OFFSETS = 6000, 12
@@ -28,39 +28,39 @@ NEARLY_ALL = 0.85
 STRETCH = 20.0
 
 
-def tiled(bench: WindowBench, bands: list[Band], copies: Counts) -> Task[Plan]:
+def tiled(placer: WindowPlacer, bands: list[Band], copies: Counts) -> Task[Plan]:
     """Each band in turn, on the cheapest stock first, with no more than these copies."""
-    problem, waiting, left, sheets = bench.problem, list(bands), copies.copy(), []
+    problem, waiting, left, sheets = placer.problem, list(bands), copies.copy(), []
     for sheet in sheets_to_fill(Plan.bare(problem), lambda: [band.area for band in waiting]):
         sheets.append(sheet)
         while waiting:
             cell, area = waiting[0].cell, waiting[0].area
             kinds = np.unique(cell.parts.kinds)
             area = min(area, float(left[kinds] @ problem.areas[kinds]))
-            laid = _band(bench, sheets[-1], cell, area, left)
+            laid = _band(placer, sheets[-1], cell, area, left)
             yield
             left -= count_kinds(problem, [laid])
             sheets[-1] = sheets[-1].plus(laid)
             waiting[0] = Band(cell, area - problem.areas[laid.kinds].sum())
             if len(laid) and waiting[0].area > problem.areas[kinds].max():
                 break
-            if not len(laid) and len(sheets[-1]) and area > 0 and not sheet.site.stock.is_roll:
+            if not len(laid) and len(sheets[-1]) and area > 0 and not sheet.type.stock.is_roll:
                 break
             del waiting[0]
     return Plan(problem, sheets)
 
 
-def suited_to(problem: Problem, site: Site, band: Band) -> Task[Band]:
-    """With the one of its cells that loses least at the edges of `site`."""
-    cell, length = band.cell, _length_of(problem, site, band.cell, band.area)
+def suited_to(problem: Problem, sheet_type: SheetType, band: Band) -> Task[Band]:
+    """With the one of its cells that loses least at the edges of `sheet_type`."""
+    cell, length = band.cell, _length_of(problem, sheet_type, band.cell, band.area)
     count = max(band.area / problem.areas[cell.parts.kinds].mean(), 1.0)
     if count < 10 * FEW_JUDGED:
-        stretch = min(length, site.length) * min(FEW_JUDGED / count, 1)
-        cell = yield from _fullest(problem, site, [cell, *band.rivals], stretch)
+        stretch = min(length, sheet_type.length) * min(FEW_JUDGED / count, 1)
+        cell = yield from _fullest(problem, sheet_type, [cell, *band.rivals], stretch)
     # Rows gain by ending square, which shows only on the whole of a sheet.
-    stretch = site.length if length > NEARLY_ALL * site.length else length
+    stretch = sheet_type.length if length > NEARLY_ALL * sheet_type.length else length
     stretch = min(stretch, length * JUDGED_PARTS / count)
-    return Band((yield from _fullest(problem, site, [cell, *band.rows], stretch)), band.area)
+    return Band((yield from _fullest(problem, sheet_type, [cell, *band.rows], stretch)), band.area)
 
 
 def alignments(problem: Problem, cell: Cell, with_edges: bool = True) -> Iterator[Cell]:
@@ -94,16 +94,18 @@ def are_within(boxes: Array, box: Array) -> NDArray[np.bool_]:
     return np.asarray(((boxes - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1))
 
 
-def _length_of(problem: Problem, site: Site, cell: Cell, area: float) -> float:
-    """Of a band of `cell` across `site` that holds this `area` of parts."""
-    return float(area / problem.areas[cell.parts.kinds].sum() * cell.area / site.width)
+def _length_of(problem: Problem, sheet_type: SheetType, cell: Cell, area: float) -> float:
+    """Of a band of `cell` across `sheet_type` that holds this `area` of parts."""
+    return float(area / problem.areas[cell.parts.kinds].sum() * cell.area / sheet_type.width)
 
 
-def _fullest(problem: Problem, site: Site, cells: list[Cell], length: float) -> Task[Cell]:
-    """The one that puts the most on about this `length` of `site`."""
+def _fullest(
+    problem: Problem, sheet_type: SheetType, cells: list[Cell], length: float
+) -> Task[Cell]:
+    """The one that puts the most on about this `length` of `sheet_type`."""
     if len(cells) == 1:
         return cells[0]
-    box, areas = np.array([0.0, 0.0, min(max(length, 3), site.length), site.width]), []
+    box, areas = np.array([0.0, 0.0, min(max(length, 3), sheet_type.length), sheet_type.width]), []
     for cell in cells:
         areas.append(max(_best_offset(problem, e, box)[0] for e in alignments(problem, cell)))
         yield
@@ -116,26 +118,30 @@ def _is_allowed(problem: Problem, parts: Arrangement) -> bool:
 
 
 def _band(
-    bench: WindowBench, sheet: Arrangement, cell: Cell, area: float, left: Counts
+    placer: WindowPlacer, sheet: Arrangement, cell: Cell, area: float, left: Counts
 ) -> Arrangement:
     """Parts of the pattern after those of `sheet`: about `area` of them, or up to its end."""
-    problem, site, laid = bench.problem, sheet.site, Arrangement.of(sheet.site)
+    problem, sheet_type, laid = placer.problem, sheet.type, Arrangement.of(sheet.type)
     start = sheet.length + problem.spacing if len(sheet) else 0.0
-    length = _length_of(problem, site, cell, area)
-    judged = max(JUDGED_PARTS * cell.area / len(cell.parts) / site.width, 2.0)
-    box = np.array([start, 0.0, min(start + min(length, judged) + 1, site.length), site.width])
+    length = _length_of(problem, sheet_type, cell, area)
+    judged = max(JUDGED_PARTS * cell.area / len(cell.parts) / sheet_type.width, 2.0)
+    box = np.array(
+        [start, 0.0, min(start + min(length, judged) + 1, sheet_type.length), sheet_type.width]
+    )
     cell = max(
         (_best_offset(problem, each, box) for each in alignments(problem, cell)), key=lambda e: e[0]
     )[1]
     recent, x = sheet.only(sheet.ends > start - 3 - 2 * problem.spacing), max(start - 1, 0.0)
-    while x < min(site.length, start + 3 * length + STRETCH + site.locked_end):
-        end = min(x + max(min(STRETCH, length + 2), min(site.width, length)), site.length)
-        box = np.array([max(x - 2, start - 2, 0.0), 0.0, end, site.width])
+    while x < min(sheet_type.length, start + 3 * length + STRETCH + sheet_type.locked_end):
+        end = min(
+            x + max(min(STRETCH, length + 2), min(sheet_type.width, length)), sheet_type.length
+        )
+        box = np.array([max(x - 2, start - 2, 0.0), 0.0, end, sheet_type.width])
         parts, boxes, _ = copies_over(problem, cell, box)
         fresh = are_within(boxes, box) & (parts.ends > x + FIT_SLACK)
-        parts, boxes = replace(parts.only(fresh), site=site), boxes[fresh]
-        doubtful = (boxes[:, 0] < start) | bool(site.obstacles)
-        doubtful[doubtful] = bench.are_blocked(parts.only(doubtful), recent)
+        parts, boxes = replace(parts.only(fresh), type=sheet_type), boxes[fresh]
+        doubtful = (boxes[:, 0] < start) | bool(sheet_type.obstacles)
+        doubtful[doubtful] = placer.are_blocked(parts.only(doubtful), recent)
         laid, x = laid.plus(parts.only(~doubtful)), end
         if problem.areas[laid.kinds[within_counts(laid, left)]].sum() >= area * (1 - 1e-9):
             break

@@ -9,8 +9,8 @@ import numpy as np
 from nest.compiled import Task
 from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in, count_kinds, within_counts
 from nest.model import limits
-from nest.strategies.windows.bench import WindowBench
 from nest.strategies.windows.moves import Pool
+from nest.strategies.windows.placer import WindowPlacer
 from nest.strategies.windows.sweep import Sweep
 
 SWEEPS = ("insert", "squeeze")
@@ -36,7 +36,7 @@ class Improver:
     def restart(self, plan: Plan) -> None:
         self.plan, self.visits = plan, [np.zeros(len(sheet)) for sheet in plan.sheets]
 
-    def step(self, bench: WindowBench, progress: float, rng: np.random.Generator) -> Task[None]:
+    def step(self, placer: WindowPlacer, progress: float, rng: np.random.Generator) -> Task[None]:
         """Visit a window. The thread that finds none left and none busy begins the next sweep."""
         with self.lock:
             sweep = self.sweep
@@ -46,16 +46,16 @@ class Improver:
         if is_idle:
             time.sleep(0.001)
             return
-        before = bench.work
+        before = placer.work
         if sweep and window:
-            yield from sweep.visit(bench, window, rng)
+            yield from sweep.visit(placer, window, rng)
         else:
-            yield from self.end_sweep(bench, rng)
+            yield from self.end_sweep(placer, rng)
             self.sweep = self._next_sweep(progress, rng)
         with self.lock:
-            self.busy, self.work = self.busy - 1, self.work + bench.work - before
+            self.busy, self.work = self.busy - 1, self.work + placer.work - before
 
-    def end_sweep(self, bench: WindowBench, rng: np.random.Generator) -> Task[None]:
+    def end_sweep(self, placer: WindowPlacer, rng: np.random.Generator) -> Task[None]:
         sweep, self.sweep = self.sweep, None
         if sweep is None or sweep.plan is not self.plan:
             return
@@ -68,7 +68,7 @@ class Improver:
             change = count_kinds(self.problem, sheets) - self.plan.counts
             kept = within_counts(sheets[-1], count_kinds(self.problem, sheets[-1:]) - change)
             last = sheets[-1].only(kept)
-            sheets[-1] = yield from bench.laid_loose(
+            sheets[-1] = yield from placer.laid_loose(
                 last, self.tail_start, (-change).clip(min=0), rng
             )
             visits[-1] = np.append(visits[-1][kept], np.zeros(len(sheets[-1]) - len(last)))
@@ -110,7 +110,7 @@ class Improver:
 
     def _tail(self, sheet: Arrangement, windows: int) -> tuple[Counts, float]:
         """The last parts, which other windows may take, and where they start."""
-        across = int(0.5 * sheet.site.width * len(sheet) / max(sheet.site.room(sheet.length), 1e-9))
+        across = int(0.5 * sheet.type.width * len(sheet) / max(sheet.type.room(sheet.length), 1e-9))
         tail = sheet.only(np.argsort(sheet.ends, kind="stable")[-max(3 * windows, across) :])
         start = boxes_in(self.problem, tail)[:, 0].min(initial=sheet.length)
         return count_kinds(self.problem, [tail]), max(start - self.problem.spacing, 0.0)

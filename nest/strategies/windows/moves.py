@@ -10,8 +10,8 @@ from nest.geometry.plan import Arrangement, Counts
 from nest.geometry.problem import Problem
 from nest.model.shapes import Array
 from nest.strategies import perturb
-from nest.strategies.board import new_poses, put_all
-from nest.strategies.windows.bench import WindowBench
+from nest.strategies.overlap_state import new_poses, put_all
+from nest.strategies.windows.placer import WindowPlacer
 
 # In poses, for a window's first visit.
 WORK_A_VISIT = 120_000
@@ -74,34 +74,34 @@ class Pool:
 
 
 def topped_up(
-    bench: WindowBench, window: Window, poses: Records, pool: Pool, rng: np.random.Generator
+    placer: WindowPlacer, window: Window, poses: Records, pool: Pool, rng: np.random.Generator
 ) -> Task[Arrangement]:
     """Force in one part after another, asking for less room after each failure."""
-    areas, rows = bench.problem.areas, bench.board.variants
-    until, room = bench.work + WORK_A_VISIT * window.effort, max(window.waste, areas.min())
+    areas, rows = placer.problem.areas, placer.state.variants
+    until, room = placer.work + WORK_A_VISIT * window.effort, max(window.waste, areas.min())
     most, failures = len(poses) + MOST_ADDED, 0
-    while bench.work < until and failures < MOST_FAILURES and len(poses) < most:
+    while placer.work < until and failures < MOST_FAILURES and len(poses) < most:
         present = rows["kind"][poses["variant"]]
         if (offer := pool.offer(present, room, rng)) is None:
             break
         (kind, out), overlap = offer, np.inf
         kept = np.delete(poses, out)
         trial = perturb.made_to_fit(
-            bench.board, np.append(kept, _best_sample(bench, kept, kind, rng)), rng
+            placer.state, np.append(kept, _best_sample(placer, kept, kind, rng)), rng
         )
         if trial is not None:
-            overlap, trial = yield from bench.separate(trial, window.patience)
+            overlap, trial = yield from placer.separate(trial, window.patience)
         if overlap == 0:
             poses = trial
             pool.give(present[out])
         else:
             pool.give([kind])
             room, failures = 0.6 * (areas[kind] - areas[present[out]].sum()), failures + 1
-    return bench.parts_at(poses)
+    return placer.parts_at(poses)
 
 
 def squeezed(
-    bench: WindowBench,
+    placer: WindowPlacer,
     window: Window,
     poses: Records,
     beyond: Counts,
@@ -109,32 +109,32 @@ def squeezed(
     rng: np.random.Generator,
 ) -> Task[tuple[Arrangement, float]]:
     """Its parts, and by how much, up to `most`, its right side and the slots `beyond` moved in."""
-    board, (left, bottom, right, top) = bench.board, window.box
-    until, gained = bench.work + 2 * WORK_A_VISIT * window.effort, 0.0
+    state, (left, bottom, right, top) = placer.state, window.box
+    until, gained = placer.work + 2 * WORK_A_VISIT * window.effort, 0.0
     step = min(max(0.3 * window.waste / (top - bottom), 4 * LEAST_SLICE), most)
-    while bench.work < until and step >= LEAST_SLICE:
-        wall, staying, trial = right - left - gained - step, bench.staying.copy(), poses.copy()
+    while placer.work < until and step >= LEAST_SLICE:
+        wall, staying, trial = right - left - gained - step, placer.staying.copy(), poses.copy()
         staying["x"][beyond] -= gained + step
         trial["x"] -= step * (trial["x"] > rng.uniform(0, wall))
-        board.bays["length"][0], overlap = wall, np.inf
-        put_all(board, 0, staying, False)
-        if (trial := perturb.made_to_fit(board, trial, rng)) is not None:
-            overlap, trial = yield from bench.separate(trial, int(1.5 * window.patience))
+        state.bays["length"][0], overlap = wall, np.inf
+        put_all(state, 0, staying, False)
+        if (trial := perturb.made_to_fit(state, trial, rng)) is not None:
+            overlap, trial = yield from placer.separate(trial, int(1.5 * window.patience))
         if overlap == 0:
             poses, gained = trial, gained + step
         step = min(step * (1.3 if overlap == 0 else 0.4), most - gained)
-    return bench.parts_at(poses), gained
+    return placer.parts_at(poses), gained
 
 
 def _best_sample(
-    bench: WindowBench, others: Records, kind: int, rng: np.random.Generator
+    placer: WindowPlacer, others: Records, kind: int, rng: np.random.Generator
 ) -> Records:
-    board, samples = bench.board, new_poses(SAMPLES)
-    put_all(board, int(board.state["fixed"][0]), others, False)
-    first = bench.variants.first
+    state, samples = placer.state, new_poses(SAMPLES)
+    put_all(state, int(state.status["fixed"][0]), others, False)
+    first = placer.variants.first
     samples["variant"] = rng.integers(first[kind], first[kind + 1], SAMPLES)
-    length, bottom, top, _ = board.bays[0].item()
-    bounds = board.variants["bounds"][samples["variant"]]
+    length, bottom, top, _ = state.bays[0].item()
+    bounds = state.variants["bounds"][samples["variant"]]
     samples["x"] = rng.uniform(0, length, SAMPLES).clip(-bounds[:, 0], length - bounds[:, 2])
     samples["y"] = rng.uniform(bottom, top, SAMPLES).clip(bottom - bounds[:, 1], top - bounds[:, 3])
-    return samples[[bench.costs_of(samples).argmin()]]
+    return samples[[placer.costs_of(samples).argmin()]]

@@ -12,8 +12,8 @@ from nest.geometry.kinds import FIT_SLACK
 from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in
 from nest.model.shapes import Array
 from nest.strategies.windows import moves
-from nest.strategies.windows.bench import REACH, WindowBench, meeting
 from nest.strategies.windows.moves import Pool, Window
+from nest.strategies.windows.placer import REACH, WindowPlacer, meeting
 
 # About how many parts a window holds: to take in more, to be squeezed, and at most.
 FEW_PARTS, MORE_PARTS, MOST_PARTS = 40, 70, 300
@@ -22,7 +22,7 @@ Rated = tuple[int, Array, tuple[float, float, float]]
 
 
 @dataclass
-class Change:
+class WindowChange:
     """The parts at `indices` became `parts`, and all that reach past `edge` move in by `slice`."""
 
     window: Window
@@ -42,7 +42,7 @@ class Sweep:
     visits: list[Array]
     pool: Pool | None
     waiting: list[Window] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
+    changes: list[WindowChange] = field(default_factory=list)
     boxes: dict[int, Array] = field(default_factory=dict)
 
     def choose(self, ends: dict[int, float], count: int, rng: np.random.Generator) -> None:
@@ -71,25 +71,25 @@ class Sweep:
             for k in ranks[:count][::-1]
         ]
 
-    def visit(self, bench: WindowBench, window: Window, rng: np.random.Generator) -> Task[None]:
+    def visit(self, placer: WindowPlacer, window: Window, rng: np.random.Generator) -> Task[None]:
         sheet, boxes, box = self.plan.sheets[window.sheet], self.boxes[window.sheet], window.box
-        spacing = bench.problem.spacing
+        spacing = placer.problem.spacing
         near = np.flatnonzero(meeting(boxes, box, spacing + REACH))
         inside = ((boxes[near] - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1)
         free, fixed = near[inside], near[~inside]
-        poses = bench.open(box, sheet.only(fixed), sheet.only(free), moves.MOST_ADDED + 1)
+        poses = placer.open(box, sheet.only(fixed), sheet.only(free), moves.MOST_ADDED + 1)
         if self.pool:
-            parts = yield from moves.topped_up(bench, window, poses, self.pool, rng)
-            self.changes.append(Change(window, free, parts))
+            parts = yield from moves.topped_up(placer, window, poses, self.pool, rng)
+            self.changes.append(WindowChange(window, free, parts))
         elif len(free):
             beyond = boxes[fixed, 2] > box[2] + FIT_SLACK
             gap = boxes[fixed[beyond], 0].min(initial=box[2]) - boxes[fixed[~beyond], 2].max(
                 initial=box[0]
             )
-            slots = len(bench.staying) - len(fixed) + np.flatnonzero(beyond)
+            slots = len(placer.staying) - len(fixed) + np.flatnonzero(beyond)
             most = min(gap - spacing - REACH, 0.5 * (box[2] - box[0]))
-            parts, gained = yield from moves.squeezed(bench, window, poses, slots, most, rng)
-            self.changes.append(Change(window, free, parts, gained))
+            parts, gained = yield from moves.squeezed(placer, window, poses, slots, most, rng)
+            self.changes.append(WindowChange(window, free, parts, gained))
 
     def result(self) -> tuple[list[Arrangement], list[Array], float]:
         """The sheets with the changes so far, their visits, and the area that was gained."""
@@ -105,7 +105,7 @@ class Sweep:
             for change in own:
                 kept[change.indices] = False
                 gain = areas[change.parts.kinds].sum() - areas[sheet.kinds[change.indices]].sum()
-                gain = max(gain, 0.0) + 0.85 * change.slice * sheet.site.width
+                gain = max(gain, 0.0) + 0.85 * change.slice * sheet.type.width
                 before = change.window.effort**2 - 1
                 after = before + 1 - min(2 * gain / change.window.waste, 1.0)
                 added.append(change.parts.moved(-slices[edges < change.window.box[2]].sum()))
@@ -122,16 +122,16 @@ class Sweep:
         self, sheet: Arrangement, end: float, mean: float, rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """The lines between windows. Virtual objects cannot move, so none is squeezed past."""
-        site, spacing = sheet.site, self.plan.problem.spacing
+        sheet_type, spacing = sheet.type, self.plan.problem.spacing
         least = min(2.3 + 2 * spacing, math.sqrt(MOST_PARTS * mean))
         if self.pool:
             side = max(math.sqrt(FEW_PARTS * mean), least) * rng.uniform(0.85, 1.3)
-            return _lines(0.0, end, side, rng), _lines(0.0, site.width, side, rng)
-        start = site.obstacle_boxes[:, 2].max(initial=-REACH) + REACH
-        length = max(MORE_PARTS * mean / site.width, 1.2 * least) * rng.uniform(0.9, 1.4)
-        if length * site.width > MOST_PARTS * mean or start > end - length:
-            return np.array([max(end - length, 0.0), end]), np.array([0.0, site.width])
-        return _lines(start, end, length, rng), np.array([0.0, site.width])
+            return _lines(0.0, end, side, rng), _lines(0.0, sheet_type.width, side, rng)
+        start = sheet_type.obstacle_boxes[:, 2].max(initial=-REACH) + REACH
+        length = max(MORE_PARTS * mean / sheet_type.width, 1.2 * least) * rng.uniform(0.9, 1.4)
+        if length * sheet_type.width > MOST_PARTS * mean or start > end - length:
+            return np.array([max(end - length, 0.0), end]), np.array([0.0, sheet_type.width])
+        return _lines(start, end, length, rng), np.array([0.0, sheet_type.width])
 
     def _rated(
         self, index: int, xs: Array, ys: Array, footprints: Array, mean: float
@@ -158,8 +158,8 @@ class Sweep:
         i, k = np.divmod(np.arange(len(taken)), len(ys) - 1)
         cells = np.column_stack([xs[i], ys[k], xs[i + 1], ys[k + 1]])
         room = (cells[:, 2:] - cells[:, :2]).prod(axis=1)
-        if sheet.site.obstacles:
-            room -= shapely.area(shapely.intersection(shapely.box(*cells.T), sheet.site.blocked))
+        if sheet.type.obstacles:
+            room -= shapely.area(shapely.intersection(shapely.box(*cells.T), sheet.type.blocked))
         # Parts on the two sides of a line keep the spacing.
         cells += (
             half

@@ -40,10 +40,10 @@ class Plane(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Board(Bundle):
+class OverlapState(Bundle):
     """All that the search kernels read and write."""
 
-    state: Records  # one record; see `new_board`
+    status: Records  # one record; see `new_state`
     bays: Records
     poses: Records
     boxes: NDArray[np.float32]  # rows left, bottom, right, top; an empty slot has none
@@ -60,19 +60,19 @@ def new_poses(count: int) -> Records:
     return records(count, variant=np.int64, bay=np.int64, x=np.float64, y=np.float64)
 
 
-def new_board(slots: int, variants: Variants, random: RandomState) -> Board:
+def new_state(slots: int, variants: Variants, random: RandomState) -> OverlapState:
     whole, real, single = np.int64, np.float64, np.float32
     slots = -(-slots // LANES) * LANES
     table = np.zeros(len(variants.table) + slots, variants.table.dtype)
     table[: len(variants.table)] = variants.table
     contacts = records(slots * MOST_CONTACTS, other=np.int32, weight=single, depth=single)
     # `fixed` is the first slot that moves.
-    state = records(
+    status = records(
         1, virtual=whole, fixed=whole, used=whole, images=whole, bays=whole, poses=whole
     )
-    state["images"] = 1
-    return Board(
-        state=state,
+    status["images"] = 1
+    return OverlapState(
+        status=status,
         # `share` runs up to 1 over the bays, in step with their area.
         bays=records(slots, length=real, bottom=real, top=real, share=real),
         poses=new_poses(slots),
@@ -88,27 +88,27 @@ def new_board(slots: int, variants: Variants, random: RandomState) -> Board:
 
 
 @inlined
-def pose_of(board: Board, slot: int) -> Pose:
-    pose = board.poses[slot]
+def pose_of(state: OverlapState, slot: int) -> Pose:
+    pose = state.poses[slot]
     return Pose(pose.variant, pose.bay, pose.x, pose.y)
 
 
 @inlined
-def room_for(board: Board, variant: int, bay: int) -> tuple[float, float, float, float]:
+def room_for(state: OverlapState, variant: int, bay: int) -> tuple[float, float, float, float]:
     """The least and greatest x and y that keep a variant in a bay."""
-    bounds, room = board.variants[np.uint64(variant)].bounds, board.bays[np.uint64(bay)]
+    bounds, room = state.variants[np.uint64(variant)].bounds, state.bays[np.uint64(bay)]
     return -bounds[0], room.bottom - bounds[1], room.length - bounds[2], room.top - bounds[3]
 
 
 @inlined
-def fits(board: Board, variant: int, bay: int) -> bool:
-    left, bottom, right, top = room_for(board, variant, bay)
+def fits(state: OverlapState, variant: int, bay: int) -> bool:
+    left, bottom, right, top = room_for(state, variant, bay)
     return max(left - right, bottom - top) <= TOUCHING
 
 
 @inlined
-def in_bay(board: Board, variant: int, bay: int, x: float, y: float) -> Pose:
-    left, bottom, right, top = room_for(board, variant, bay)
+def in_bay(state: OverlapState, variant: int, bay: int, x: float, y: float) -> Pose:
+    left, bottom, right, top = room_for(state, variant, bay)
     return Pose(variant, bay, max(min(x, right), left), max(min(y, top), bottom))
 
 
@@ -121,78 +121,80 @@ def box_of(variant: Record, x: float, y: float) -> tuple[float, float, float, fl
 
 
 @inlined
-def put(board: Board, slot: int, pose: Pose) -> None:
-    stored, variant = board.poses[slot], board.variants[pose.variant]
+def put(state: OverlapState, slot: int, pose: Pose) -> None:
+    stored, variant = state.poses[slot], state.variants[pose.variant]
     stored.variant, stored.bay, stored.x, stored.y = pose
     box = box_of(variant, pose.x, pose.y)
-    board.boxes[0, slot], board.boxes[1, slot], board.boxes[2, slot], board.boxes[3, slot] = box
-    board.price[slot] = variant.heft
+    state.boxes[0, slot], state.boxes[1, slot], state.boxes[2, slot], state.boxes[3, slot] = box
+    state.price[slot] = variant.heft
 
 
 @inlined
-def lift(board: Board, part: int) -> None:
-    """Take a part off the board, so that it is no obstacle to itself."""
-    board.boxes[0, part] = np.nan
+def lift(state: OverlapState, part: int) -> None:
+    """Take a part out of its bay, so that it is no obstacle to itself."""
+    state.boxes[0, part] = np.nan
 
 
 @inlined
-def moving_parts(board: Board) -> int:
-    state = board.state[0]
-    return int((state.used - state.fixed) // state.images)
+def moving_parts(state: OverlapState) -> int:
+    status = state.status[0]
+    return int((status.used - status.fixed) // status.images)
 
 
 @subroutine
-def put_images(board: Board, part: int) -> None:
-    pose, parts = pose_of(board, part), moving_parts(board)
-    for image in range(1, board.state[0].images):
-        x, y = pose.x + board.shifts[image, 0], pose.y + board.shifts[image, 1]
-        put(board, part + image * parts, Pose(pose.variant, pose.bay, x, y))
+def put_images(state: OverlapState, part: int) -> None:
+    pose, parts = pose_of(state, part), moving_parts(state)
+    for image in range(1, state.status[0].images):
+        x, y = pose.x + state.shifts[image, 0], pose.y + state.shifts[image, 1]
+        put(state, part + image * parts, Pose(pose.variant, pose.bay, x, y))
 
 
 @kernel
-def put_all(board: Board, first: int, poses: Records, keep_in_bays: bool) -> None:
+def put_all(state: OverlapState, first: int, poses: Records, keep_in_bays: bool) -> None:
     """Fill the slots from `first` on, and empty those after."""
-    for slot in range(first + len(poses), board.state[0].used):
-        lift(board, slot)
-    board.state[0].used = first + len(poses)
+    for slot in range(first + len(poses), state.status[0].used):
+        lift(state, slot)
+    state.status[0].used = first + len(poses)
     for k in range(len(poses)):
         pose = Pose(poses[k].variant, poses[k].bay, poses[k].x, poses[k].y)
         if keep_in_bays:
-            pose = in_bay(board, pose.variant, pose.bay, pose.x, pose.y)
-        put(board, first + k, pose)
+            pose = in_bay(state, pose.variant, pose.bay, pose.x, pose.y)
+        put(state, first + k, pose)
 
 
 @inlined
-def depth_in(maps: DepthMaps, board: Board, pose: Pose, other: int) -> tuple[float, float, float]:
-    there = board.poses[np.uint64(other)]
-    moving = board.variants[np.uint64(pose.variant)]
-    fixed = board.variants[np.uint64(there.variant)]
+def depth_in(
+    maps: DepthMaps, state: OverlapState, pose: Pose, other: int
+) -> tuple[float, float, float]:
+    there = state.poses[np.uint64(other)]
+    moving = state.variants[np.uint64(pose.variant)]
+    fixed = state.variants[np.uint64(there.variant)]
     if fixed.grade >= moving.min_grade:
         return 0.0, 0.0, 0.0
-    shape = moving.bare_shape if other < board.state[0].virtual else moving.shape
+    shape = moving.bare_shape if other < state.status[0].virtual else moving.shape
     return penetration(maps, moving, shape, fixed, pose.x - there.x, pose.y - there.y)
 
 
 @inlined
 def overlap_cost(
-    maps: DepthMaps, board: Board, pose: Pose, give_up_at: float
+    maps: DepthMaps, state: OverlapState, pose: Pose, give_up_at: float
 ) -> tuple[float, Plane]:
     """The priced overlap of the lifted part at `pose`, and the plane of its costliest obstacle.
 
     Stops early once the cost reaches `give_up_at`.
     """
-    box = box_of(board.variants[np.uint64(pose.variant)], pose.x, pose.y)
-    state = board.state[0]
-    state.poses += 1
+    box = box_of(state.variants[np.uint64(pose.variant)], pose.x, pose.y)
+    status = state.status[0]
+    status.poses += 1
     total = worst = worst_depth = normal_x = normal_y = 0.0
-    for first in range(0, state.used, LANES):
-        hits = boxes_hit(board.boxes, first, box)
+    for first in range(0, status.used, LANES):
+        hits = boxes_hit(state.boxes, first, box)
         while hits:
             other = first + lowest_bit(hits)
             hits &= hits - 1
-            depth, out_x, out_y = depth_in(maps, board, pose, other)
+            depth, out_x, out_y = depth_in(maps, state, pose, other)
             if depth > TOUCHING:
-                cost = board.price[np.uint64(other)] * (depth + OVERLAP_FEE)
+                cost = state.price[np.uint64(other)] * (depth + OVERLAP_FEE)
                 total += cost
                 if total >= give_up_at:
                     return total, Plane(0.0, 0.0, 0.0)
@@ -202,16 +204,18 @@ def overlap_cost(
 
 
 @kernel
-def rate_poses(maps: DepthMaps, board: Board, poses: Records, costs: Floats, cap: float) -> None:
-    """The priced overlap of each pose with what is on the board, up to about `cap`."""
+def rate_poses(
+    maps: DepthMaps, state: OverlapState, poses: Records, costs: Floats, cap: float
+) -> None:
+    """The priced overlap of each pose with what is in the bays, up to about `cap`."""
     for k in range(len(poses)):
         pose = Pose(poses[k].variant, 0, poses[k].x, poses[k].y)
-        costs[k] = overlap_cost(maps, board, pose, cap)[0]
+        costs[k] = overlap_cost(maps, state, pose, cap)[0]
 
 
 @inlined
-def work_done(maps: DepthMaps, board: Board) -> int:
-    """Effort on this board and these maps, in poses. Unlike time, it is the same on every run."""
-    state = board.state[0]
-    work: int = state.poses * (1 + state.used // 500) + maps.usage[0].work
+def work_done(maps: DepthMaps, state: OverlapState) -> int:
+    """Effort on this state and these maps, in poses. Unlike time, it is the same on every run."""
+    status = state.status[0]
+    work: int = status.poses * (1 + status.used // 500) + maps.usage[0].work
     return work

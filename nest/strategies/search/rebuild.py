@@ -4,15 +4,15 @@ import numpy as np
 
 from nest.compiled import Task
 from nest.geometry.plan import Arrangement, count_kinds
-from nest.strategies.workbench import Workbench
+from nest.strategies.placer import Placer
 
 # Kinds are ordered by area, each blurred by up to about this share.
 MOST_BLUR = 0.2
 
 
-def rebuilt(bench: Workbench, sheet: Arrangement, rng: np.random.Generator) -> Task[Arrangement]:
+def rebuilt(placer: Placer, sheet: Arrangement, rng: np.random.Generator) -> Task[Arrangement]:
     """`sheet` with its right or its smaller parts placed anew, less those that need more length."""
-    problem = bench.problem
+    problem = placer.problem
     if rng.random() < 0.5:
         kept = sheet.ends < rng.uniform(0, sheet.length)
     else:
@@ -20,4 +20,4 @@ def rebuilt(bench: Workbench, sheet: Arrangement, rng: np.random.Generator) -> T
         kept = areas > rng.choice(areas, p=areas / areas.sum())
     order = np.argsort(-rng.normal(np.log(problem.hull_areas), rng.uniform(0, MOST_BLUR)))
     copies = count_kinds(problem, [sheet.only(~kept)])
-    return (yield from bench.fill(sheet.only(kept), sheet.length, order, copies))
+    return (yield from placer.fill(sheet.only(kept), sheet.length, order, copies))

@@ -10,11 +10,11 @@ import numpy as np
 from nest.compiled import Task
 from nest.geometry.plan import Arrangement, Counts, Plan, count_kinds, free_room
 from nest.geometry.problem import Problem
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.geometry.variants import Variants
 from nest.strategies.filling import fill_from
-from nest.strategies.stock_choice import Change, cheaper_changes
-from nest.strategies.workbench import Workbench
+from nest.strategies.placer import Placer
+from nest.strategies.search.stock_choice import StockChange, cheaper_changes
 
 # A goal takes in other sheets, up to a random number from this range, while it has fewer parts.
 OTHER_SHEETS, ENOUGH_PARTS = (1, 4), 120
@@ -39,17 +39,17 @@ def shorter(plan: Plan, step: float, variants: Variants, rng: np.random.Generato
     last = plan.sheets[-1]
     others, rest = _neighbours(plan, [len(plan.sheets) - 1], rng)
     walls = [sheet.wall for sheet in others]
-    room = sum(sheet.site.room(sheet.wall) for sheet in others)
-    breadth = last.site.width * last.site.open_share
+    room = sum(sheet.type.room(sheet.wall) for sheet in others)
+    breadth = last.type.width * last.type.open_share
     area = plan.problem.areas @ count_kinds(plan.problem, [*others, last])
     # Parts that fit no other sheet must stay on this one.
     staying = np.unique(last.kinds)
     for sheet in others:
-        staying = staying[np.isinf(variants.least_lengths(sheet.wall, sheet.site.width)[staying])]
-    least = variants.least_lengths(np.inf, last.site.width)[staying].max(
-        initial=last.site.locked_end
+        staying = staying[np.isinf(variants.least_lengths(sheet.wall, sheet.type.width)[staying])]
+    least = variants.least_lengths(np.inf, last.type.width)[staying].max(
+        initial=last.type.locked_end
     )
-    least = max(least, (area - room) / last.site.width)
+    least = max(least, (area - room) / last.type.width)
     if last.length <= least * (1 + 1e-6):
         return None
     wall = max(last.length - step * (room / breadth + last.length), least)
@@ -61,30 +61,30 @@ def with_another_last(plan: Plan, rng: np.random.Generator) -> Goal | None:
     """Leave a larger remnant on another sheet than the last one has now."""
     last, index = plan.sheets[-1], int(rng.integers(len(plan.sheets)))
     sheet = plan.sheets[index]
-    if last.site.stock.is_roll or sheet.site.stock.is_roll or sheet.site is last.site:
+    if last.type.stock.is_roll or sheet.type.stock.is_roll or sheet.type is last.type:
         return None
-    wanted = sheet.site.stock.polygon.area - last.site.stock.polygon.area
-    wanted += last.site.material(last.length)
-    lengths = np.linspace(0, sheet.site.length, 17)
-    to_beat = float(np.interp(wanted, [sheet.site.material(each) for each in lengths], lengths))
+    wanted = sheet.type.stock.polygon.area - last.type.stock.polygon.area
+    wanted += last.type.material(last.length)
+    lengths = np.linspace(0, sheet.type.length, 17)
+    to_beat = float(np.interp(wanted, [sheet.type.material(each) for each in lengths], lengths))
     wall = 0.99 * to_beat
-    if wanted <= 0 or wall < sheet.site.locked_end:
+    if wanted <= 0 or wall < sheet.type.locked_end:
         return None
     rest = [each for each in plan.sheets[:-1] if each is not sheet]
     return Goal(rest, [last, sheet], [last.wall, wall], "stock", to_beat)
 
 
 def cheaper(
-    plan: Plan, bench: Workbench, tried: Counter[object], rng: np.random.Generator
+    plan: Plan, placer: Placer, tried: Counter[object], rng: np.random.Generator
 ) -> Task[Goal | None]:
     """Move to cheaper stock: mostly at about the present density, now and then at a bold one."""
     area = float(plan.problem.areas @ plan.counts)
-    used = sum(s.site.room(s.length if s is plan.sheets[-1] else s.wall) for s in plan.sheets)
+    used = sum(s.type.room(s.length if s is plan.sheets[-1] else s.wall) for s in plan.sheets)
     density = 0.985 * area / used
     density += (1 - density) * min(1.1 * rng.random(), 1.0) ** 6
 
-    def name(change: Change) -> object:
-        return (tuple(plan.sheets[index].site for index in change.dropped), change.added)
+    def name(change: StockChange) -> object:
+        return (tuple(plan.sheets[index].type for index in change.dropped), change.added)
 
     changes = cheaper_changes(plan, area / density * (1 - 1e-6), rng)
     change = min(changes, key=lambda each: (tried[name(each)], each.cost), default=None)
@@ -99,7 +99,7 @@ def cheaper(
     walls[-1] = change.roll_length or walls[-1]
     order = np.arange(len(homeless))
     for index in reversed(range(len(sheets))):
-        sheets[index] = yield from fill_from(bench, sheets[index], walls[index], order, homeless)
+        sheets[index] = yield from fill_from(placer, sheets[index], walls[index], order, homeless)
     return Goal(rest, _forced_in(plan.problem, sheets, walls, homeless, rng), walls, "stock")
 
 
@@ -142,7 +142,7 @@ def fuller(plan: Plan, fillers: bool, rng: np.random.Generator) -> Goal | None:
 def _wall(plan: Plan, sheet: Arrangement, fillers: bool) -> float:
     if fillers:
         return sheet.length if sheet is plan.sheets[-1] else sheet.wall
-    return min(sheet.length + 2.0, sheet.site.length) if sheet.site.stock.is_roll else sheet.wall
+    return min(sheet.length + 2.0, sheet.type.length) if sheet.type.stock.is_roll else sheet.wall
 
 
 def _exchange(
@@ -189,7 +189,9 @@ def _forced_in(
     """The sheets with these copies dropped anywhere on the one that has the most room."""
     for kind in np.repeat(np.arange(len(copies)), copies):
         index = int(np.argmax([free_room(problem, *e) for e in zip(sheets, walls, strict=True)]))
-        site: Site = sheets[index].site
-        x, y = rng.uniform(0, walls[index]), rng.uniform(0, site.width)
-        sheets[index] = sheets[index].plus(Arrangement.of(site, [(int(kind), x, y, 0, False, x)]))
+        sheet_type: SheetType = sheets[index].type
+        x, y = rng.uniform(0, walls[index]), rng.uniform(0, sheet_type.width)
+        sheets[index] = sheets[index].plus(
+            Arrangement.of(sheet_type, [(int(kind), x, y, 0, False, x)])
+        )
     return sheets

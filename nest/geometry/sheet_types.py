@@ -41,7 +41,7 @@ class Obstacle(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class SheetType:
     """A kind of sheet. One with `locked` parts is a single sheet that every layout has."""
 
     stock: Stock
@@ -95,14 +95,14 @@ class Site:
         return min(length, self.length) * self.width * self.open_share
 
 
-def site_of(
+def sheet_type_of(
     job: Job,
     stock: Stock,
     quantity: float,
     scale: float,
     spare: float,
     locked: tuple[Placement, ...],
-) -> Site:
+) -> SheetType:
     """`spare` is the area that a virtual object may gain when it is simplified."""
     left, bottom, right, top = stock.bounds_within(job.margin)
     length, width, margin = (right - left) / scale, (top - bottom) / scale, job.margin / scale
@@ -133,7 +133,7 @@ def site_of(
         shapes.append((simplified(solid, spare), job.spacing / scale, 0))
     box = shapely.box(0, 0, min(length, 1e12), width)
     obstacles = [_obstacle(*shape, spare, box) for shape in shapes]
-    return Site(
+    return SheetType(
         stock,
         quantity,
         (left, bottom),

@@ -1,4 +1,4 @@
-"""A worker's board and depth maps, and the way from sheets to poses on it and back."""
+"""A worker's state and depth maps, and the way from sheets to poses on it and back."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,11 +12,11 @@ from nest.geometry.depth_maps import DepthMaps
 from nest.geometry.nofit import FULL_TURN
 from nest.geometry.plan import Arrangement, Counts, turned_bounds
 from nest.geometry.problem import Problem
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.geometry.variants import Variants
 from nest.model import limits
-from nest.strategies.board import new_board, new_poses, put_all, rate_poses
 from nest.strategies.construct import construct, new_cursor
+from nest.strategies.overlap_state import new_poses, new_state, put_all, rate_poses
 from nest.strategies.separate import RUNNING, begin, new_separation, separate
 
 # Work is counted in poses tried.
@@ -32,48 +32,55 @@ class Attempt(NamedTuple):
     poses: Records
 
 
-class Workbench:
+class Placer:
     def __init__(
         self, problem: Problem, variants: Variants, maps: DepthMaps, rng: np.random.Generator
     ) -> None:
         self.problem, self.variants, self.maps = problem, variants, maps
-        self.board = new_board(1, variants, random_state(rng))
-        self.separation = new_separation(self.board)
-        self.sites: Sequence[Site] = ()
+        self.state = new_state(1, variants, random_state(rng))
+        self.separation = new_separation(self.state)
+        self.sheet_types: Sequence[SheetType] = ()
         self.poses_tried = self.work = 0
 
-    def set_stock(self, sites: Sequence[Site], walls: Sequence[float], parts: int) -> None:
-        """Clear the board, and make a bay for each site that ends at its wall."""
-        self.sites, problem = sites, self.problem
-        virtual = sum(len(site.obstacles) for site in sites)
-        self.make_room(max(virtual + parts, len(sites)))
-        widths = np.array([site.width for site in sites])
+    def set_stock(
+        self, sheet_types: Sequence[SheetType], walls: Sequence[float], parts: int
+    ) -> None:
+        """Clear the bays, and make a bay for each sheet type that ends at its wall."""
+        self.sheet_types, problem = sheet_types, self.problem
+        virtual = sum(len(sheet_type.obstacles) for sheet_type in sheet_types)
+        self.make_room(max(virtual + parts, len(sheet_types)))
+        widths = np.array([sheet_type.width for sheet_type in sheet_types])
         gap = 3 * (1 + problem.spacing + 2 * problem.job.margin / problem.scale)
-        bays = self.board.bays[: len(sites)]
+        bays = self.state.bays[: len(sheet_types)]
         bays["length"] = np.minimum(walls, ENDLESS)
-        bays["bottom"] = np.arange(len(sites)) * (widths.max() + gap)
+        bays["bottom"] = np.arange(len(sheet_types)) * (widths.max() + gap)
         bays["top"] = bays["bottom"] + widths
         areas = np.cumsum(bays["length"] * widths + 1e-9)
         bays["share"] = areas / areas[-1]
         poses = new_poses(virtual)
         poses[:] = [
-            (self.variants.first_obstacle[site] + k, bay, each.x, each.y + bays["bottom"][bay])
-            for bay, site in enumerate(sites)
-            for k, each in enumerate(site.obstacles)
+            (
+                self.variants.first_obstacle[sheet_type] + k,
+                bay,
+                each.x,
+                each.y + bays["bottom"][bay],
+            )
+            for bay, sheet_type in enumerate(sheet_types)
+            for k, each in enumerate(sheet_type.obstacles)
         ]
-        state = self.board.state
-        state["virtual"], state["fixed"], state["bays"] = virtual, virtual, len(sites)
-        put_all(self.board, 0, poses, False)
+        status = self.state.status
+        status["virtual"], status["fixed"], status["bays"] = virtual, virtual, len(sheet_types)
+        put_all(self.state, 0, poses, False)
 
     def make_room(self, slots: int) -> None:
-        if slots > len(self.board.poses):
-            self.board = new_board(slots * 5 // 4, self.variants, self.board.random)
-            self.separation = new_separation(self.board)
+        if slots > len(self.state.poses):
+            self.state = new_state(slots * 5 // 4, self.variants, self.state.random)
+            self.separation = new_separation(self.state)
 
     def costs_of(self, poses: Records, cap: float = np.inf) -> Floats:
-        """The priced overlap of each pose with what is on the board, up to about `cap`."""
+        """The priced overlap of each pose with what is in the bays, up to about `cap`."""
         costs = np.zeros(len(poses))
-        rate_poses(self.maps, self.board, poses, costs, cap)
+        rate_poses(self.maps, self.state, poses, costs, cap)
         self._tally()
         return costs
 
@@ -84,59 +91,61 @@ class Workbench:
         poses["bay"] = np.repeat(np.arange(len(sheets)), [len(sheet) for sheet in sheets])
         poses["x"] = np.concatenate([sheet.x for sheet in sheets])
         poses["y"] = np.concatenate([sheet.y for sheet in sheets])
-        poses["y"] += self.board.bays["bottom"][poses["bay"]]
+        poses["y"] += self.state.bays["bottom"][poses["bay"]]
         return poses
 
     def sheets_of(self, poses: Records) -> list[Arrangement]:
         sheets = []
-        for bay, site in enumerate(self.sites):
+        for bay, sheet_type in enumerate(self.sheet_types):
             own = poses[poses["bay"] == bay]
-            rows, x = self.board.variants[own["variant"]], own["x"]
-            y, ends = own["y"] - self.board.bays["bottom"][bay], x + rows["bounds"][:, 2]
+            rows, x = self.state.variants[own["variant"]], own["x"]
+            y, ends = own["y"] - self.state.bays["bottom"][bay], x + rows["bounds"][:, 2]
             kinds = rows["kind"].astype(np.int64)
-            sheets.append(Arrangement(site, kinds, x, y, rows["degrees"], rows["mirrored"], ends))
+            sheets.append(
+                Arrangement(sheet_type, kinds, x, y, rows["degrees"], rows["mirrored"], ends)
+            )
         return sheets
 
     def separate(self, poses: Records, patience: int) -> Task[Attempt]:
-        begin(self.board, self.separation, poses, patience)
-        while separate(self.maps, self.board, self.separation, WORK_A_CALL) == RUNNING:
+        begin(self.state, self.separation, poses, patience)
+        while separate(self.maps, self.state, self.separation, WORK_A_CALL) == RUNNING:
             self._tally()
             yield
         self._tally()
-        overlap = float(self.separation.state["least_overlap"][0])
+        overlap = float(self.separation.status["least_overlap"][0])
         return Attempt(overlap, self.separation.closest[: len(poses)].copy())
 
     def fill(
         self, sheet: Arrangement, wall: float, order: Ints, copies: Counts
     ) -> Task[Arrangement]:
         """`sheet` with as many of these copies as fit before `wall`, kinds in this order."""
-        areas, site = self.problem.areas, sheet.site
+        areas, sheet_type = self.problem.areas, sheet.type
         order = order[copies[order] > 0]
         if len(order) == 0:
             return sheet
-        free = min(wall, ENDLESS) * site.width * (1 + 1e-6) - areas[sheet.kinds].sum()
+        free = min(wall, ENDLESS) * sheet_type.width * (1 + 1e-6) - areas[sheet.kinds].sum()
         most = min(copies.sum(), max(free, 0) // areas[order].min(), limits.PARTS)
-        self.set_stock([site], [wall], len(sheet) + int(most))
+        self.set_stock([sheet_type], [wall], len(sheet) + int(most))
         poses = self.exact_poses(sheet)
         poses["bay"] = -1  # Unlike the parts to come, these say nothing of where room is left.
-        put_all(self.board, len(site.obstacles), poses, False)
+        put_all(self.state, len(sheet_type.obstacles), poses, False)
         return sheet.plus(self.sheets_of((yield from self.add(order, copies, free)))[0])
 
     def add(self, order: Ints, copies: Counts, free_area: float) -> Task[Records]:
         """Put as many of these copies as fit into bay 0, kinds in this order. Returns them."""
-        board, first = self.board, int(self.board.state["used"][0])
+        state, first = self.state, int(self.state.status["used"][0])
         queue = records(len(order), variant=np.int64, copies=np.int64)
         queue["variant"], queue["copies"] = self.variants.first[order], copies[order]
         cursor, done = new_cursor(free_area), False
         while not done:
-            done = construct(self.maps, board, queue, cursor, WORK_A_CALL)
+            done = construct(self.maps, state, queue, cursor, WORK_A_CALL)
             self._tally()
             yield
-        return board.poses[first : board.state["used"][0]].copy()
+        return state.poses[first : state.status["used"][0]].copy()
 
     def exact_poses(self, sheet: Arrangement) -> Records:
         """A part at an angle between variants gets a spare row of its own, until the next call."""
-        poses, table = self.poses_near([sheet]), self.board.variants
+        poses, table = self.poses_near([sheet]), self.state.variants
         stray = difference(sheet.degrees, table["degrees"][poses["variant"]])
         odd = np.flatnonzero(np.abs(stray) > 1e-9)
         rows, parts = table[poses["variant"][odd]], sheet.only(odd)
@@ -150,8 +159,8 @@ class Workbench:
         return poses
 
     def _tally(self) -> None:
-        state, usage = self.board.state, self.maps.usage
-        poses = int(state["poses"][0])
+        status, usage = self.state.status, self.maps.usage
+        poses = int(status["poses"][0])
         self.poses_tried += poses
-        self.work += 100 + poses * (1 + int(state["used"][0]) // 500) + int(usage["work"][0])
-        state["poses"] = usage["work"] = 0
+        self.work += 100 + poses * (1 + int(status["used"][0]) // 500) + int(usage["work"][0])
+        status["poses"] = usage["work"] = 0

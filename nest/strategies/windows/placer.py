@@ -1,14 +1,14 @@
-"""A board that holds one window of a sheet: the parts in it, and what reaches into it."""
+"""An overlap state that holds one window of a sheet: the parts in it, and what reaches into it."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nest.compiled import Records, Task
 from nest.geometry.plan import Arrangement, Counts, count_kinds
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.model.shapes import Array
-from nest.strategies.board import new_poses, put_all
-from nest.strategies.workbench import Workbench
+from nest.strategies.overlap_state import new_poses, put_all
+from nest.strategies.placer import Placer
 
 # Loose parts are laid in batches of at least this many, each a sample of all that are left.
 BATCH = 70
@@ -17,38 +17,38 @@ TESTED_AT_ONCE = 400
 REACH = 0.02
 
 
-class WindowBench(Workbench):
-    """On the board, x counts from the window's left side."""
+class WindowPlacer(Placer):
+    """In the bay, x counts from the window's left side."""
 
     def open(self, box: Array, fixed: Arrangement, free: Arrangement, more: int = 0) -> Records:
-        """Returns the poses of the `free` parts, which are not put on the board."""
-        site, self.left = fixed.site, float(box[0])
-        near = np.flatnonzero(meeting(site.obstacle_boxes, box, REACH))
+        """Returns the poses of the `free` parts, which are not put in the bays."""
+        sheet_type, self.left = fixed.type, float(box[0])
+        near = np.flatnonzero(meeting(sheet_type.obstacle_boxes, box, REACH))
         self.make_room(len(near) + len(fixed) + len(free) + more)
-        board, self.sites = self.board, [site]
-        board.bays[0] = (box[2] - box[0], box[1], box[3], 1.0)
+        state, self.sheet_types = self.state, [sheet_type]
+        state.bays[0] = (box[2] - box[0], box[1], box[3], 1.0)
         virtual = new_poses(len(near))
-        virtual["variant"] = self.variants.first_obstacle[site] + near
-        virtual["x"] = [site.obstacles[k].x - self.left for k in near]
-        virtual["y"] = [site.obstacles[k].y for k in near]
+        virtual["variant"] = self.variants.first_obstacle[sheet_type] + near
+        virtual["x"] = [sheet_type.obstacles[k].x - self.left for k in near]
+        virtual["y"] = [sheet_type.obstacles[k].y for k in near]
         poses = self.exact_poses(fixed.plus(free).moved(-self.left))
         poses["y"] -= box[1]
         self.staying = np.concatenate([virtual, poses[: len(fixed)]], dtype=poses.dtype)
         self.staying["bay"] = -1
-        state = board.state
-        state["virtual"], state["fixed"], state["bays"] = len(near), len(self.staying), 1
-        put_all(board, 0, self.staying, False)
+        status = state.status
+        status["virtual"], status["fixed"], status["bays"] = len(near), len(self.staying), 1
+        put_all(state, 0, self.staying, False)
         return poses[len(fixed) :]
 
     def parts_at(self, poses: Records) -> Arrangement:
-        return self.sheets_of(poses)[0].moved(self.left, self.board.bays["bottom"][0])
+        return self.sheets_of(poses)[0].moved(self.left, self.state.bays["bottom"][0])
 
     def are_blocked(self, parts: Arrangement, fixed: Arrangement) -> NDArray[np.bool_]:
         """Which of `parts` overlap a virtual object or one of `fixed`."""
         blocked, order = np.zeros(len(parts), bool), np.argsort(parts.x, kind="stable")
         for first in range(0, len(parts), TESTED_AT_ONCE):
             some = parts.only(chosen := order[first : first + TESTED_AT_ONCE])
-            box = np.array([some.x[0] - 1.5, 0.0, some.x[-1] + 1.5, fixed.site.width])
+            box = np.array([some.x[0] - 1.5, 0.0, some.x[-1] + 1.5, fixed.type.width])
             blocked[chosen] = self.costs_of(self.open(box, fixed, some), 1e-12) > 0
         return blocked
 
@@ -56,23 +56,31 @@ class WindowBench(Workbench):
         self, sheet: Arrangement, start: float, copies: Counts, rng: np.random.Generator
     ) -> Task[Arrangement]:
         """`sheet` with as many copies as fit from x = `start` on. They come off `copies`."""
-        problem, site = self.problem, sheet.site
+        problem, sheet_type = self.problem, sheet.type
         recent, batches, reach = sheet, [], problem.spacing + REACH
         while copies.any():
             recent = recent.only(recent.ends > start - reach)
-            batch = _sample(copies, self._batch_size(site, copies), rng)
-            length = 3 + 3 * problem.spacing + 3 * batch @ self._footprints() / site.width
+            batch = _sample(copies, self._batch_size(sheet_type, copies), rng)
+            length = 3 + 3 * problem.spacing + 3 * batch @ self._footprints() / sheet_type.width
             box = np.array(
-                [start, 0.0, min(max(start, recent.length) + length, site.length), site.width]
+                [
+                    start,
+                    0.0,
+                    min(max(start, recent.length) + length, sheet_type.length),
+                    sheet_type.width,
+                ]
             )
-            self.open(box, recent, Arrangement.of(site), int(batch.sum()))
+            self.open(box, recent, Arrangement.of(sheet_type), int(batch.sum()))
             added = self.parts_at((yield from self.add(np.flatnonzero(batch), batch, np.inf)))
             copies -= count_kinds(problem, [added])
             recent = recent.plus(added)
             batches.append(added)
             if len(added):
                 start = max(start, float(np.median(added.ends)) - 1.5 - problem.spacing)
-            elif box[2] < site.length and site.obstacle_boxes[:, 2].max(initial=0.0) > start:
+            elif (
+                box[2] < sheet_type.length
+                and sheet_type.obstacle_boxes[:, 2].max(initial=0.0) > start
+            ):
                 start = box[2] - 1.5
             else:
                 break
@@ -82,10 +90,10 @@ class WindowBench(Workbench):
         sizes: Array = self.variants.table["size"][self.variants.first[:-1]]
         return sizes**2
 
-    def _batch_size(self, site: Site, copies: Counts) -> float:
+    def _batch_size(self, sheet_type: SheetType, copies: Counts) -> float:
         """Enough for two rows across the sheet."""
         return max(
-            BATCH, 2 * site.width * float(copies.sum() / (copies @ self._footprints())) ** 0.5
+            BATCH, 2 * sheet_type.width * float(copies.sum() / (copies @ self._footprints())) ** 0.5
         )
 
 

@@ -20,7 +20,7 @@ class Polishing(Worker):
         while gaining:
             sheets, gaining = list(plan.sheets), False
             for index, sheet in enumerate(plan.sheets):
-                if len(sheet) and (sheet is plan.sheets[-1] or sheet.site.stock.is_roll):
+                if len(sheet) and (sheet is plan.sheets[-1] or sheet.type.stock.is_roll):
                     polished = yield from polish(self.model, sheet, precision=PRECISION)
                     if polished is not None and polished.length < sheet.length:
                         sheets[index] = polished

@@ -13,7 +13,7 @@ import numpy as np
 from nest.geometry.cell import Cell
 from nest.geometry.plan import Counts
 from nest.geometry.problem import Problem
-from nest.geometry.sites import Site
+from nest.geometry.sheet_types import SheetType
 from nest.model.shapes import Array
 from nest.strategies.repeats.cell_search import FEW_PARTS, CellSearch
 from nest.strategies.repeats.linear import solved_linear
@@ -27,16 +27,22 @@ EDGE_LOSS = 0.2
 PROMISE, NEW_SHARE = 0.08, 0.04
 
 
-class Outlook(NamedTuple):
+class LossEstimate(NamedTuple):
     """Factors on the guessed loss at the edges of patterns and on the room of loose parts."""
 
     edges: float
     loose: float
 
 
-USUAL = Outlook(1.0, 1.07)
+USUAL = LossEstimate(1.0, 1.07)
 # The guesses can be far out, so a job is laid under each of these, and the plans are compared.
-OUTLOOKS = (USUAL, Outlook(0.3, 1.25), Outlook(3.0, 1.2), Outlook(1.0, 1.15), Outlook(1.0, 0.97))
+OUTLOOKS = (
+    USUAL,
+    LossEstimate(0.3, 1.25),
+    LossEstimate(3.0, 1.2),
+    LossEstimate(1.0, 1.15),
+    LossEstimate(1.0, 0.97),
+)
 
 
 class Band(NamedTuple):
@@ -48,15 +54,15 @@ class Band(NamedTuple):
     rows: tuple[Cell, ...] = ()
 
 
-class Repertoire:
-    def __init__(self, problem: Problem, site: Site) -> None:
-        self.problem, self.site = problem, site
+class CellCover:
+    def __init__(self, problem: Problem, sheet_type: SheetType) -> None:
+        self.problem, self.sheet_type = problem, sheet_type
         hulls = [kind.polygon.convex_hull for kind in problem.kinds]
         self.breadths = np.array([hull.length / math.pi + problem.spacing for hull in hulls])
         spaced = np.array([k.area + k.polygon.length * problem.spacing / 2 for k in problem.kinds])
         # About the room that a loose part takes, from runs on parts of known convexity.
         self.loose = spaced / 0.87 * ([hull.area for hull in hulls] / problem.areas) ** 0.75
-        self.room = sum(each.quantity * each.room() for each in problem.sites)
+        self.room = sum(each.quantity * each.room() for each in problem.sheet_types)
         self.demand = problem.needed.astype(float)
         if problem.job.objective != "min-material":
             self.demand *= min(self.room / (self.demand @ problem.areas), 1.0)
@@ -76,19 +82,21 @@ class Repertoire:
         open_ = [each for each in self.searches.values() if each.best and not each.is_perfect]
         return min(open_, key=lambda each: each.work / self._due(each, adventurous), default=None)
 
-    def bands(self, outlook: Outlook = USUAL) -> list[Band]:
-        """The largest parts first. The usual outlook also renews the prices."""
+    def bands(self, estimate: LossEstimate = USUAL) -> list[Band]:
+        """The largest parts first. The usual estimate also renews the prices."""
         found = [(each, each.best) for each in self.searches.values() if each.best]
         if not found:
             return []
         contents = np.array([each.counts for each, _ in found], float).T
-        costs, ends = np.array([self._costs(each, outlook.edges) for each, _ in found]).T
+        costs, ends = np.array([self._costs(each, estimate.edges) for each, _ in found]).T
         repeats = np.array([self._repeats(each.counts) for each, _ in found])
         for _ in range(3):  # The ends of a band weigh more the less it is used.
-            uses, prices = self._cover(contents, costs + ends / repeats, outlook.loose * self.loose)
+            uses, prices = self._cover(
+                contents, costs + ends / repeats, estimate.loose * self.loose
+            )
             repeats = np.where(uses > 1e-6, np.maximum(uses, 0.5), repeats)
         chosen = [(*each, use) for each, use in zip(found, uses, strict=True) if use >= 2]
-        if outlook == USUAL:
+        if estimate == USUAL:
             self.prices, self.used = prices, [search for search, _, _ in chosen]
         chosen.sort(key=lambda each: -self._breadth(each[0]))
         return [
@@ -118,9 +126,9 @@ class Repertoire:
     def _costs(self, search: CellSearch, edge_factor: float = 1.0) -> tuple[float, float]:
         """The area of one repeat with its share of the edges, and that of a band's two ends."""
         assert search.best is not None
-        site, lost = self.site, 2 * EDGE_LOSS * edge_factor * self._breadth(search)
-        edges = lost / site.length + (0.0 if search.spans else lost / site.width)
-        return search.best.area * (1 + edges), lost * site.width
+        sheet_type, lost = self.sheet_type, 2 * EDGE_LOSS * edge_factor * self._breadth(search)
+        edges = lost / sheet_type.length + (0.0 if search.spans else lost / sheet_type.width)
+        return search.best.area * (1 + edges), lost * sheet_type.width
 
     def _breadth(self, search: CellSearch) -> float:
         return float((search.counts * self.problem.areas) @ self.breadths / search.parts_area)
@@ -143,7 +151,7 @@ class Repertoire:
         key, most = (counts.tobytes(), spans), MOST_SPANNING if spans else MOST_IN_CELL
         known = key in self.searches or len(self.searches) >= MOST_CELLS
         if not known and 0 < counts.sum() <= most and self._repeats(counts) >= LEAST_REPEATS:
-            self.searches[key] = CellSearch(self.problem, self.site, counts, spans)
+            self.searches[key] = CellSearch(self.problem, self.sheet_type, counts, spans)
             self.untried.append(self.searches[key])
 
     def _first_contents(self) -> Iterator[tuple[Counts, bool]]:
@@ -154,7 +162,7 @@ class Repertoire:
         else:
             yield self._mix(min(len(areas), MOST_IN_CELL // 2), MOST_IN_CELL), False
         breadth = np.average(self.breadths, weights=demand * areas + 1e-12)
-        across = self.site.width * breadth * demand.sum() / max(demand @ self.loose, 1e-12)
+        across = self.sheet_type.width * breadth * demand.sum() / max(demand @ self.loose, 1e-12)
         if across < MOST_SPANNING / 1.5:
             yield self._mix(1.5 * across, min(4 * across, MOST_SPANNING)), True
             yield self._mix(0.9 * across, 1.5 * across), True
@@ -185,5 +193,5 @@ class Repertoire:
             return counts, first.spans
         if choice < 0.8 and not second.spans:
             return counts + second.counts, False
-        columns = self.site.width * self._breadth(first) / (counts @ self.loose)
+        columns = self.sheet_type.width * self._breadth(first) / (counts @ self.loose)
         return np.round(counts * columns * rng.uniform(0.7, 2.0)).astype(np.int64), True

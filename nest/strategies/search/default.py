@@ -8,11 +8,12 @@ import numpy as np
 from nest.compiled import Records, Task
 from nest.geometry.plan import Arrangement, Plan
 from nest.sqp.polish import cleared, polish
-from nest.strategies import goals, perturb
+from nest.strategies import perturb
 from nest.strategies.filling import completed, with_fillers
-from nest.strategies.goals import Goal
-from nest.strategies.rebuild import rebuilt
-from nest.strategies.workbench import Attempt
+from nest.strategies.placer import Attempt
+from nest.strategies.search import goals
+from nest.strategies.search.goals import Goal
+from nest.strategies.search.rebuild import rebuilt
 from nest.strategies.worker import Setup, Worker
 
 # Work is counted in poses tried.
@@ -59,7 +60,7 @@ class Search(Worker):
 
     @property
     def work(self) -> int:
-        return self.bench.work + self.counts.work + WORK_A_GOAL * self.goals_set
+        return self.placer.work + self.counts.work + WORK_A_GOAL * self.goals_set
 
     @property
     def stage(self) -> float:
@@ -70,7 +71,7 @@ class Search(Worker):
     def on_one_sheet(self) -> bool:
         """Whether all that is left to do is to shorten the only sheet."""
         plan = self.plan
-        return len(plan.sheets) == len(self.problem.sites) == 1 and not plan.missing.any()
+        return len(plan.sheets) == len(self.problem.sheet_types) == 1 and not plan.missing.any()
 
     def run(self) -> Task[None]:
         for _ in self._search():
@@ -79,7 +80,7 @@ class Search(Worker):
 
     def _search(self) -> Task[None]:
         start = yield from self.mended_start()
-        self.plan = yield from completed(self.bench, start.without_fillers(), self.rng)
+        self.plan = yield from completed(self.placer, start.without_fillers(), self.rng)
         self.offer(self.plan, "construct")
         self.has_started, built = True, self.plan
         yield from self._rush()
@@ -108,7 +109,7 @@ class Search(Worker):
             shares[self._add] = 0.3 if plan.spare_stock() else 3.0
         if plan.counts.any() and plan is not self.shortest:
             shares[self._explore if self.stage < COMPRESS_FROM else self._compress] = 1.0
-        if plan.counts.any() and plan is not self.cheapest and len(self.problem.sites) > 1:
+        if plan.counts.any() and plan is not self.cheapest and len(self.problem.sheet_types) > 1:
             shares[self._restock] = 0.5
         return shares
 
@@ -133,7 +134,7 @@ class Search(Worker):
             if built.sheets[0].length > CLEAR_LEAD * self.plan.sheets[0].length:
                 return
             self.goals_set, idle = self.goals_set + 1, idle + 1
-            sheet = yield from rebuilt(self.bench, built.sheets[0], self.rng)
+            sheet = yield from rebuilt(self.placer, built.sheets[0], self.rng)
             if (plan := Plan(self.problem, [sheet])).beats(built):
                 built, idle = plan, 0
                 self._keep(plan, "construct")
@@ -152,7 +153,7 @@ class Search(Worker):
     def _restock(self) -> Task[None]:
         plan = self.plan
         self.goals_set += 5  # Weighing the sets of stock takes a while.
-        goal = yield from goals.cheaper(plan, self.bench, self.tried_stock, self.rng)
+        goal = yield from goals.cheaper(plan, self.placer, self.tried_stock, self.rng)
         if goal is None and len(plan.sheets) == 1 and not goals.could_be_cheaper(plan, self.rng):
             self.cheapest = plan
         yield from self._pursue(goal or goals.with_another_last(plan, self.rng), FEW_ATTEMPTS)
@@ -163,9 +164,9 @@ class Search(Worker):
             yield from self._pursue(goals.fuller(self.plan, self.filling, self.rng), FEW_ATTEMPTS)
             return
         if self.filling:
-            self._keep((yield from with_fillers(self.bench, self.plan)), "add")
+            self._keep((yield from with_fillers(self.placer, self.plan)), "add")
         else:
-            self._keep((yield from completed(self.bench, self.plan, self.rng)), "add")
+            self._keep((yield from completed(self.placer, self.plan, self.rng)), "add")
         self.topped_up = self.plan
 
     def _refine(self) -> Task[None]:
@@ -179,7 +180,7 @@ class Search(Worker):
 
     def _shorter(self, step: float) -> Goal | None:
         plan = self.plan
-        rolls = [sheet for sheet in plan.sheets if sheet.site.stock.is_roll]
+        rolls = [sheet for sheet in plan.sheets if sheet.type.stock.is_roll]
         if len(rolls) > 1:  # Each has an end to push in.
             last = rolls[self.rng.integers(len(rolls))]
             plan = Plan(self.problem, [*(s for s in plan.sheets if s is not last), last])
@@ -192,13 +193,13 @@ class Search(Worker):
         """Separate, disturbing the closest attempts so far, until the goal is reached."""
         if goal is None:
             return
-        bench, strategy, stage = self.bench, goal.strategy, self.stage
-        bench.set_stock(
-            [sheet.site for sheet in goal.sheets], goal.walls, sum(map(len, goal.sheets))
+        placer, strategy, stage = self.placer, goal.strategy, self.stage
+        placer.set_stock(
+            [sheet.type for sheet in goal.sheets], goal.walls, sum(map(len, goal.sheets))
         )
-        poses, closest = bench.poses_near(goal.sheets), list[Attempt]()
+        poses, closest = placer.poses_near(goal.sheets), list[Attempt]()
         for _ in range(attempts):
-            before, fitting = self.plan, perturb.made_to_fit(bench.board, poses, self.rng)
+            before, fitting = self.plan, perturb.made_to_fit(placer.state, poses, self.rng)
             if fitting is None:
                 return
             to_polish = closest[int(POLISHED_SHARE * len(closest))].overlap if closest else np.inf
@@ -212,7 +213,7 @@ class Search(Worker):
             closest = sorted([*closest, attempt], key=lambda each: each.overlap)
             rank = min(abs(self.rng.normal(0, DISTURBED_SHARE)), 0.999) * len(closest)
             disturb = perturb.insert if self.rng.random() < INSERT_SHARE else perturb.swap
-            poses = disturb(bench.board, closest[int(rank)].poses, self.rng)
+            poses = disturb(placer.state, closest[int(rank)].poses, self.rng)
             strategy = disturb.__name__ if goal.strategy == "shrink" else goal.strategy
 
     def _is_passed(self, goal: Goal) -> bool:
@@ -228,8 +229,8 @@ class Search(Worker):
         patience = (LONE_PATIENCE if self.on_one_sheet else PATIENCE) * (
             HASTY_SHARE if hasty else 1
         )
-        attempt = yield from self.bench.separate(poses, int(patience))
-        sheets, clear = self.bench.sheets_of(attempt.poses), attempt.overlap == 0
+        attempt = yield from self.placer.separate(poses, int(patience))
+        sheets, clear = self.placer.sheets_of(attempt.poses), attempt.overlap == 0
         if clear:
             self._keep(self._joined(goal, sheets), strategy)
         affordable = self.counts.work < self.polish_share * self.work * (1 + clear)
@@ -241,7 +242,7 @@ class Search(Worker):
         for index, sheet in enumerate(sheets):
             result: Arrangement | None = sheet
             if len(sheet) and index == len(sheets) - 1 and goal.to_beat is not None:
-                ends = [last.length for last in self.plan.sheets[-1:] if last.site is sheet.site]
+                ends = [last.length for last in self.plan.sheets[-1:] if last.type is sheet.type]
                 to_beat = min([goal.to_beat, *ends])
                 result = yield from polish(self.model, sheet, precision=ROUGH, to_beat=to_beat)
             elif len(sheet) and not clear:
@@ -253,7 +254,7 @@ class Search(Worker):
 
     def _joined(self, goal: Goal, sheets: list[Arrangement]) -> Plan:
         plan = Plan(self.problem, [*goal.rest, *sheets])
-        if goal.to_beat is not None and (len(sheets[-1]) or sheets[-1].site.locked):
+        if goal.to_beat is not None and (len(sheets[-1]) or sheets[-1].type.locked):
             return plan
         if self.filling and goal.rest and goal.rest[-1] is self.plan.sheets[-1]:
             return Plan(self.problem, [*sheets, *goal.rest])

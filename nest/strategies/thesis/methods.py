@@ -39,12 +39,17 @@ class _Strategy(Worker):
         self.shortest: Plan | None = None  # before any parts are added to it
 
     def _first_optimum(self) -> Task[Optimum]:
-        site = self.problem.plain_site
-        if self.setup.start is None and site and site.stock.is_roll and self.problem.needed.any():
+        sheet_type = self.problem.plain_type
+        if (
+            self.setup.start is None
+            and sheet_type
+            and sheet_type.stock.is_roll
+            and self.problem.needed.any()
+        ):
             sheets = [self._scattered()]
         else:
             start = (yield from self.mended_start()).without_fillers()
-            plan = yield from completed(self.bench, start, self.rng)
+            plan = yield from completed(self.placer, start, self.rng)
             yield from self._hand_in(plan, "construct")
             self.has_started, sheets = True, list(plan.sheets)
         solved = yield from self._solve(sheets, {k: [] for k in range(len(sheets))}, "construct")
@@ -63,7 +68,7 @@ class _Strategy(Worker):
         for index, sheet in enumerate(sheets):
             moved = changed.get(index, [] if shed else None)
             for part in shed:
-                x, y = min(sheet.length + 0.3, sheet.site.length), min(part.y[0], sheet.site.width)
+                x, y = min(sheet.length + 0.3, sheet.type.length), min(part.y[0], sheet.type.width)
                 sheet = sheet.plus(replace(part, x=np.array([x]), y=np.array([y])))
             shed, own_cost = [], float(sheet.ends @ sheet.ends)
             if moved is not None and len(sheet):
@@ -90,7 +95,7 @@ class _Strategy(Worker):
 
     def _shed_until_clear(self, sheet: Arrangement, shed: Sheets) -> Task[Arrangement | None]:
         for _ in range(MOST_EVICTIONS):
-            clear = yield from cleared(self.model, sheet, sheet.site.length)
+            clear = yield from cleared(self.model, sheet, sheet.type.length)
             if clear is not None:
                 return clear
             sheet, worst = self.model.arrangement(), self.model.most_pressed()
@@ -112,15 +117,18 @@ class _Strategy(Worker):
         if plan.beats(self.shortest):
             self.shortest = plan
             if plan.missing.any():
-                plan = yield from completed(self.bench, plan, self.rng)
-            self.offer((yield from with_fillers(self.bench, plan)), strategy)
+                plan = yield from completed(self.placer, plan, self.rng)
+            self.offer((yield from with_fillers(self.placer, plan)), strategy)
 
     def _scattered(self) -> Arrangement:
-        problem, site = self.problem, self.problem.sites[0]
+        problem, sheet_type = self.problem, self.problem.sheet_types[0]
         kinds = np.repeat(np.arange(len(problem.kinds)), problem.needed)
-        length = problem.areas @ problem.needed / site.width / START_UTILIZATION
-        x, y = self.rng.uniform(0, length, len(kinds)), self.rng.uniform(0, site.width, len(kinds))
-        return Arrangement(site, kinds, x, y, *self._random_angles(kinds), x)
+        length = problem.areas @ problem.needed / sheet_type.width / START_UTILIZATION
+        x, y = (
+            self.rng.uniform(0, length, len(kinds)),
+            self.rng.uniform(0, sheet_type.width, len(kinds)),
+        )
+        return Arrangement(sheet_type, kinds, x, y, *self._random_angles(kinds), x)
 
     def _random_angles(self, kinds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         variants = self.setup.variants
@@ -184,7 +192,7 @@ class Insert(_Strategy):
         while any(map(len, sheets)):
             index = max(k for k, sheet in enumerate(sheets) if len(sheet))
             last, target = int(sheets[index].ends.argmax()), int(self.rng.integers(index + 1))
-            y = sheets[index].y[last] * sheets[target].site.width / sheets[index].site.width
+            y = sheets[index].y[last] * sheets[target].type.width / sheets[index].type.width
             moved = self._relocated(sheets, {(index, last): (target, 0.0, y)})
             optimum = yield from self._solve(*moved, "insert")
             sheets = optimum.sheets if optimum.cost < math.inf else sheets

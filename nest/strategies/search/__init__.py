@@ -1,0 +1,1 @@
+"""The default search, and the polish as a method of its own."""
