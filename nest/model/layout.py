@@ -122,6 +122,8 @@ class Statistics:
 
     `history` holds (seconds, utilization) at each improvement. `gains` splits the rise in
     utilization by the strategy that found it. The constraint counts are summed over SQP steps.
+    `route` says which routes ran, and why. `boxed_parts` were placed only by their boxes, for lack
+    of time, and `warnings` says what the result suffers from.
     """
 
     method: str
@@ -136,17 +138,21 @@ class Statistics:
     all_constraints: int
     gains: dict[str, float]
     history: tuple[tuple[float, float], ...] = field(repr=False)
+    route: str = ""
+    boxed_parts: int = 0
+    warnings: tuple[str, ...] = ()
 
 
 class Notes(NamedTuple):
     """What a run leaves in its layout's file.
 
     `history` holds (seconds, utilization). A run that repeats exactly leaves the seconds out, so
-    that its files repeat too.
+    that its files repeat too. `boxed` counts the parts that were placed only by their boxes.
     """
 
     bound: float | None = None
     history: tuple[tuple[float | None, float], ...] = ()
+    boxed: int = 0
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -306,7 +312,7 @@ def with_statistics(layout: Layout, statistics: Statistics) -> Layout:
     history = tuple(
         (round(steps[k][0], 3) if timed else None, round(steps[k][1], 6)) for k in map(int, kept)
     )
-    result = with_notes(layout, Notes(layout.bound, history))
+    result = with_notes(layout, notes_of(layout)._replace(history=history))
     store(result, statistics=statistics)
     return result
 
@@ -400,10 +406,10 @@ def polygons_on(layout: Layout, sheet: Sheet) -> tuple[shapely.Polygon, ...]:
 
 def remembered(sheet: Sheet, job: Job, topic: str, work_out: Callable[[], Fact]) -> Fact:
     """A fact about a sheet, worked out once: successive layouts of a run share most sheets."""
-    known: tuple[Job, Fact] | None = vars(sheet).get(f"_{topic}")
-    if known is None or known[0] is not job:
-        known = vars(sheet)[f"_{topic}"] = (job, work_out())
-    return known[1]
+    known: dict[int, tuple[Job, Fact]] = vars(sheet).setdefault(f"_{topic}", {})
+    if id(job) not in known:
+        known[id(job)] = (job, work_out())  # The job is kept, so that no other gets its id.
+    return known[id(job)][1]
 
 
 def clearances_on(layout: Layout, sheet: Sheet) -> NDArray[np.float64]:
