@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option
 
 import nest
 from nest.cli import flags
-from nest.cli.orders import HEADING, SUMMARY, Order, layout_at, orders_in
+from nest.cli.orders import HEADING, SUMMARY, BatchOrder, layout_at, orders_in
 from nest.cli.search_flags import SearchFlags
 from nest.cli.searching import searched
 from nest.cli.terminal import BAD_INPUT, UNPLACED, say
@@ -68,7 +68,7 @@ def batch(
 class Batch:
     def __init__(
         self,
-        orders: list[Order],
+        orders: list[BatchOrder],
         results: Path,
         suffixes: list[str],
         job_flags: flags.JobFlags,
@@ -94,7 +94,7 @@ class Batch:
 
     def on_cluster(self, client: Any, arguments: dict[str, Any]) -> None:
         """Dask gives the orders of a lost worker to another. Files are read and written here."""
-        running: dict[Any, Order] = {}
+        running: dict[Any, BatchOrder] = {}
         for order, start in self._unfinished():
             running[client.submit(partial(nest.solve, **arguments), start, pure=False)] = order
             self._collect(running)
@@ -105,14 +105,14 @@ class Batch:
                 with connected(client):  # Waits a while for a worker, and then gives up.
                     pass
 
-    def _collect(self, running: dict[Any, Order]) -> None:
+    def _collect(self, running: dict[Any, BatchOrder]) -> None:
         for future in [each for each in running if each.done()]:
             with self._reported(order := running.pop(future)):
                 with about(str(order.source)):
                     layout = future.result()
                 self._finish(order, layout)
 
-    def _unfinished(self) -> Iterator[tuple[Order, Start]]:
+    def _unfinished(self) -> Iterator[tuple[BatchOrder, Start]]:
         for order in self.orders:
             start = None
             with self._reported(order):
@@ -120,7 +120,7 @@ class Batch:
             if start is not None:
                 yield order, start
 
-    def _start_of(self, order: Order) -> Start | None:
+    def _start_of(self, order: BatchOrder) -> Start | None:
         start = order.read(self.job_flags)
         job = start.job if isinstance(start, nest.Layout) else start
         files = order.files(job, self.suffixes)
@@ -134,7 +134,7 @@ class Batch:
         order.note(done, "skipped")
         return None
 
-    def _finish(self, order: Order, layout: nest.Layout) -> None:
+    def _finish(self, order: BatchOrder, layout: nest.Layout) -> None:
         files = order.files(layout.job, self.suffixes)
         files.save(layout)
         if files.failures:
@@ -145,7 +145,7 @@ class Batch:
         order.note(layout, "done")
 
     @contextmanager
-    def _reported(self, order: Order) -> Iterator[None]:
+    def _reported(self, order: BatchOrder) -> Iterator[None]:
         """Whatever goes wrong with one order, the others go on."""
         try:
             yield

@@ -10,11 +10,9 @@ from typer import Argument, Exit, Option, Typer
 import nest
 from nest import formats
 from nest.cli import batch, flags, summary, trades
-from nest.cli.inputs import gather
 from nest.cli.outputs import LayoutFiles, output_paths, report_files
 from nest.cli.search_flags import SearchFlags
 from nest.cli.searching import searched
-from nest.cli.sources import sources_named
 from nest.cli.terminal import FAULT, UNPLACED, say, say_table
 from nest.formats import writing
 from nest.formats.options import Length
@@ -92,10 +90,9 @@ def solve(
     """Nest a job, or go on from a saved layout."""
     search.options()
     started = perf_counter()
-    sources = sources_named(inputs)
-    job, saved, _ = gather(sources, job_flags, lock)
-    names, files = [source.name for source in sources], LayoutFiles(output, remnants, labels, split)
-    files.vet(job, [*names, *(job_flags.stock or [])], names if saved and len(names) == 1 else [])
+    document = job_flags.read(inputs, lock)
+    job, saved, files = document.job, document.layout, LayoutFiles(output, remnants, labels, split)
+    files.vet(job, document.files, document.files[:1] if saved and len(inputs) == 1 else [])
     # Reading is preparation too.
     arguments = search.arguments(perf_counter() - started) | {"client": search.scheduler}
     with about(shortened(", ".join(inputs), 200)):
@@ -107,6 +104,7 @@ def solve(
     finally:
         signal.signal(signal.SIGINT, handler)
     files.drop_checkpoint()
+    summary.describe_reading(document.notes, in_full=False)
     summary.describe(layout)
     assert layout.statistics is not None
     summary.describe_run(layout.statistics, statistics)
@@ -131,19 +129,17 @@ def convert(
     ] = None,
 ) -> None:
     """List the parts in any input, and write them as a job."""
-    sources = sources_named(inputs)
-    job = gather(sources, job_flags).job
+    document = job_flags.read(inputs)
+    job = document.job
     with about(", ".join(inputs)):
         require_parts(job)
-    suffixes, names = (
-        writing.JOB_SUFFIXES + writing.PICTURE_SUFFIXES,
-        [each.name for each in sources],
-    )
-    paths = output_paths(output or [], suffixes, [*names, *(job_flags.stock or [])])
+    suffixes = writing.JOB_SUFFIXES + writing.PICTURE_SUFFIXES
+    paths = output_paths(output or [], suffixes, document.files)
     for path in paths:
         is_job = path.suffix.lower() in writing.JOB_SUFFIXES
         (writing.write_job if is_job else writing.write_preview)(job, path)
     summary.list_parts(job)
+    summary.describe_reading(document.notes, in_full=True)
     report_files(paths)
 
 

@@ -1,22 +1,17 @@
-"""The flags that describe a job, and how their text is read."""
+"""The flags that describe a job."""
 
 import inspect
-import re
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from nest.formats.options import Length, ReadOptions
-from nest.model import validate
-from nest.model.errors import InputError
-from nest.model.job import Job, clean_units
-from nest.model.part import clean_rotations
-from nest.model.stock import Stock
-from nest.model.validate import about, shown
+from nest.formats.document import Document
+from nest.formats.gathering import gather, split_options
+from nest.formats.options import ReadOptions
+from nest.model.job import clean_units
 
 Inputs = Annotated[
     list[str],
@@ -80,26 +75,43 @@ Units = Annotated[str | None, Option(metavar="UNIT", help="Convert the job to mm
 AssumeUnits = Annotated[
     str | None, Option(metavar="UNIT", help="The units of inputs that state none.")
 ]
-
-_SHEET = re.compile(r"([^x\u00d7*:]+)[x\u00d7*]([^x\u00d7*:]+)(?::\s*(-?\d{1,9})\s*)?", re.I)
+Clearance = Annotated[
+    list[str] | None,
+    Option(metavar="[PART,...=]LENGTH", help="More room around all parts, or these. Repeatable."),
+]
+Groups = Annotated[
+    list[str] | None, Option(metavar="NAME=PART,...", help="Put parts in a group. Repeatable.")
+]
+SameSheet = Annotated[bool, Option("--same-sheet", help="Each group lies on one sheet.")]
+SameDirection = Annotated[
+    bool, Option("--same-direction", help="Each garment or group lies one way.")
+]
+PartsInHoles = Annotated[
+    bool | None,
+    Option("--parts-in-holes/--no-parts-in-holes", help="Whether parts may lie in holes."),
+]
+Folds = Annotated[
+    str | None, Option(metavar="EDGES", help="The fabric's folds: bottom, top or tube.")
+]
+OnFold = Annotated[
+    list[str] | None, Option(metavar="PART,...", help="Halves whose line y = 0 lies on a fold.")
+]
+Repeats = Annotated[
+    str | None,
+    Option(metavar="XxY", help="Of plaid, as 50x40; of stripes, as x=50 or y=40."),
+]
+Matches = Annotated[
+    list[str] | None,
+    Option(
+        metavar="[PART,...=]XxY[:AXES][:TO]", help="A point that follows the repeat. Repeatable."
+    ),
+]
 
 
 @dataclass(frozen=True)
-class JobFlags:
-    roll: Roll = None
-    sheet: Sheets = None
-    bar: Bars = None
-    stock: StockFiles = None
-    objective: Objective = None
-    spacing: Spacing = None
-    margin: Margin = None
-    edge_margins: EdgeMargins = None
-    rotations: Rotations = None
-    tilt: Tilt = None
-    cuts: Cuts = None
-    stages: Stages = None
-    max_pieces: MaxPieces = None
-    setup_cost: SetupCost = None
+class ReadFlags:
+    """Each is the keyword of `nest.read` with the same name."""
+
     units: Units = None
     assume_units: AssumeUnits = None
     sizes: Sizes = None
@@ -111,64 +123,51 @@ class JobFlags:
     mark_layers: MarkLayers = None
     ignore_layers: IgnoreLayers = None
 
+    def keywords(self) -> dict[str, Any]:
+        """For `nest.read`, less `units`."""
+        given = {name: value for name, value in vars(self).items() if name != "units"}
+        for name in ("cut_layers", "mark_layers", "ignore_layers"):
+            given[name] = [each.strip() for each in given[name].split(",")] if given[name] else None
+        given["assume_units"] = clean_units(self.assume_units, "--assume-units")
+        return given
+
     def read_options(self) -> ReadOptions:
-        cut, mark, ignore = (
-            [name.strip() for name in text.split(",")] if text else []
-            for text in (self.cut_layers, self.mark_layers, self.ignore_layers)
-        )
-        units = clean_units(self.assume_units, "--assume-units")
-        sizes = _sizes(self.sizes) if self.sizes else {}
-        return ReadOptions(
-            units,
-            self.join,
-            self.tolerance,
-            self.dpi,
-            cut,
-            mark,
-            ignore,
-            sizes,
-            self.one_way,
-            bool(self.bar),
-        )
+        return split_options(self.keywords())[0]
 
-    def job_changes(self, units: str | None) -> dict[str, Any]:
-        """The job's fields that the flags replace, in `units`."""
-        changes: dict[str, Any] = {"cuts": "guillotine"} if self.stages else {}
-        changes |= {"stages": None} if self.cuts == "any" else {}
-        for name in ("objective", "cuts", "stages", "max_pieces", "setup_cost"):
-            changes |= {} if getattr(self, name) is None else {name: getattr(self, name)}
-        for name, alias in (("spacing", "kerf"), ("margin", "trim")):
-            if (text := getattr(self, name)) is not None:
-                with about(f"--{alias} or --{name}"):
-                    changes[name] = validate.number(_length(text, units), "the length", least=0)
-        with about("--sheet"):
-            stock = [_sheet(text, units) for text in self.sheet or ()]
-        with about("--roll"):
-            widths = [_length(text, units) for text in self.roll or ()]
-            stock += [Stock(f"roll {width:.10g}", width=width) for width in dict.fromkeys(widths)]
-        with about("--bar"):
-            stock += [_bar(text, units) for text in self.bar or ()]
-        return changes | ({"stock": stock} if stock else {})
+    def read(self, inputs: list[str], lock: bool = False) -> Document:
+        return gather(inputs, *split_options(self.keywords()), units=self.units, lock=lock)
 
-    def applied_to_each(self, job: Job) -> Job:
-        """`job` with the flags that change every part or every rectangular stock."""
-        changes: dict[str, Any] = {}
-        if self.tilt is not None:
-            changes["tilt"] = validate.number(self.tilt, "--tilt", least=0, most=180)
-        if self.rotations is not None:
-            with about("--rotations"):
-                changes["rotations"] = clean_rotations(_angles(self.rotations))
-        if changes:
-            job = replace(job, parts=tuple(replace(part, **changes) for part in job.parts))
-        if self.edge_margins is not None:
-            with about("--edge-margins"):
-                entries = (entry.partition("=") for entry in self.edge_margins.split(","))
-                margins = tuple(
-                    (e.strip().lower(), _length(text, job.units)) for e, _, text in entries
-                )
-                stock = (s if s.outline else replace(s, margins=margins) for s in job.stock)
-                job = replace(job, stock=tuple(stock))
-        return job
+
+@dataclass(frozen=True)
+class ChangeFlags:
+    roll: Roll = None
+    sheet: Sheets = None
+    bar: Bars = None
+    stock: StockFiles = None
+    objective: Objective = None
+    spacing: Spacing = None
+    margin: Margin = None
+    edge_margins: EdgeMargins = None
+    parts_in_holes: PartsInHoles = None
+    rotations: Rotations = None
+    tilt: Tilt = None
+    clearance: Clearance = None
+    group: Groups = None
+    same_sheet: SameSheet = False
+    same_direction: SameDirection = False
+    folds: Folds = None
+    on_fold: OnFold = None
+    repeat: Repeats = None
+    match: Matches = None
+    cuts: Cuts = None
+    stages: Stages = None
+    max_pieces: MaxPieces = None
+    setup_cost: SetupCost = None
+
+
+@dataclass(frozen=True)
+class JobFlags(ReadFlags, ChangeFlags):
+    pass
 
 
 def in_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -195,55 +194,3 @@ def in_groups(command: Callable[..., None]) -> Callable[..., None]:
     vars(run)["__signature__"] = inspect.Signature(flat)
     run.__annotations__ = {each.name: each.annotation for each in flat}
     return run
-
-
-def size_in(text: str, units: str | None) -> tuple[float, float, int | None]:
-    """The length, width and quantity of such as 96x48in:3."""
-    found = _SHEET.fullmatch(text)
-    if not found:
-        raise InputError(
-            f"{shown(text)} is no sheet size. Give one such as 2500x1250 or 96x48in:3."
-        )
-    # A unit at the end stands for both lengths.
-    unit = re.sub(r"^.*[\d.]", "", found[2]) if found[1].strip()[-1:] in "0123456789." else ""
-    return (
-        _length(found[1] + unit, units),
-        _length(found[2], units),
-        int(found[3]) if found[3] else None,
-    )
-
-
-def _sheet(text: str, units: str | None) -> Stock:
-    length, width, quantity = size_in(text, units)
-    return Stock(f"{length:.10g}x{width:.10g}", length=length, width=width, quantity=quantity)
-
-
-def _bar(text: str, units: str | None) -> Stock:
-    found = re.fullmatch(r"([^:]+)(?::\s*(-?\d{1,9})\s*)?", text)
-    if not found:
-        raise InputError(f"{shown(text)} is no bar. Give one such as 6000 or 6m:20.")
-    length = _length(found[1], units)
-    return Stock(f"bar {length:.10g}", length=length, quantity=int(found[2]) if found[2] else None)
-
-
-def _length(text: str, units: str | None) -> float:
-    return Length.of(text).to(units)
-
-
-def _sizes(text: str) -> dict[str, int]:
-    sizes = Counter[str]()
-    for entry in text.split(","):
-        found = re.fullmatch(r"\s*([^:]*?\S)\s*(?::\s*(\d{1,6})\s*)?", entry)
-        if not found or ":" in found[1]:
-            raise InputError(
-                f"--sizes: {shown(entry)} is no size and count. Give such as 36:2,38:1."
-            )
-        sizes[found[1]] += int(found[2] or 1)
-    return sizes
-
-
-def _angles(text: str) -> object:
-    try:
-        return [float(angle) for angle in text.split(",")]
-    except ValueError:
-        return text

@@ -7,9 +7,7 @@ from pathlib import Path
 
 import nest
 from nest.cli.flags import JobFlags
-from nest.cli.inputs import gather
 from nest.cli.outputs import LayoutFiles
-from nest.cli.sources import sources_named
 from nest.formats import nest_json, writing
 from nest.formats.reading import DRAWINGS, LISTS
 from nest.model.errors import InputError
@@ -21,7 +19,7 @@ HEADING = ("order", "status", "utilization", "placed", "unplaced", "sheets", "co
 
 
 @dataclass
-class Order:
+class BatchOrder:
     """`result` is its layout file. That is written last, and so marks a finished order."""
 
     source: Path
@@ -29,6 +27,7 @@ class Order:
     status: str = "waiting"
     figures: tuple[object, ...] = (None,) * 5
     message: str = ""
+    inputs: tuple[Path, ...] = ()
 
     @property
     def checkpoint(self) -> Path:
@@ -41,15 +40,16 @@ class Order:
     def read(self, flags: JobFlags) -> nest.Job | nest.Layout:
         """A folder is one order: its job files and cut lists or, without any, its drawings."""
         lists = [each for each in _entries(self.source) if each.suffix.lower() in JOBS]
-        job, saved, _ = gather(sources_named([*map(str, lists or [self.source])]), flags)
-        return saved or job
+        document = flags.read([*map(str, lists or [self.source])])
+        self.inputs = document.files
+        return document.layout or document.job
 
     def files(self, job: nest.Job, suffixes: list[str]) -> LayoutFiles:
         """Files of an earlier run are written anew too, so that none is left of another layout."""
         paths = {each: self.result.with_suffix(each) for each in writing.LAYOUT_SUFFIXES[1:]}
         wanted = [path for each, path in paths.items() if each in suffixes or path.exists()]
         files = LayoutFiles(wanted, None, None, False)
-        files.vet(job, [str(self.source)], [])
+        files.vet(job, self.inputs)
         return files
 
     def note(self, layout: nest.Layout, status: str) -> None:
@@ -61,7 +61,7 @@ class Order:
         self.message = "; ".join(f"{u.quantity} x {u.part}: {u.reason}" for u in layout.unplaced)
 
 
-def orders_in(folder: Path, results: Path) -> list[Order]:
+def orders_in(folder: Path, results: Path) -> list[BatchOrder]:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Give a folder of orders.")
     if results.resolve() == folder.resolve():
@@ -82,7 +82,7 @@ def orders_in(folder: Path, results: Path) -> list[Order]:
         while name.casefold() in taken or name.casefold().endswith((".checkpoint", ".jagua")):
             name += "_"
         taken.add(name.casefold())
-        orders.append(Order(source, results / f"{name}.json"))
+        orders.append(BatchOrder(source, results / f"{name}.json"))
     return orders
 
 

@@ -13,9 +13,10 @@ from nest.formats import writing
 from nest.model.errors import OutputError
 
 MOST_FILES_NAMED = 8
+Files = Collection[str | Path]
 
 
-def output_paths(outputs: list[Path], suffixes: Collection[str], inputs: list[str]) -> list[Path]:
+def output_paths(outputs: list[Path], suffixes: Collection[str], inputs: Files) -> list[Path]:
     """The outputs, each once, if they can be written without the loss of an input."""
     paths = [writing.output_path(path, suffixes) for path in dict.fromkeys(outputs)]
     for path in paths:
@@ -44,7 +45,7 @@ class LayoutFiles:
     failures: list[str] = field(default_factory=list)
     checkpoint: Path | None = None
 
-    def vet(self, job: nest.Job, inputs: list[str], replaceable: list[str]) -> None:
+    def vet(self, job: nest.Job, inputs: Files, replaceable: Files = ()) -> None:
         """A layout may be written over the inputs that are `replaceable`."""
         kept = [name for name in inputs if name not in replaceable]
         self.paths = output_paths(self.paths, writing.LAYOUT_SUFFIXES, kept)

@@ -1,8 +1,10 @@
 """What the commands say about a job or a layout."""
 
 import sys
+from collections.abc import Iterable
 
 from nest.cli.terminal import say, say_table
+from nest.formats.document import Note
 from nest.model.job import Job
 from nest.model.layout import (
     Layout,
@@ -34,6 +36,12 @@ def list_parts(job: Job) -> None:
     say_table([heading, *map(_part_row, job.parts)])
     copies = counted(sum(part.quantity or 0 for part in job.parts), "part")
     say(f"{copies} of {counted(len(job.parts), 'type')}; units: {job.units or 'none stated'}")
+
+
+def describe_reading(notes: Iterable[Note], in_full: bool) -> None:
+    for note in notes:
+        if in_full or not note.detail:
+            say(f"{note.topic:<12} {note.text}")
 
 
 def _part_row(part: Part) -> list[str]:

@@ -7,10 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import nest
-from nest.cli.flags import size_in
 from nest.cli.outputs import LayoutFiles, output_paths, report_files
 from nest.cli.terminal import say, say_table
-from nest.formats.options import Length
+from nest.formats.options import Length, size_in
 from nest.model.job import clean_units
 from nest.rect.corrugator.schedule import SUFFIXES
 from nest.report.words import counted

@@ -1,9 +1,11 @@
 """How drawings and lists are read, where a file leaves it open."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from nest.formats.lists.cells import Numbers
@@ -14,6 +16,7 @@ from nest.model.units import converted, factor_between
 from nest.model.validate import shown
 
 _LENGTH = re.compile(r'\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(mm|cm|m|in|")?\s*', re.I)
+_SHEET = re.compile(r"([^x\u00d7*:]+)[x\u00d7*]([^x\u00d7*:]+)(?::\s*(-?\d{1,9})\s*)?", re.I)
 
 
 class Length(NamedTuple):
@@ -42,6 +45,35 @@ class Length(NamedTuple):
         return length
 
 
+def size_in(text: str, units: str | None) -> tuple[float, float, int | None]:
+    """The length, width and quantity of such as 96x48in:3."""
+    found = _SHEET.fullmatch(text)
+    if not found:
+        raise InputError(
+            f"{shown(text)} is no sheet size. Give one such as 2500x1250 or 96x48in:3."
+        )
+    # A unit at the end stands for both lengths.
+    unit = re.sub(r"^.*[\d.]", "", found[2]) if found[1].strip()[-1:] in "0123456789." else ""
+    return (
+        Length.of(found[1] + unit).to(units),
+        Length.of(found[2]).to(units),
+        int(found[3]) if found[3] else None,
+    )
+
+
+def counts_in(text: str, flag: str) -> dict[str, int]:
+    """From such as 36:2,38:1."""
+    counts = Counter[str]()
+    for entry in text.split(","):
+        found = re.fullmatch(r"\s*([^:]*?\S)\s*(?::\s*(\d{1,6})\s*)?", entry)
+        if not found or ":" in found[1]:
+            raise InputError(
+                f"{flag}: {shown(entry)} is no name and count. Give such as 36:2,38:1."
+            )
+        counts[found[1]] += int(found[2] or 1)
+    return counts
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """Lengths are in the drawing's units unless they name one. Layers may have * and ? in them."""
@@ -56,6 +88,9 @@ class ReadOptions:
     sizes: Mapping[str, int] = field(default_factory=dict)
     one_way: bool = False
     bars: bool = False
+    same_direction: bool = False
+    # The only folder in which the files that a list names are looked for.
+    within: Path | None = None
 
     def __post_init__(self) -> None:
         for name in ("join", "tolerance"):
@@ -67,6 +102,7 @@ class ReadOptions:
         validate.store(
             self,
             assume_units=clean_units(self.assume_units, "assume_units"),
+            within=self.within and Path(self.within),
             dpi=validate.optional(validate.positive, self.dpi, "dpi"),
             sizes={
                 str(k): validate.whole(n, f"the count of size {k}", least=0)

@@ -1,11 +1,11 @@
 """Picks the reader for a file. Those with heavy libraries are imported when they are needed."""
 
-from collections.abc import Iterable, Mapping
-from functools import partial
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from nest.formats import esicup, jagua, json_fields, nest_json
+from nest.formats.document import Document
+from nest.formats.lists.named_files import drawing_named
 from nest.formats.options import ReadOptions
 from nest.formats.output import FilePath, as_path
 from nest.formats.text import read_text
@@ -14,7 +14,6 @@ from nest.model.errors import InputError
 from nest.model.job import Job
 from nest.model.layout import Layout
 from nest.model.stock import Stock
-from nest.model.units import job_in
 from nest.model.validate import about, shown
 
 DRAWINGS, LISTS = (".dxf", ".svg"), (".csv", ".tsv", ".xlsx", ".xlsm")
@@ -24,43 +23,6 @@ SAVE_AS = dict.fromkeys([".dwg", ".step", ".stp", ".igs", ".iges", ".sldprt", ".
 SAVE_AS |= dict.fromkeys([".pdf", ".ai", ".eps", ".cdr", ".svgz"], "SVG or DXF")
 SAVE_AS |= dict.fromkeys([".xls", ".ods", ".numbers"], "xlsx or CSV")
 _SIGNATURES = {b"AC10": ".dwg", b"%PDF": ".pdf", b"\xd0\xcf\x11\xe0": ".xls"}
-
-
-class Document(NamedTuple):
-    """What a file holds: always a job, and a layout of it if it is a layout file."""
-
-    job: Job
-    layout: Layout | None = None
-    stated_utilization: float | None = None
-
-
-def read(
-    path: FilePath,
-    *,
-    assume_units: str | None = None,
-    join: str | float | None = None,
-    tolerance: str | float | None = None,
-    dpi: float | None = None,
-    cut_layers: Iterable[str] = (),
-    mark_layers: Iterable[str] = (),
-    ignore_layers: Iterable[str] = (),
-    sizes: Mapping[str, int] | None = None,
-    one_way: bool = False,
-) -> Job:
-    """The job in any readable file; of a layout file, its job. The options are the command's."""
-    options = ReadOptions(
-        assume_units,
-        join,
-        tolerance,
-        dpi,
-        cut_layers,
-        mark_layers,
-        ignore_layers,
-        sizes or {},
-        one_way,
-    )
-    job = read_document(path, options).job
-    return job if job.units else job_in(job, options.assume_units)
 
 
 def read_layout(path: FilePath) -> Layout:
@@ -74,51 +36,77 @@ def layout_in(document: Document, path: FilePath) -> Layout:
     return document.layout
 
 
-def read_stock(path: FilePath, options: ReadOptions) -> Job:
-    """A job with the stock of a list or a job file. Each shape in a drawing is a free remnant."""
+def stock_document(path: FilePath, options: ReadOptions) -> Document:
+    """The stock of a list or a job file. Each shape in a drawing is a free remnant."""
     file = as_path(path)
-    if file.suffix.lower() in LISTS:
-        from nest.formats.lists.rows import Listing
-
+    if file.suffix.lower() in (*LISTS, ".txt"):
         with about(str(file)):
-            return Listing(file, options, partial(_drawing, options)).stock()
-    job = read_document(file, options).job
+            return _listing(file, options, as_stock=True)
+    document = read_document(file, options)
+    stock, units = document.job.stock, document.job.units
     if file.suffix.lower() in DRAWINGS:
-        stock = [Stock(p.name, p.polygon, quantity=p.quantity, cost=0).squared() for p in job.parts]
-        return Job([], stock, units=job.units)
-    if not job.stock:
+        parts = document.job.parts
+        stock = tuple(
+            Stock(p.name, p.polygon, quantity=p.quantity, cost=0).squared() for p in parts
+        )
+    if not stock:
         raise InputError(
             f"{file}: it has no stock. Give a stock list, a drawing or a job with stock."
         )
-    return job
+    return document._replace(job=Job([], stock, units=units), layout=None)
+
+
+def files_named(path: FilePath, options: ReadOptions) -> list[Path]:
+    """The drawings that a list names, as far as they are found. They are not read."""
+    from nest.formats.lists.tables import read_table
+
+    file, found = as_path(path), []
+    with suppress(InputError):
+        for _, row in read_table(file).rows if file.suffix.lower() in (*LISTS, ".txt") else ():
+            with suppress(InputError):
+                found.append(drawing_named(row.get("file", ""), file.parent, options.within))
+    return list(dict.fromkeys(found))
 
 
 def read_document(path: FilePath, options: ReadOptions | None = None) -> Document:
-    file, options = as_path(path), options or ReadOptions()
+    file = as_path(path)
     with about(str(file)):
-        suffix = _true_suffix(file)
-        if suffix in SAVE_AS:
-            raise InputError(
-                f"{suffix[1:].upper()} files are not read. Save it as {SAVE_AS[suffix]}."
-            )
-        if suffix == ".dxf":
-            from nest.formats.drawings.dxf_in import read_dxf
-
-            return Document(read_dxf(file, options))
-        text = "" if suffix in LISTS else read_text(file).lstrip()
-        if text.startswith("{"):
-            return _from_json(json_fields.parse(text))
-        if text.startswith("<"):
-            return Document(_from_xml(text, file, options))
-        if suffix not in (*LISTS, ".txt"):
-            raise InputError(f"it starts with {shown(text[:20])}, not {{ or <. {READABLE}")
-        from nest.formats.lists.rows import Listing
-
-        return Document(Listing(file, options, partial(_drawing, options)).parts())
+        found = _contents(file, options or ReadOptions())
+    document = Document(found) if isinstance(found, Job) else found
+    return document._replace(files=(file, *document.files))
 
 
-def _drawing(options: ReadOptions, path: Path) -> Job:
-    return read_document(path, options).job
+def _contents(file: Path, options: ReadOptions) -> Document | Job:
+    """A reader that has no notes, and opens no other file, gives just the job."""
+    suffix = _true_suffix(file)
+    if suffix in SAVE_AS:
+        raise InputError(f"{suffix[1:].upper()} files are not read. Save it as {SAVE_AS[suffix]}.")
+    if suffix == ".dxf":
+        from nest.formats.drawings.dxf_in import read_dxf
+
+        return read_dxf(file, options)
+    text = "" if suffix in LISTS else read_text(file).lstrip()
+    if text.startswith("{"):
+        return _from_json(json_fields.parse(text))
+    if text.startswith("<"):
+        return _from_xml(text, file, options)
+    if suffix not in (*LISTS, ".txt"):
+        raise InputError(f"it starts with {shown(text[:20])}, not {{ or <. {READABLE}")
+    return _listing(file, options, as_stock=False)
+
+
+def _listing(file: Path, options: ReadOptions, as_stock: bool) -> Document:
+    from nest.formats.lists.rows import Listing
+
+    files = [file]
+
+    def drawing(path: Path) -> Job:
+        document = read_document(path, options)
+        files.extend(document.files)
+        return document.job
+
+    listing = Listing(file, options, drawing)
+    return Document(listing.stock() if as_stock else listing.parts(), files=tuple(files))
 
 
 def _true_suffix(file: Path) -> str:
@@ -143,7 +131,7 @@ def _from_json(value: json_fields.Json) -> Document:
     return Document(nest_json.job_from(value))
 
 
-def _from_xml(text: str, file: Path, options: ReadOptions) -> Job:
+def _from_xml(text: str, file: Path, options: ReadOptions) -> Document | Job:
     root = parse_xml(text)
     if root.tag.rpartition("}")[2] != "svg":
         return esicup.job_from(root)

@@ -10,6 +10,7 @@ from typing import Any
 
 from nest.formats.lists import cells
 from nest.formats.lists.columns import SIZES, unit_named
+from nest.formats.lists.named_files import drawing_named
 from nest.formats.lists.tables import read_table
 from nest.formats.options import ReadOptions
 from nest.model import validate
@@ -49,7 +50,9 @@ class Listing:
         for number, row in self.rows:
             with about(f"row {number}"):
                 if (file := row.get("file")) and file not in self.drawings:
-                    self.drawings[file] = read_drawing(self._beside(file))
+                    self.drawings[file] = read_drawing(
+                        drawing_named(file, path.parent, options.within)
+                    )
                 named += [self._measure(row, n)[1] for n in SIZES if row.get(n) and not file]
         if any(named) and not all(named) and len(set(named)) > 2:
             raise InputError("some sizes name no unit, and the others differ. Give each its unit.")
@@ -159,14 +162,6 @@ class Listing:
 
     def _drawn_parts(self, row: Row) -> tuple[Part, ...]:
         return job_in(self.drawings[row["file"]], self.units).parts
-
-    def _beside(self, name: str) -> Path:
-        if re.match(r"[a-z][a-z0-9+.-]+://|[\\/]{2}", name, re.I):
-            raise InputError(f"{shown(name)} is not fetched. Name a file on this computer.")
-        path = self.path.parent / name.replace("\\", "/")
-        if path.suffix.lower() not in (".dxf", ".svg"):
-            raise InputError(f"{shown(name)} is no drawing. Name a .dxf or .svg file.")
-        return path
 
     def _quantity(self, row: Row, columns: tuple[str, ...] = QUANTITIES) -> int | None:
         """From the first of these columns that is filled."""

@@ -1,0 +1,126 @@
+"""Several jobs as one."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from nest.formats.document import Document
+from nest.model.errors import InputError
+from nest.model.groups import Group
+from nest.model.job import Job
+from nest.model.layout import Layout, Sheet
+from nest.model.part import Part
+from nest.model.stock import Stock
+from nest.model.validate import about, shown
+
+DEFAULTS = {
+    "objective": "min-material",
+    "spacing": 0,
+    "margin": 0,
+    "cuts": "any",
+    "stages": None,
+    "max_pieces": None,
+    "setup_cost": 0,
+}
+
+
+def merged(
+    inputs: list[str],
+    jobs: list[Job],
+    units: str | None,
+    changes: dict[str, Any],
+    placed: list[int],
+) -> Document:
+    """The parts of the inputs listed in `placed` keep their names."""
+    if len(jobs) == 1:
+        with about(inputs[0]):
+            job = replace(jobs[0], **changes) if changes else jobs[0]
+        return Document(job, origins={part.name: inputs[0] for part in job.parts})
+    settings: dict[str, Any] = {"parts_in_holes": all(job.parts_in_holes for job in jobs)}
+    for field, default in DEFAULTS.items():
+        values = {getattr(job, field) for job in jobs} - {default}
+        if len(values) > 1 and field not in changes:
+            raise InputError(
+                f"the inputs differ in {field}. Give one for all with --{field.replace('_', '-')}."
+            )
+        settings[field] = values.pop() if values else default
+    if "stock" not in changes:
+        settings["stock"] = _joined_stock(jobs)
+    names = [job.name for job in jobs if job.parts]
+    name = names[0] if len(names) == 1 else None
+    parts, settings["groups"] = _uniquely_named(inputs, jobs, placed)
+    sources = (source for source, job in zip(inputs, jobs, strict=True) for _ in job.parts)
+    origins = {part.name: source for part, source in zip(parts, sources, strict=True)}
+    if not placed and any(part.drawing for part in parts):
+        from nest.formats.drawings.parts import merged as counted_together
+
+        parts = counted_together(parts)
+    with about(", ".join(inputs)):
+        return Document(Job(parts, name=name, units=units, **(settings | changes)), origins=origins)
+
+
+def _joined_stock(jobs: list[Job]) -> tuple[Stock, ...]:
+    """An entry that several inputs have is the same stock, and counts once."""
+    by_name: dict[str, Stock] = {}
+    for stock in (stock for job in jobs for stock in job.stock):
+        if by_name.setdefault(stock.name, stock) != stock:
+            raise InputError(
+                f"the inputs have different stock named {shown(stock.name)}. Rename one, or give "
+                "the stock for all with --roll or --sheet."
+            )
+    return tuple(by_name.values())
+
+
+def with_stock_of(job: Job, rack: Job, stem: str) -> Job:
+    """Remnants of two jobs may share a name; the second gets its file's name in front."""
+    taken = {stock.name for stock in job.stock}
+    added = [
+        replace(stock, name=f"{stem}/{stock.name}") if stock.name in taken else stock
+        for stock in rack.stock
+        if stock not in job.stock
+    ]
+    return replace(job, stock=(*job.stock, *added))
+
+
+def _uniquely_named(
+    inputs: list[str], jobs: list[Job], placed: list[int]
+) -> tuple[list[Part], dict[str, Group]]:
+    """The name of a part or group that several inputs use gets its input's name in front."""
+    part_uses = Counter(part.name for job in jobs for part in job.parts)
+    group_uses = Counter(name for job in jobs for name, _ in job.groups)
+    stems = [Path(name).stem for name in inputs]
+    stem_uses = Counter(stems)
+    parts: list[Part] = []
+    groups: dict[str, Group] = {}
+    for index, (stem, job) in enumerate(zip(stems, jobs, strict=True)):
+        prefix = f"{stem}/" if stem_uses[stem] == 1 else f"{stem} {index + 1}/"
+        prefix = "" if index in placed else prefix
+        groups |= {prefix * (group_uses[name] > 1) + name: rules for name, rules in job.groups}
+        for part in job.parts:
+            name = prefix * (part_uses[part.name] > 1) + part.name
+            group = part.group and prefix * (group_uses[part.group] > 1) + part.group
+            is_kept = (name, group) == (part.name, part.group)
+            parts.append(part if is_kept else replace(part, name=name, group=group))
+    return parts, groups
+
+
+def on_stock_of(job: Job, saved: Layout, sheets: list[Sheet], lock: bool) -> list[Sheet]:
+    """Where a flag has replaced a sheet's stock, the sheet moves to stock of the same kind."""
+    kinds = {stock.name: (stock.is_roll, stock.size_text()) for stock in saved.job.stock}
+    moved = []
+    for sheet in sheets:
+        if lock:
+            sheet = replace(
+                sheet, placements=tuple(replace(p, locked=True) for p in sheet.placements)
+            )
+        is_roll, size = kinds[sheet.stock]
+        alike = [
+            stock for stock in job.stock if stock.is_roll == is_roll or stock.name == sheet.stock
+        ]
+        if alike:
+            stock = max(alike, key=lambda s: (s.name == sheet.stock, s.size_text() == size))
+            moved.append(replace(sheet, stock=stock.name))
+        elif any(placement.locked for placement in sheet.placements):
+            raise InputError(f"parts are locked on {shown(sheet.stock)}. Keep it in the stock.")
+    return moved
