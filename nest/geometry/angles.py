@@ -1,11 +1,14 @@
 """The angles at which a part may lie, and those that the search tries."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
+import shapely
 
 from nest.model.part import Part
 from nest.model.shapes import Array
+from nest.model.stock import Stock
 
 MOST_FLAT_ANGLES = 256
 
@@ -98,3 +101,23 @@ def roomiest_angle(part: Part, hull: Array, rooms: Array) -> tuple[float, float]
             angles = np.concatenate([listed - part.tilt, listed + part.tilt, angles[allowed]])
         left = room_left(hull, angles, rooms)
     return float(angles[left.argmax()]), float(left.max())
+
+
+def rooms_of(stock: Iterable[Stock], margin: float) -> Array:
+    """The different lengths and widths inside the margins."""
+    boxes = np.array([each.bounds_within(margin) for each in stock]).reshape(-1, 4)
+    return np.unique(boxes[:, 2:] - boxes[:, :2], axis=0)
+
+
+def slant_needed(part: Part, rooms: Array) -> float | None:
+    """For a part that fits at no listed or right angle, an angle at which it does."""
+    if not (part.rotations == "free" or part.tilt) or not len(rooms):
+        return None
+    if math.hypot(*part.size) <= rooms.min(axis=1).max():
+        return None
+    hull = shapely.get_coordinates(part.polygon.convex_hull)[:-1]
+    listed = np.array((0.0, 90.0) if part.rotations == "free" else part.rotations)
+    if room_left(hull, listed, rooms).max() >= -1e-9 * max(part.size):
+        return None
+    degrees, room = roomiest_angle(part, hull, rooms)
+    return degrees if room >= 0 else None

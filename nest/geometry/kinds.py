@@ -1,12 +1,13 @@
 """Parts in the solver's frame: the largest has size 1, and each has its centroid at (0, 0)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from nest.geometry.angles import MOST_FLAT_ANGLES, flat_angles, roomiest_angle, sizes_at
+from nest.geometry.angles import MOST_FLAT_ANGLES, flat_angles, roomiest_angle, rooms_of, sizes_at
 from nest.geometry.outline import without_small_holes, without_straight_points
 from nest.model.job import Job
 from nest.model.part import Part
@@ -58,25 +59,31 @@ def kind_of(part: Part, scale: float, least_hole: float) -> Kind:
 
 def misfits(job: Job) -> dict[str, str]:
     """For each part that is too large for every stock at every allowed angle, the reason."""
-    usable = [stock for stock in job.stock if stock.has_room(job.margin)]
-    boxes = np.array([stock.bounds_within(job.margin) for stock in usable]).reshape(-1, 4)
-    rooms = np.unique(boxes[:, 2:] - boxes[:, :2], axis=0)
-    units = f" {job.units}" if job.units else ""
-    stock = "; ".join(_described(each, job) for each in job.stock[:MOST_STOCK_NAMED])
-    if len(job.stock) > MOST_STOCK_NAMED:
-        stock += f"; and {len(job.stock) - MOST_STOCK_NAMED} more"
-    reasons = {}
-    for part in job.parts:
-        hull = shapely.get_coordinates(part.polygon.convex_hull)[:-1] - part.polygon.bounds[:2]
-        hulls = [hull, hull * (1.0, -1.0)] if part.mirror else [hull]
-        if not usable:
-            reasons[part.name] = "other materials take all of the stock"
-        elif all(
-            roomiest_angle(part, h, rooms)[1] < -0.5 * FIT_SLACK * max(part.size) for h in hulls
-        ):
-            size = f"{part.size[0]:.9g} x {part.size[1]:.9g}{units}"
-            reasons[part.name] = f"it is {size} and fits no stock at any allowed angle: {stock}"
+    units, reasons = f" {job.units}" if job.units else "", {}
+    for material in {part.material for part in job.parts}:
+        stock = [each for each in job.stock if each.takes(material)]
+        rooms = rooms_of([each for each in stock if each.has_room(job.margin)], job.margin)
+        named = "; ".join(_described(each, job) for each in stock[:MOST_STOCK_NAMED])
+        if len(stock) > MOST_STOCK_NAMED:
+            named += f"; and {len(stock) - MOST_STOCK_NAMED} more"
+        roomiest = rooms.min(axis=1).max(initial=0.0)
+        for part in job.parts:
+            if part.material != material or math.hypot(*part.size) <= roomiest:
+                continue
+            if not len(rooms):
+                reasons[part.name] = "the stock ran out"
+            elif not _fits(part, rooms):
+                size = f"{part.size[0]:.9g} x {part.size[1]:.9g}{units}"
+                reasons[part.name] = f"it is {size} and fits no stock at any allowed angle: {named}"
     return reasons
+
+
+def _fits(part: Part, rooms: NDArray[np.float64]) -> bool:
+    hull = shapely.get_coordinates(part.polygon.convex_hull)[:-1] - part.polygon.bounds[:2]
+    hulls = [hull, hull * (1.0, -1.0)] if part.mirror else [hull]
+    return any(
+        roomiest_angle(part, h, rooms)[1] >= -0.5 * FIT_SLACK * max(part.size) for h in hulls
+    )
 
 
 def _described(stock: Stock, job: Job) -> str:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nest.rect.grid_job import ENDLESS, GridJob
 from nest.rect.master import penalties
-from nest.rect.order import ENDLESS, Order
-from nest.rect.plan import Pattern, Row
-from nest.rect.programme import Programme
+from nest.rect.plan import CutPattern, Row
+from nest.sqp.highs import IntegerProgramme
 
 MOST_SECONDS = 3.0
 
@@ -21,8 +21,8 @@ class Selection(NamedTuple):
 
 
 def best_selection(
-    order: Order,
-    patterns: Sequence[Pattern],
+    order: GridJob,
+    patterns: Sequence[CutPattern],
     seconds: float,
     *,
     strict: bool = False,
@@ -43,7 +43,7 @@ def best_selection(
         [costs, fines, np.full(setups, order.job.setup_cost / unit * (not order.by_value))]
     )
     goal = money if at_cost is None else np.append(np.zeros(count + items), np.ones(setups))
-    programme = Programme(goal, np.concatenate([uses, order.needed, np.ones(setups)]))
+    programme = IntegerProgramme(goal, np.concatenate([uses, order.needed, np.ones(setups)]))
     column = np.repeat(np.arange(count), [len(pattern.items) for pattern in patterns])
     item, copies = (
         np.concatenate([getattr(p, name) for p in patterns]) for name in ("items", "copies")

@@ -21,7 +21,7 @@ class Fills(NamedTuple):
     most: float
 
 
-class Table:
+class FillTable:
     """The best value of every capacity, with the items taken in as they are given."""
 
     def __init__(self, lots: Records, items: int, capacity: int) -> None:
@@ -82,7 +82,7 @@ def best_fills(
         return Fills([], 0.0)
     most = math.inf
     if (len(lots) + 8) * capacity <= MOST_CELLS:
-        table = Table(lots, len(weights), capacity)
+        table = FillTable(lots, len(weights), capacity)
         fills, most = [table.fill(capacity)], float(table.best[-1])
         if pieces is None or fills[0].sum() <= pieces:
             items = np.unique(lots["item"]) if many > 1 else lots["item"][:0]

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 from nest.model.layout import Layout, Sheet, Unplaced, boxes_on, tolerance_of
 from nest.rect.codes import Code, code_from, tree_of
-from nest.rect.order import Order
-from nest.rect.plan import Pattern, Plan
+from nest.rect.grid_job import GridJob
+from nest.rect.plan import CutPattern, CutPlan
 
 
-def sheet_of(pattern: Pattern, count: int = 1) -> Sheet:
+def sheet_of(pattern: CutPattern, count: int = 1) -> Sheet:
     order, blank = pattern.order, pattern.blank
     placements = [order.placement(blank, *piece) for piece in pattern.pieces()]
     return Sheet(order.blanks[blank].stock.name, placements, count)
 
 
-def layout_of(plan: Plan) -> Layout:
+def layout_of(plan: CutPlan) -> Layout:
     order, job, unplaced = plan.order, plan.order.job, []
     missing = dict(zip((part.name for part in order.parts), plan.missing.tolist(), strict=True))
     short = "no room was found on the stock" if plan.spare_stock.any() else "the stock ran out"
@@ -25,7 +25,7 @@ def layout_of(plan: Plan) -> Layout:
     return Layout(job, [sheet_of(*row) for row in plan.rows], unplaced)
 
 
-def plan_of(order: Order, layout: Layout) -> Plan:
+def plan_of(order: GridJob, layout: Layout) -> CutPlan:
     """The sheets of `layout` that a saw can cut from the order's stock, pushed together."""
     blanks = {blank.stock.name: number for number, blank in enumerate(order.blanks)}
     on_hand, rows = order.on_hand.copy(), []
@@ -33,14 +33,14 @@ def plan_of(order: Order, layout: Layout) -> Plan:
         if (blank := blanks.get(sheet.stock)) is None:
             continue
         for code in _codes(order, layout, sheet):
-            if _fits(pattern := Pattern(order, blank, code)):
+            if _fits(pattern := CutPattern(order, blank, code)):
                 rows.append((pattern, count := min(sheet.count, int(on_hand[blank]))))
                 on_hand[blank] -= count
                 break
-    return Plan(order, rows).within(order.most)
+    return CutPlan(order, rows).within(order.most)
 
 
-def _codes(order: Order, layout: Layout, sheet: Sheet) -> Iterator[Code]:
+def _codes(order: GridJob, layout: Layout, sheet: Sheet) -> Iterator[Code]:
     items = {part.name: item for item, part in enumerate(order.parts)}
     known = [k for k, placement in enumerate(sheet.placements) if placement.part in items]
     boxes, variants = boxes_on(layout, sheet)[known].tolist(), []
@@ -55,7 +55,7 @@ def _codes(order: Order, layout: Layout, sheet: Sheet) -> Iterator[Code]:
         yield code_from(boxes, variants, -2 * tolerance_of(order.job), axis) or ()
 
 
-def _fits(pattern: Pattern) -> bool:
+def _fits(pattern: CutPattern) -> bool:
     order, blank = pattern.order, pattern.order.blanks[pattern.blank]
     if not pattern.code or pattern.extent[0] > blank.length:
         return False
@@ -65,10 +65,10 @@ def _fits(pattern: Pattern) -> bool:
     return tree.width <= blank.width and tree.stages <= (order.stages or tree.stages)
 
 
-def _misfit(order: Order, size: tuple[float, float]) -> str:
+def _misfit(order: GridJob, size: tuple[float, float]) -> str:
     job = order.job
-    if not order.blanks:
-        return "other materials take all of the stock"
+    if not any(each.has_room(job.margin) for each in job.stock):
+        return "the stock ran out"
     units = f" {job.units}" if job.units else ""
     stock = "; ".join(f"{each.name!r} is {each.size_text(job.units)}" for each in job.stock[:3])
     stock += ", less its margins" if job.margin or any(each.margins for each in job.stock) else ""

@@ -12,9 +12,9 @@ import numpy as np
 
 from nest.compiled import Floats, Ints, Task
 from nest.rect.codes import Code
-from nest.rect.order import ENDLESS, Order
-from nest.rect.plan import Pattern, Row
-from nest.rect.programme import new_highs
+from nest.rect.grid_job import ENDLESS, GridJob
+from nest.rect.plan import CutPattern, Row
+from nest.sqp.highs import new_highs
 
 # In units of the dearest blank.
 LEAST_GAIN, CLOSE_ENOUGH = 1e-7, 1e-4
@@ -30,20 +30,20 @@ class Offer(NamedTuple):
 class Pricing(NamedTuple):
     """`find(order, blank, prices, caps, wanted)` may stop at a code worth more than `wanted`."""
 
-    find: Callable[[Order, int, Floats, Ints, float], Task[Offer]]
+    find: Callable[[GridJob, int, Floats, Ints, float], Task[Offer]]
     keeps_caps: bool
 
 
 class Solution(NamedTuple):
     """`cost` and `bound` hold the penalties, and are in the job's money."""
 
-    rows: list[tuple[Pattern, float]]
+    rows: list[tuple[CutPattern, float]]
     prices: Floats
     cost: float
     bound: float
 
 
-def penalties(order: Order) -> tuple[Floats, float]:
+def penalties(order: GridJob) -> tuple[Floats, float]:
     """What an unmet copy of each item costs, and the amount of money that counts as 1."""
     dearest = float(order.worths.max()) or 1.0
     if order.by_value:
@@ -53,11 +53,11 @@ def penalties(order: Order) -> tuple[Floats, float]:
 
 
 class Master:
-    def __init__(self, order: Order, pricing: Pricing, patterns: Iterable[Pattern]) -> None:
+    def __init__(self, order: GridJob, pricing: Pricing, patterns: Iterable[CutPattern]) -> None:
         self.order, self.pricing, self.highs = order, pricing, new_highs()
         self.penalties, self.unit = penalties(order)
         self.rate = 0.0 if order.by_value else 1 / self.unit
-        self.patterns: list[Pattern] = []
+        self.patterns: list[CutPattern] = []
         self.known: set[object] = set()
         self.entries = np.zeros((3, 0), np.int64)  # rows: column, item, copies
         self.barred = np.zeros(0, bool)
@@ -69,7 +69,7 @@ class Master:
         self.highs.addCols(items, self.penalties, *bounds, items, each, each, np.ones(items))
         self.add(patterns)
 
-    def add(self, patterns: Iterable[Pattern]) -> int:
+    def add(self, patterns: Iterable[CutPattern]) -> int:
         """Returns how many were new."""
         fresh = list({p.key: p for p in patterns if p.key not in self.known and p.code}.values())
         if not fresh:
@@ -101,7 +101,10 @@ class Master:
         return count
 
     def solve(
-        self, rest: Order, give_up_at: float = math.inf, note: Callable[[float], None] | None = None
+        self,
+        rest: GridJob,
+        give_up_at: float = math.inf,
+        note: Callable[[float], None] | None = None,
     ) -> Task[Solution]:
         """The optimum for these quantities, or any solution once the bound passes `give_up_at`."""
         self._set_quantities(rest)
@@ -129,18 +132,18 @@ class Master:
         return Solution(rows, prices * self.unit, cost * self.unit, bound * self.unit)
 
     def _price(
-        self, rest: Order, prices: Floats, rents: Floats
-    ) -> Task[tuple[list[Pattern], Floats]]:
+        self, rest: GridJob, prices: Floats, rents: Floats
+    ) -> Task[tuple[list[CutPattern], Floats]]:
         fresh, most = [], np.zeros(len(rest.blanks))
         for blank in np.flatnonzero(rest.on_hand).tolist():
             net = prices - rest.freight[blank] * self.rate
             wanted = rest.prices[blank] * self.rate - rents[blank] + LEAST_GAIN
             codes, most[blank] = yield from self.pricing.find(rest, blank, net, rest.needed, wanted)
-            patterns = (Pattern(self.order, blank, code) for code in codes)
+            patterns = (CutPattern(self.order, blank, code) for code in codes)
             fresh += [each for each in patterns if net[each.items] @ each.copies > wanted]
         return fresh, most
 
-    def _bound(self, rest: Order, prices: Floats, most: Floats) -> float:
+    def _bound(self, rest: GridJob, prices: Floats, most: Floats) -> float:
         """Lagrange's bound, with the prices scaled down as Farley does where stock has no limit."""
         costs, sheets = rest.prices * self.rate, np.minimum(rest.on_hand, rest.needed.sum())
         endless = (rest.on_hand > ENDLESS // 2) & (costs > 0)
@@ -150,7 +153,7 @@ class Master:
             for s in scales
         )
 
-    def _set_quantities(self, rest: Order) -> None:
+    def _set_quantities(self, rest: GridJob) -> None:
         items, blanks = len(rest.parts), len(rest.blanks)
         stock = np.where(rest.on_hand > ENDLESS // 2, np.inf, rest.on_hand)
         lower, upper = (
@@ -170,7 +173,7 @@ class Master:
             )
 
 
-def whole_part(rest: Order, solution: Solution) -> list[Row]:
+def whole_part(rest: GridJob, solution: Solution) -> list[Row]:
     """The solution rounded down, and to what the order still needs."""
     missing, rows = rest.needed.copy(), []
     for pattern, uses in sorted(solution.rows, key=lambda row: -row[1]):

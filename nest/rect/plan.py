@@ -9,15 +9,15 @@ import numpy as np
 
 from nest.compiled import Ints
 from nest.rect.codes import Code, positions, tree_of, within
-from nest.rect.order import Order, earliest
+from nest.rect.grid_job import GridJob, earliest
 
 SCORE_TOLERANCE = 1e-10
 
 
-class Pattern:
+class CutPattern:
     """A code on a blank. That of a bar has no joins: its pieces follow one another."""
 
-    def __init__(self, order: Order, blank: int, code: Code) -> None:
+    def __init__(self, order: GridJob, blank: int, code: Code) -> None:
         self.order, self.blank, self.code = order, blank, code
         pieces = np.array(code, np.int64)
         self.items, self.copies = np.unique(order.items[pieces[pieces >= 0]], return_counts=True)
@@ -69,10 +69,10 @@ class Pattern:
             yield variant, x, 0
             x += length
 
-    def within(self, caps: Ints | dict[int, int]) -> "Pattern":
-        return Pattern(self.order, self.blank, within(self.code, self.order.items, caps))
+    def within(self, caps: Ints | dict[int, int]) -> "CutPattern":
+        return CutPattern(self.order, self.blank, within(self.code, self.order.items, caps))
 
-    def without(self, item: int, copies: int) -> "Pattern":
+    def without(self, item: int, copies: int) -> "CutPattern":
         caps = Counter(dict(zip(self.items.tolist(), self.copies.tolist(), strict=True)))
         caps[item] -= copies
         return self.within(caps)
@@ -82,13 +82,13 @@ class Pattern:
         return int((copies[self.items] // self.copies).min())
 
 
-Row = tuple[Pattern, int]
+Row = tuple[CutPattern, int]
 
 
-class Plan:
+class CutPlan:
     """The pattern with the longest free end comes last, as only that end counts as saved."""
 
-    def __init__(self, order: Order, rows: Iterable[Row]) -> None:
+    def __init__(self, order: GridJob, rows: Iterable[Row]) -> None:
         self.order = order
         alike: dict[object, list[Row]] = defaultdict(list)
         for pattern, count in rows:
@@ -125,7 +125,7 @@ class Plan:
         return spare
 
     @property
-    def rest(self) -> Order:
+    def rest(self) -> GridJob:
         """What is still to be cut, and from what."""
         return self.order.rest(
             self.missing, np.maximum(self.order.most - self.counts, 0), self.spare_stock
@@ -152,7 +152,7 @@ class Plan:
         worth = float(needed @ order.worths)
         return -worth, -int(placed), self.cost, patterns, material, -float(fillers), cuts
 
-    def beats(self, other: "Plan | None", figures: int = 7) -> bool:
+    def beats(self, other: "CutPlan | None", figures: int = 7) -> bool:
         if other is None:
             return True
         for own, theirs in zip(self.score[:figures], other.score, strict=False):
@@ -160,10 +160,10 @@ class Plan:
                 return bool(own < theirs)
         return False
 
-    def plus(self, rows: Iterable[Row]) -> "Plan":
-        return Plan(self.order, [*self.rows, *rows])
+    def plus(self, rows: Iterable[Row]) -> "CutPlan":
+        return CutPlan(self.order, [*self.rows, *rows])
 
-    def within(self, limit: Ints) -> "Plan":
+    def within(self, limit: Ints) -> "CutPlan":
         """Without the copies beyond `limit`, which leave the rarest patterns first."""
         rows = sorted(self.rows, key=lambda row: -row[1])[::-1]
         for item in np.flatnonzero(self.counts > limit).tolist():
@@ -175,9 +175,9 @@ class Plan:
                 kept += [(pattern.without(item, each + 1), extra)] if extra else []
                 kept.append((pattern.without(item, each) if each else pattern, count - extra))
             rows = kept
-        return Plan(self.order, rows)
+        return CutPlan(self.order, rows)
 
-    def trimmed(self) -> "Plan":
+    def trimmed(self) -> "CutPlan":
         """With no more than may be cut, and with fillers only if they make it no worse."""
         generous = self.within(self.order.most)
         if (generous.counts <= self.order.needed).all():

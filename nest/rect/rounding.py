@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from nest.compiled import Task
-from nest.rect.desk import Desk
+from nest.rect.grid_job import GridJob
 from nest.rect.integer import best_selection
 from nest.rect.master import Master, Pricing, Solution, whole_part
-from nest.rect.order import Order
-from nest.rect.plan import Plan, Row
+from nest.rect.plan import CutPlan, Row
 from nest.rect.sequential import at_once
+from nest.rect.standing import Standing
 
 DIVES = 300
 # With fewer patterns known, branch and bound gets a turn after the first dives.
@@ -19,25 +19,29 @@ STRATEGY = "columns"
 
 
 def column_generation(
-    desk: Desk, pricing: Pricing, rng: np.random.Generator, dives: int = DIVES
+    standing: Standing, pricing: Pricing, rng: np.random.Generator, dives: int = DIVES
 ) -> Task[None]:
     """Prove a bound, and then dive for plans until one meets it."""
-    order = desk.order
-    master = Master(order, pricing, (pattern for pattern, _ in desk.plan.rows))
+    order = standing.order
+    master = Master(order, pricing, (pattern for pattern, _ in standing.plan.rows))
     total, setup = float(order.needed @ order.worths), order.job.setup_cost
 
     def note(bound: float) -> None:
-        desk.prove(total - bound if order.by_value else bound + setup * bool(order.needed.any()))
+        standing.prove(
+            total - bound if order.by_value else bound + setup * bool(order.needed.any())
+        )
 
     root = yield from master.solve(order, note=note)
-    best, fixed = completed(Plan(order, whole_part(order, root))), list[Row]()
-    desk.offer(best, STRATEGY)
-    desk.has_answer = True
+    best, fixed = completed(CutPlan(order, whole_part(order, root))), list[Row]()
+    standing.offer(best, STRATEGY)
+    standing.has_answer = True
     for attempt in range(dives):
-        if desk.is_proven:
+        if standing.is_proven:
             return
         # Set-ups are no part of the linear programme, so the plans of others are no yardstick.
-        to_beat = min(_burden(master, each) for each in ([best] if setup else [best, desk.plan]))
+        to_beat = min(
+            _burden(master, each) for each in ([best] if setup else [best, standing.plan])
+        )
         plan = yield from dive(
             master,
             order,
@@ -45,20 +49,24 @@ def column_generation(
             to_beat - max(order.step, 1e-7 * to_beat),
             rng if attempt else None,
         )
-        if plan is not None and desk.offer(plan, STRATEGY) | plan.beats(best):
+        if plan is not None and standing.offer(plan, STRATEGY) | plan.beats(best):
             best = plan
-        if attempt == DIVES_FIRST and len(master.patterns) < FEW_PATTERNS and not desk.is_proven:
-            rows, _ = best_selection(order, master.patterns, desk.seconds_left() / 3)
-            desk.offer(Plan(order, rows).trimmed(), STRATEGY)
+        if (
+            attempt == DIVES_FIRST
+            and len(master.patterns) < FEW_PATTERNS
+            and not standing.is_proven
+        ):
+            rows, _ = best_selection(order, master.patterns, standing.seconds_left() / 3)
+            standing.offer(CutPlan(order, rows).trimmed(), STRATEGY)
         fixed = _released(fixed, rng)
         yield
 
 
 def dive(
-    master: Master, order: Order, fixed: list[Row], limit: float, rng: np.random.Generator | None
-) -> Task[Plan | None]:
+    master: Master, order: GridJob, fixed: list[Row], limit: float, rng: np.random.Generator | None
+) -> Task[CutPlan | None]:
     """Add to `fixed` until the order is met. None once the burden is sure to pass `limit`."""
-    plan = Plan(order, fixed)
+    plan = CutPlan(order, fixed)
     while plan.missing.any():
         rest, spent = plan.rest, stock_cost(plan)
         room = limit - spent + 1e-6 * master.unit
@@ -74,11 +82,11 @@ def dive(
     return completed(plan)
 
 
-def completed(plan: Plan) -> Plan:
+def completed(plan: CutPlan) -> CutPlan:
     return plan.plus(at_once(plan.rest).rows).trimmed()
 
 
-def _rounded_up(rest: Order, solution: Solution, rng: np.random.Generator | None) -> Row:
+def _rounded_up(rest: GridJob, solution: Solution, rng: np.random.Generator | None) -> Row:
     uses = np.array([uses for _, uses in solution.rows])
     noise = rng.uniform(0.4, 1.0, len(uses)) if rng else 1.0
     return solution.rows[int((uses * noise).argmax())][0].within(rest.needed), 1
@@ -92,11 +100,11 @@ def _released(fixed: list[Row], rng: np.random.Generator) -> list[Row]:
     return [row for row in rows if row[1]]
 
 
-def _burden(master: Master, plan: Plan) -> float:
+def _burden(master: Master, plan: CutPlan) -> float:
     """What the linear programme would charge for `plan`."""
     return stock_cost(plan) + float(master.penalties @ plan.missing) * master.unit
 
 
-def stock_cost(plan: Plan) -> float:
+def stock_cost(plan: CutPlan) -> float:
     """The part of its cost that the linear programme counts."""
     return 0.0 if plan.order.by_value else plan.cost - plan.order.job.setup_cost * len(plan.rows)

@@ -6,15 +6,15 @@ import numpy as np
 
 from nest.compiled import Floats, Ints, Task
 from nest.rect.codes import ACROSS, ALONG, Code, joined
-from nest.rect.order import Order, earliest
-from nest.rect.plan import Pattern, Plan, Row
+from nest.rect.grid_job import GridJob, earliest
+from nest.rect.plan import CutPattern, CutPlan, Row
 
 # A good code for a blank, from each item's price and the most copies of it.
-Maker = Callable[[Order, int, Floats, Ints], Task[Code]]
+Maker = Callable[[GridJob, int, Floats, Ints], Task[Code]]
 BLANKS_TRIED = 6
 
 
-def sheet_by_sheet(order: Order, make: Maker) -> Task[Plan]:
+def sheet_by_sheet(order: GridJob, make: Maker) -> Task[CutPlan]:
     """Each pattern is the one that places the most for its cost."""
     missing, on_hand, rows = order.needed.copy(), order.on_hand.copy(), list[Row]()
     bounded = order.by_value or order.on_hand.max(initial=0) < order.needed.sum()
@@ -23,13 +23,13 @@ def sheet_by_sheet(order: Order, make: Maker) -> Task[Plan]:
     )
     blanks = cheapest_first(order)
     while missing.any():
-        patterns: list[Pattern] = []
+        patterns: list[CutPattern] = []
         for blank in list(blanks):
             code = (yield from make(order, blank, prices, missing)) if on_hand[blank] else ()
             if not code:
                 blanks.remove(blank)
                 continue
-            patterns.append(Pattern(order, blank, code).within(missing))
+            patterns.append(CutPattern(order, blank, code).within(missing))
             if len(patterns) == BLANKS_TRIED or order.blanks[blank].stock.is_roll:
                 break
         if not patterns:
@@ -40,10 +40,10 @@ def sheet_by_sheet(order: Order, make: Maker) -> Task[Plan]:
         missing[best.items] -= count * best.copies
         on_hand[best.blank] -= count
         yield
-    return Plan(order, rows)
+    return CutPlan(order, rows)
 
 
-def cheapest_first(order: Order) -> list[int]:
+def cheapest_first(order: GridJob) -> list[int]:
     """The blanks by the price of their area, and then the largest first."""
 
     def key(number: int) -> tuple[float, float]:
@@ -54,39 +54,39 @@ def cheapest_first(order: Order) -> list[int]:
     return sorted(range(len(order.blanks)), key=key)
 
 
-def at_once(order: Order) -> Plan:
+def at_once(order: GridJob) -> CutPlan:
     """A first plan that needs nothing compiled: the longest pieces first, in columns."""
     return finished(sheet_by_sheet(order, _first_fit))
 
 
-def in_columns(pattern: Pattern) -> Pattern:
+def in_columns(pattern: CutPattern) -> CutPattern:
     """The same pieces stacked in columns from the left, if they fit so and that is shorter."""
     order, left = pattern.order, np.zeros_like(pattern.order.needed)
     left[pattern.items] = pattern.copies
-    stacked = Pattern(order, pattern.blank, joined(ALONG, _columns(order, pattern.blank, left)))
+    stacked = CutPattern(order, pattern.blank, joined(ALONG, _columns(order, pattern.blank, left)))
     return pattern if left.any() or stacked.extent >= pattern.extent else stacked
 
 
-def finished(task: Task[Plan]) -> Plan:
+def finished(task: Task[CutPlan]) -> CutPlan:
     while True:
         try:
             next(task)
         except StopIteration as stop:
-            plan: Plan = stop.value
+            plan: CutPlan = stop.value
             return plan
 
 
-def _first_fit(order: Order, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
+def _first_fit(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
     yield
     if order.job.is_bars:
         return fill_bar(order, blank, caps.copy(), (), order.blanks[blank].length)
     return joined(ALONG, _columns(order, blank, caps.copy()))
 
 
-def fill_bar(order: Order, blank: int, left: Ints, code: Code, length: int) -> Code:
+def fill_bar(order: GridJob, blank: int, left: Ints, code: Code, length: int) -> Code:
     """`code` and after it, up to `length`, the longest pieces that fit. They come off `left`."""
     zones, sizes, pieces = order.blanks[blank].zones, order.sizes[:, 0], list(code)
-    x = Pattern(order, blank, code).extent[0] if code else 0
+    x = CutPattern(order, blank, code).extent[0] if code else 0
     tried = np.zeros(len(left), bool)
     while (
         len(pieces) < order.max_pieces
@@ -103,7 +103,7 @@ def fill_bar(order: Order, blank: int, left: Ints, code: Code, length: int) -> C
     return tuple(pieces)
 
 
-def _columns(order: Order, blank: int, left: Ints) -> Iterator[Code]:
+def _columns(order: GridJob, blank: int, left: Ints) -> Iterator[Code]:
     lengths, widths = order.sizes.T
     room, column = order.blanks[blank].length, list[Code]()
     while True:

@@ -25,11 +25,11 @@ def patterns(job: Job) -> list[Pattern]:
     if len({part.material for part in job.parts}) > 1:
         raise InputError("patterns takes parts of one material. Make a job for each.")
 
+    from nest.rect.grid_job import GridJob
     from nest.rect.layouts import sheet_of
-    from nest.rect.order import Order
     from nest.rect.panels.methods import listed_patterns
 
-    order, found = Order(job), []
+    order, found = GridJob(job), []
     for pattern in listed_patterns(order):
         sheet = sheet_of(pattern)
         used = sum(job.part(each.part).area for each in sheet.placements)

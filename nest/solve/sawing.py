@@ -15,12 +15,12 @@ from nest.model.errors import Interrupted
 from nest.model.job import Job
 from nest.model.layout import Layout, Notes, with_notes, with_statistics
 from nest.rect.bars import methods as bars
-from nest.rect.desk import Desk
+from nest.rect.grid_job import GridJob
 from nest.rect.layouts import layout_of, plan_of
-from nest.rect.order import Order
 from nest.rect.panels import methods as panels
-from nest.rect.plan import Plan
+from nest.rect.plan import CutPlan
 from nest.rect.rounding import completed
+from nest.rect.standing import Standing
 from nest.solve.budget import Budget
 from nest.solve.crew import Crew
 from nest.solve.options import Options
@@ -54,23 +54,23 @@ class Sawing:
     ) -> None:
         self.options, self.budget, self.callback = options, budget, callback
         self.layout: Layout | None = None
-        self.shown: Plan | None = None
+        self.shown: CutPlan | None = None
         self.history: list[tuple[float, float]] = []
         self.gains: dict[str, float] = defaultdict(float)
-        self.crew = Crew(budget, options.workers, self._show, lambda: self.desk.has_answer)
+        self.crew = Crew(budget, options.workers, self._show, lambda: self.standing.has_answer)
 
     def solve(self, job: Job, saved: Layout | None) -> Layout:
-        order, budget = Order(job), self.budget
+        order, budget = GridJob(job), self.budget
         timed = budget.iterations is None
-        self.desk = desk = Desk(
+        self.standing = standing = Standing(
             order, lambda: budget.seconds - budget.elapsed if timed else math.inf
         )
-        start = completed(plan_of(order, saved) if saved else Plan(order, []))
+        start = completed(plan_of(order, saved) if saved else CutPlan(order, []))
         if saved and not check(saved):
             self._keep(saved, "start")
         try:
             if self.options.method == "auto":
-                desk.offer(start, "construct")
+                standing.offer(start, "construct")
                 self._show()
             if order.parts and not budget.until_started and not budget.spent():
                 self._search()
@@ -80,20 +80,20 @@ class Sawing:
         return self._result(start)
 
     def _search(self) -> None:
-        desk, budget, options = self.desk, self.budget, self.options
-        methods = bars if desk.order.job.is_bars else panels
+        standing, budget, options = self.standing, self.budget, self.options
+        methods = bars if standing.order.job.is_bars else panels
         ensure_compiled(budget, "bars" if methods is bars else "panels")
         rngs = (np.random.default_rng([options.seed, number]) for number in count())
         if options.method == "auto":
-            searches = methods.auto(desk, rngs, options.workers)
+            searches = methods.auto(standing, rngs, options.workers)
         else:
-            searches = [methods.named(options.method, desk, next(rngs))]
+            searches = [methods.named(options.method, standing, next(rngs))]
         with _quick_thread_switches():
             self.crew.run(searches, budget.spent)
 
     def _show(self) -> None:
-        plan, strategy, before = self.desk.plan, self.desk.strategy, self.budget.elapsed
-        if plan is self.shown or (self.options.method != "auto" and not self.desk.has_answer):
+        plan, strategy, before = self.standing.plan, self.standing.strategy, self.budget.elapsed
+        if plan is self.shown or (self.options.method != "auto" and not self.standing.has_answer):
             return
         self.shown = plan
         layout = layout_of(bars.with_fillers(plan) if plan.order.job.is_bars else plan)
@@ -111,30 +111,32 @@ class Sawing:
         if self.callback and self.callback(self._annotated(layout)) is True:
             self.budget.stop("callback")
         self.budget.note(
-            0, 0.0 if self.desk.plan.missing.any() and layout.unplaced else layout.utilization
+            0, 0.0 if self.standing.plan.missing.any() and layout.unplaced else layout.utilization
         )
 
-    def _result(self, start: Plan) -> Layout:
+    def _result(self, start: CutPlan) -> Layout:
         """A method that has not placed all it could in time falls back on the first plan."""
-        desk = self.desk
-        if desk.plan.missing.any() and not (desk.order.by_value and desk.plan.rows):
-            desk.offer(completed(desk.plan) if desk.plan.rows else start, "construct")
-        desk.has_answer = True
+        standing = self.standing
+        if standing.plan.missing.any() and not (standing.order.by_value and standing.plan.rows):
+            standing.offer(completed(standing.plan) if standing.plan.rows else start, "construct")
+        standing.has_answer = True
         self._show()
         assert self.layout is not None
-        proven = (desk.is_proven and self.layout.job.is_sawn) or not desk.order.parts
+        proven = (standing.is_proven and self.layout.job.is_sawn) or not standing.order.parts
         self.budget.stop("optimum" if proven else "converged")
         return self._annotated(self.layout)
 
     def _annotated(self, layout: Layout) -> Layout:
-        desk = self.desk
+        standing = self.standing
         statistics = statistics_of(
             self.options, self.budget, self.gains, self.history, self.crew.iterations
         )
         # The bound holds for saw cuts alone, and for plans that place all that fits.
         holds = (
             layout.job.is_sawn
-            and desk.order.parts
-            and (desk.order.by_value or not desk.plan.missing.any())
+            and standing.order.parts
+            and (standing.order.by_value or not standing.plan.missing.any())
         )
-        return with_statistics(with_notes(layout, Notes(desk.bound if holds else None)), statistics)
+        return with_statistics(
+            with_notes(layout, Notes(standing.bound if holds else None)), statistics
+        )

@@ -82,9 +82,9 @@ def _patterns() -> None:
 
 
 def _panels() -> None:
-    from nest.rect.desk import Desk
-    from nest.rect.order import Order
+    from nest.rect.grid_job import GridJob
     from nest.rect.panels import methods
+    from nest.rect.standing import Standing
 
     parts = [
         Part("long", length=7, width=2, quantity=3),
@@ -93,13 +93,13 @@ def _panels() -> None:
     stock = Stock("sheet", length=11, width=11, quantity=1)
     rngs = iter(np.random.default_rng(0).spawn(20))
     for stages, method in ((3, "wang"), (None, "ho"), (None, "genetic"), (None, "auto")):
-        desk = Desk(
-            Order(Job(parts, stock, objective="max-value", cuts="guillotine", stages=stages))
+        standing = Standing(
+            GridJob(Job(parts, stock, objective="max-value", cuts="guillotine", stages=stages))
         )
         for search in (
-            methods.auto(desk, rngs, 1)[::-1]
+            methods.auto(standing, rngs, 1)[::-1]
             if method == "auto"
-            else [methods.named(method, desk, next(rngs))]
+            else [methods.named(method, standing, next(rngs))]
         ):
             list(islice(search, 50))
     _knapsacks()
@@ -107,9 +107,9 @@ def _panels() -> None:
 
 def _bars() -> None:
     from nest.rect.bars.fills import best_codes
-    from nest.rect.order import Order
+    from nest.rect.grid_job import GridJob
 
-    order = Order(
+    order = GridJob(
         Job([Part("peg", length=2)], Stock("bar", length=9, flaws=[Flaw(start=1, end=2)]))
     )
     best_codes(order, 0, order.worths, order.most)

@@ -4,16 +4,16 @@ import numpy as np
 
 from nest.compiled import Floats, Ints, Records, Task, inlined, kernel, records
 from nest.rect.codes import Code
+from nest.rect.grid_job import GridJob
 from nest.rect.knapsack import best_fills
 from nest.rect.master import Offer, Pricing
-from nest.rect.order import Order
 
 # A flawed bar is searched at this many places, which is exact unless its grid is finer.
 MOST_PLACES = 200_000
 FILLS_A_ROUND = 30
 
 
-def best_codes(order: Order, blank: int, prices: Floats, caps: Ints, many: int = 1) -> Offer:
+def best_codes(order: GridJob, blank: int, prices: Floats, caps: Ints, many: int = 1) -> Offer:
     bar = order.blanks[blank]
     counts, most = best_fills(
         order.sizes[:, 0], prices, caps, bar.length, order.job.max_pieces, many
@@ -30,7 +30,7 @@ def best_codes(order: Order, blank: int, prices: Floats, caps: Ints, many: int =
     return Offer([code] if code else [], most)
 
 
-def _price(order: Order, blank: int, prices: Floats, caps: Ints, wanted: float) -> Task[Offer]:
+def _price(order: GridJob, blank: int, prices: Floats, caps: Ints, wanted: float) -> Task[Offer]:
     yield
     return best_codes(order, blank, prices, caps, FILLS_A_ROUND)
 
@@ -39,7 +39,7 @@ PRICING = Pricing(_price, keeps_caps=True)
 
 
 def _around_flaws(
-    order: Order, blank: int, prices: Floats, caps: Ints, pieces: int
+    order: GridJob, blank: int, prices: Floats, caps: Ints, pieces: int
 ) -> tuple[Code, float]:
     """Exact if neither `caps` nor `pieces` binds."""
     bar, whole, real = order.blanks[blank], np.int64, np.float64

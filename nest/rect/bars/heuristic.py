@@ -4,8 +4,8 @@ import numpy as np
 
 from nest.compiled import Floats, Task
 from nest.rect.bars.fills import best_codes
-from nest.rect.order import Order
-from nest.rect.plan import Pattern, Row
+from nest.rect.grid_job import GridJob
+from nest.rect.plan import CutPattern, Row
 from nest.rect.sequential import BLANKS_TRIED, cheapest_first
 
 # What a piece gains if the pattern would finish its order, and the noise on every price.
@@ -13,7 +13,7 @@ FINISHING, NOISE = 0.002, 0.001
 MOST_COPIES = 12
 
 
-def length_prices(order: Order) -> Floats:
+def length_prices(order: GridJob) -> Floats:
     """What each piece would cost from the cheapest stock for sale, with no trim at all."""
     if order.by_value:
         return order.worths / ((order.worths / order.areas).max() or 1.0)
@@ -24,7 +24,7 @@ def length_prices(order: Order) -> Floats:
 
 
 def sequential_rows(
-    order: Order, prices: Floats, goal: float, rng: np.random.Generator, to_the_end: bool = True
+    order: GridJob, prices: Floats, goal: float, rng: np.random.Generator, to_the_end: bool = True
 ) -> Task[list[Row]]:
     """Each pattern is worth `goal` times its bar at these prices, and is the most usable such.
 
@@ -55,8 +55,8 @@ def sequential_rows(
 
 
 def _most_usable(
-    rest: Order, blank: int, prices: Floats, goal: float, rng: np.random.Generator
-) -> Task[tuple[float, Pattern, int] | None]:
+    rest: GridJob, blank: int, prices: Floats, goal: float, rng: np.random.Generator
+) -> Task[tuple[float, CutPattern, int] | None]:
     """A lower goal for use only allows more patterns, so the highest one is found by halving."""
     wanted = np.minimum(
         rest.needed[rest.needed > 0, None] // np.arange(1, MOST_COPIES), rest.on_hand[blank]
@@ -76,7 +76,7 @@ def _most_usable(
         bonus = 1 + FINISHING * (caps * uses >= rest.needed)
         codes, worth = best_codes(rest, blank, noisy * useful * bonus, caps).codes, 0.0
         if codes:
-            pattern = Pattern(rest, blank, codes[0])
+            pattern = CutPattern(rest, blank, codes[0])
             worth = float((net * useful)[pattern.items] @ pattern.copies) / max(
                 cost, 1e-9 * net.max()
             )

@@ -7,21 +7,23 @@ import numpy as np
 from nest.compiled import Task
 from nest.rect.bars.fills import PRICING
 from nest.rect.bars.heuristic import length_prices, sequential_rows
-from nest.rect.desk import Desk
 from nest.rect.master import Master, Solution, whole_part
-from nest.rect.plan import Plan, Row
+from nest.rect.plan import CutPlan, Row
 from nest.rect.rounding import completed, dive, stock_cost
+from nest.rect.standing import Standing
 
 
 class Hybrid:
     """Each attempt allows itself some stock, and spends it on patterns that are cut often."""
 
-    def __init__(self, desk: Desk, rng: np.random.Generator) -> None:
-        self.desk, self.order, self.rng = desk, desk.order, rng
-        self.master = Master(desk.order, PRICING, (pattern for pattern, _ in desk.plan.rows))
+    def __init__(self, standing: Standing, rng: np.random.Generator) -> None:
+        self.standing, self.order, self.rng = standing, standing.order, rng
+        self.master = Master(
+            standing.order, PRICING, (pattern for pattern, _ in standing.plan.rows)
+        )
 
     def attempt(self) -> Task[None]:
-        order, plan = self.order, Plan(self.order, [])
+        order, plan = self.order, CutPlan(self.order, [])
         solution = yield from self.master.solve(order)
         limit = self._allowance(solution)
         while plan.missing.any() and solution.rows:
@@ -41,21 +43,21 @@ class Hybrid:
                 after = yield from self.master.solve(plan.plus(rows).rest)
             plan, solution = plan.plus(rows), after
         rows = yield from sequential_rows(plan.rest, length_prices(order), 0.98, self.rng)
-        self.desk.offer(completed(plan.plus(rows)), "hybrid")
+        self.standing.offer(completed(plan.plus(rows)), "hybrid")
         if dived := (yield from dive(self.master, order, list(plan.rows), math.inf, None)):
-            self.desk.offer(dived, "hybrid")
-        self.desk.has_answer = True
+            self.standing.offer(dived, "hybrid")
+        self.standing.has_answer = True
 
     def _allowance(self, root: Solution) -> float:
         """With free set-ups no more than the best plan takes. Otherwise, what some of them cost."""
-        setup, least = self.order.job.setup_cost, self.desk.rounded(root.cost)
+        setup, least = self.order.job.setup_cost, self.standing.rounded(root.cost)
         if setup:
             return least + setup * len(root.rows) * self.rng.uniform(0.1, 0.8) ** 2
-        best = self.desk.plan
+        best = self.standing.plan
         return stock_cost(best) if best.rows and not best.missing.any() else least
 
     def _longest_sound(
-        self, plan: Plan, rows: list[Row], limit: float
+        self, plan: CutPlan, rows: list[Row], limit: float
     ) -> Task[tuple[list[Row], Solution | None]]:
         """Drop the last patterns until the programme can meet the rest within `limit`."""
         low, high, best = 0, len(rows) + 1, None

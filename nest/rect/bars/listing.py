@@ -2,16 +2,16 @@
 
 from nest.compiled import Task
 from nest.rect.codes import Code
-from nest.rect.desk import Desk
+from nest.rect.grid_job import GridJob, earliest
 from nest.rect.integer import best_selection
-from nest.rect.order import Order, earliest
-from nest.rect.plan import Pattern, Plan
+from nest.rect.plan import CutPattern, CutPlan
+from nest.rect.standing import Standing
 
 # With set-ups each pattern is a yes or no, which branch and bound finds much harder.
 MOST_PATTERNS, MOST_WITH_SETUPS = 2000, 300
 
 
-def every_pattern(order: Order, most: int) -> list[Pattern] | None:
+def every_pattern(order: GridJob, most: int) -> list[CutPattern] | None:
     """Each set of pieces that fits a bar, in the order that ends soonest. None if over `most`."""
     lengths, grades, caps = order.sizes[:, 0].tolist(), order.grades.tolist(), order.most.tolist()
     found: list[tuple[int, Code]] = []
@@ -29,27 +29,27 @@ def every_pattern(order: Order, most: int) -> list[Pattern] | None:
                     return None
             found += [(number, code) for _, code in longer.values()]
             level = longer
-    return [Pattern(order, *each) for each in found]
+    return [CutPattern(order, *each) for each in found]
 
 
-def exactly(desk: Desk) -> Task[None]:
+def exactly(standing: Standing) -> Task[None]:
     """The least cost, and then the fewest patterns at that cost."""
-    order = desk.order
+    order = standing.order
     patterns = every_pattern(order, MOST_WITH_SETUPS if order.job.setup_cost else MOST_PATTERNS)
     yield
-    if patterns and not desk.is_proven:
-        rows, bound = best_selection(order, patterns, desk.seconds_left() / 2, strict=True)
-        desk.offer(Plan(order, rows).trimmed(), "listing")
-        desk.prove(float(order.needed @ order.worths) - bound if order.by_value else bound)
+    if patterns and not standing.is_proven:
+        rows, bound = best_selection(order, patterns, standing.seconds_left() / 2, strict=True)
+        standing.offer(CutPlan(order, rows).trimmed(), "listing")
+        standing.prove(float(order.needed @ order.worths) - bound if order.by_value else bound)
         yield
     if (
         patterns
         and len(patterns) <= MOST_WITH_SETUPS
-        and desk.is_proven
+        and standing.is_proven
         and not order.by_value
-        and len(desk.plan.rows) > 1
+        and len(standing.plan.rows) > 1
     ):
         rows, _ = best_selection(
-            order, patterns, desk.seconds_left() / 2, strict=True, at_cost=desk.plan.cost
+            order, patterns, standing.seconds_left() / 2, strict=True, at_cost=standing.plan.cost
         )
-        desk.offer(Plan(order, rows).trimmed(), "listing")
+        standing.offer(CutPlan(order, rows).trimmed(), "listing")

@@ -6,13 +6,13 @@ import numpy as np
 
 from nest.model.errors import InputError, InvalidLayoutError
 from nest.model.validate import shown
-from nest.rect.corrugator.orders import Problem
-from nest.rect.corrugator.schedule import Run, Schedule, broken_rules
+from nest.rect.corrugator.orders import CorrugatorJob
+from nest.rect.corrugator.schedule import CorrugatorRun, Schedule, broken_rules
 from nest.rect.corrugator.setups import NONE, Lister, Setups
-from nest.rect.programme import Programme
+from nest.sqp.highs import IntegerProgramme
 
 
-def best_schedule(problem: Problem, seconds: float) -> Schedule:
+def best_schedule(problem: CorrugatorJob, seconds: float) -> Schedule:
     started, listers = time.perf_counter(), [Lister(problem, roll) for roll in problem.rolls]
     found = [_worthwhile(lister, lister.setups()) for lister in listers]
     orders = np.concatenate([setups.orders for setups in found])
@@ -23,7 +23,7 @@ def best_schedule(problem: Problem, seconds: float) -> Schedule:
     # An order can be left out at a price, so that the message can name it.
     unit, count = float(scores.max()) or 1.0, len(problem.orders)
     costs = np.append(scores / unit, np.full(count, 10.0 * count))
-    programme = Programme(costs, np.ones(len(costs)))
+    programme = IntegerProgramme(costs, np.ones(len(costs)))
     for order in range(count):
         own = np.flatnonzero((orders == order).any(axis=1))
         programme.require(1, 1, [*own, len(scores) + order], 1)
@@ -75,7 +75,7 @@ def _worthwhile(lister: Lister, setups: Setups) -> Setups:
 
 
 def _schedule(
-    problem: Problem, listers: list[Lister], chosen: list[Setups], gap: float
+    problem: CorrugatorJob, listers: list[Lister], chosen: list[Setups], gap: float
 ) -> Schedule:
     runs, cost, paper, made = [], 0.0, 0.0, 0.0
     for lister, setups in sorted(
@@ -93,7 +93,9 @@ def _schedule(
                 {name: int(each[k]) for k, name in names.items()}
                 for each in (lanes, blanks[row, run])
             ]
-            runs.append(Run(roll.name, round(float(setups.lengths[row, run]), 9), trim, *counts))
+            runs.append(
+                CorrugatorRun(roll.name, round(float(setups.lengths[row, run]), 9), trim, *counts)
+            )
     for fault in broken_rules(problem, runs):
         raise InvalidLayoutError(f"the schedule failed its check: {fault}.")
     return Schedule(problem.units, cost, made / paper, gap, tuple(runs))

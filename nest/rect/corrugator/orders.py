@@ -14,7 +14,7 @@ FORMAT = "nest-corrugator/1"
 
 
 @dataclass(frozen=True)
-class Order:
+class BlankOrder:
     """Blanks with their `width` across the roll, of which `quantity` to `most` may be made."""
 
     name: str
@@ -36,8 +36,8 @@ class Roll:
 
 
 @dataclass(frozen=True)
-class Problem:
-    orders: tuple[Order, ...]
+class CorrugatorJob:
+    orders: tuple[BlankOrder, ...]
     rolls: tuple[Roll, ...]
     units: str | None
     knives: int
@@ -48,7 +48,7 @@ class Problem:
     overrun_sold: bool
 
 
-def problem_from(value: object) -> Problem:
+def problem_from(value: object) -> CorrugatorJob:
     amounts = {"margin": 0, "min_run": 0, "overrun": 0.1, "run_cost": 0, "setup_cost": 0}
     others = ["format", "units", "knives", "max_lanes", "overrun_sold"]
     given = fields(value, required=["orders", "rolls"], optional=[*others, *amounts])
@@ -58,7 +58,7 @@ def problem_from(value: object) -> Problem:
         validate.number(given.get(name, default), name, least=0)
         for name, default in amounts.items()
     )
-    problem = Problem(
+    problem = CorrugatorJob(
         _listed(given, "orders", limits.CORRUGATOR_ORDERS, _order, overrun),
         _listed(given, "rolls", limits.CORRUGATOR_ROLLS, _roll, run_cost),
         clean_units(given.get("units")),
@@ -92,13 +92,13 @@ def _listed(given: dict[str, Any], field: str, most: int, make: Any, amount: flo
     return tuple(entries)
 
 
-def _order(value: object, overrun: float) -> Order:
+def _order(value: object, overrun: float) -> BlankOrder:
     given = fields(value, required=["name", "length", "width", "quantity"], optional=["overrun"])
     quantity = validate.whole(given["quantity"], "quantity", most=limits.SAWN_PARTS)
     overrun = validate.number(given.get("overrun", overrun), "overrun", least=0, most=1)
     length, width = (validate.positive(given[name], name) for name in ("length", "width"))
     most = math.floor(quantity * (1 + overrun) + 1e-6)
-    return Order(validate.text(given["name"], "name"), length, width, quantity, most)
+    return BlankOrder(validate.text(given["name"], "name"), length, width, quantity, most)
 
 
 def _roll(value: object, run_cost: float) -> Roll:

@@ -8,14 +8,14 @@ from os import PathLike
 from nest.formats.lists.csv_out import csv_of
 from nest.formats.output import write_bytes
 from nest.formats.writing import json_bytes, output_path
-from nest.rect.corrugator.orders import Problem
+from nest.rect.corrugator.orders import CorrugatorJob
 
 FORMAT = "nest-corrugator-schedule/1"
 SUFFIXES = (".json", ".csv")
 
 
 @dataclass(frozen=True)
-class Run:
+class CorrugatorRun:
     """One setting of the slitters. `lanes` and `blanks` are by order; `trim` is across the roll."""
 
     roll: str
@@ -33,7 +33,7 @@ class Schedule:
     cost: float
     utilization: float
     gap: float
-    runs: tuple[Run, ...]
+    runs: tuple[CorrugatorRun, ...]
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write it as .json, or as .csv with a row for each order of each run."""
@@ -51,7 +51,7 @@ class Schedule:
         write_bytes(file, csv_of([heading, *rows]))
 
 
-def broken_rules(problem: Problem, runs: list[Run]) -> Iterator[str]:
+def broken_rules(problem: CorrugatorJob, runs: list[CorrugatorRun]) -> Iterator[str]:
     orders = {order.name: order for order in problem.orders}
     rolls = {roll.name: roll for roll in problem.rolls}
     made, used = Counter[str](), dict.fromkeys(rolls, 0.0)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nest.rect.corrugator.orders import Problem, Roll
+from nest.rect.corrugator.orders import CorrugatorJob, Roll
 
 Array = Any
 # Stands in a list of orders where a set-up has fewer than three.
@@ -30,7 +30,7 @@ class Setups(NamedTuple):
 
 
 class Lister:
-    def __init__(self, problem: Problem, roll: Roll) -> None:
+    def __init__(self, problem: CorrugatorJob, roll: Roll) -> None:
         self.problem, self.roll = problem, roll
         rows = [(o.length, o.width, o.quantity, o.most) for o in problem.orders] + [(1, 0, 0, 0)]
         self.length, self.width, self.needed, self.most = np.array(rows, float).T

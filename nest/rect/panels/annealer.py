@@ -1,4 +1,4 @@
-"""Loads some sheets into the shop, cools ruin and recreate over them, and reads back the best."""
+"""Loads some sheets into the anneal, cools ruin and recreate over them, and reads back the best."""
 
 import math
 from typing import NamedTuple
@@ -10,9 +10,9 @@ from nest.compiled import Ints, Records, Task, records
 from nest.compiled.random import random_state
 from nest.model import limits
 from nest.rect.codes import Code
-from nest.rect.order import Order
+from nest.rect.grid_job import GridJob
+from nest.rect.panels.anneal_state import AnnealState, new_nodes, new_sheets, new_spaces
 from nest.rect.panels.recreate import recreate
-from nest.rect.panels.shop import Shop, new_nodes, new_sheets, new_spaces
 
 WORK_A_CALL = 1_500_000
 MOST_SYMBOLS = 1_500_000
@@ -35,7 +35,7 @@ class Slot(NamedTuple):
 class Annealer:
     def __init__(
         self,
-        order: Order,
+        order: GridJob,
         slots: list[Slot],
         loose: Ints,
         on_hand: Ints,
@@ -80,7 +80,7 @@ class Annealer:
             new_nodes(symbols),
             np.zeros(count, np.int64),
         )
-        self.shop = Shop(
+        self.anneal = AnnealState(
             state,
             items,
             variants,
@@ -97,7 +97,7 @@ class Annealer:
 
     @property
     def is_whole(self) -> bool:
-        return bool(self.shop.state["best_unplaced"][0] == 0)
+        return bool(self.anneal.state["best_unplaced"][0] == 0)
 
     @property
     def has_news(self) -> bool:
@@ -107,17 +107,17 @@ class Annealer:
         """`effort` is the work for each piece. With none, it only fills the gaps."""
         total, state, hastens = (
             max(effort * self.pieces, 1.0),
-            self.shop.state,
+            self.anneal.state,
             self.purpose != "simpler",
         )
         while self.work < total and not (hastens and self.is_whole):
             state["temperature"] = self.weight * HOT * (COLD / HOT) ** (self.work / total)
-            recreate(self.shop, int(min(WORK_A_CALL, total / 8 + 1)), hastens)
+            recreate(self.anneal, int(min(WORK_A_CALL, total / 8 + 1)), hastens)
             self.work += max(int(state["work"][0]), 1)
             yield
 
     def best(self) -> list[Slot]:
-        self.read, best = self._standing, self.shop.best
+        self.read, best = self._standing, self.anneal.best
         return [
             Slot(
                 int(row["blank"]),
@@ -132,7 +132,7 @@ class Annealer:
 
     @property
     def _standing(self) -> tuple[float, int]:
-        return float(self.shop.state["best_unplaced"][0]), int(self.shop.state["best_trims"][0])
+        return float(self.anneal.state["best_unplaced"][0]), int(self.anneal.state["best_trims"][0])
 
     def _blanks(self, slots: list[Slot], on_hand: Ints) -> Records:
         order, real = self.order, np.float64

@@ -14,10 +14,10 @@ from nest.compiled import Floats, Records, Task, inlined, kernel, records, subro
 from nest.compiled.bundle import Bundle
 from nest.compiled.random import RandomState, below, random_state, uniform
 from nest.rect.codes import code_from
-from nest.rect.desk import Desk
-from nest.rect.order import Order
-from nest.rect.plan import Pattern, Plan
+from nest.rect.grid_job import GridJob
+from nest.rect.plan import CutPattern, CutPlan
 from nest.rect.sequential import at_once
+from nest.rect.standing import Standing
 
 Genes = NDArray[np.int32]
 # The paper's settings.
@@ -37,8 +37,8 @@ class Decoder(Bundle):
     random: RandomState
 
 
-def evolve(desk: Desk, rng: np.random.Generator) -> Task[None]:
-    order = desk.order
+def evolve(standing: Standing, rng: np.random.Generator) -> Task[None]:
+    order = standing.order
     decoder = _decoder(order, at_once(order), rng)
     sheets, genes = len(decoder.sheets), len(decoder.seen)
     size = max(min(POPULATION_A_GENE * genes, MOST_GENES_IN_ALL // genes), 20)
@@ -62,9 +62,9 @@ def evolve(desk: Desk, rng: np.random.Generator) -> Task[None]:
             if fitness[0] < best - 1e-12:
                 best, stale = fitness[0], 0
                 _rate(decoder, population[:1], fitness[:1])
-                desk.offer(_plan_of(order, decoder), "genetic")
-                desk.has_answer = True
-        if stale >= STALE_PHASES or desk.is_proven:
+                standing.offer(_plan_of(order, decoder), "genetic")
+                standing.has_answer = True
+        if stale >= STALE_PHASES or standing.is_proven:
             return
 
 
@@ -76,7 +76,7 @@ def _random(rng: np.random.Generator, count: int, sheets: int, genes: int) -> Ge
     return np.hstack([rng.permuted(each, axis=1) for each in parts])
 
 
-def _decoder(order: Order, start: Plan, rng: np.random.Generator) -> Decoder:
+def _decoder(order: GridJob, start: CutPlan, rng: np.random.Generator) -> Decoder:
     """There are as many of each sheet as might be needed, going by the first plan."""
     whole, real = np.int64, np.float64
     used = sum(count * pattern.areas[0] for pattern, count in start.rows)
@@ -118,16 +118,16 @@ def _decoder(order: Order, start: Plan, rng: np.random.Generator) -> Decoder:
     )
 
 
-def _plan_of(order: Order, decoder: Decoder) -> Plan:
+def _plan_of(order: GridJob, decoder: Decoder) -> CutPlan:
     rows = []
     for index, blank in enumerate(decoder.sheets["blank"].tolist()):
         own = decoder.pieces[decoder.pieces["sheet"] == index]
         corners = np.column_stack([own["x"], own["y"]])
         boxes = np.hstack([corners, corners + order.sizes[own["variant"]]]).tolist()
         rows.append(
-            (Pattern(order, blank, code_from(boxes, own["variant"].tolist(), 0.0, 0) or ()), 1)
+            (CutPattern(order, blank, code_from(boxes, own["variant"].tolist(), 0.0, 0) or ()), 1)
         )
-    return Plan(order, rows)
+    return CutPlan(order, rows)
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 
 from nest.compiled import Floats, Ints, Records, Task, kernel, records
 from nest.rect.codes import ACROSS, ALONG, Code, block, joined
-from nest.rect.order import Panel
+from nest.rect.grid_job import Panel
 from nest.rect.panels.points import below
 from nest.rect.panels.tables import affordable_grid, stretches
 

@@ -8,17 +8,17 @@ import numpy as np
 
 from nest.compiled import Floats, Ints, Task
 from nest.rect.codes import Code, tidied, tree_of
-from nest.rect.desk import Desk
+from nest.rect.grid_job import GridJob
 from nest.rect.integer import best_selection
 from nest.rect.knapsack import best_fills
 from nest.rect.master import Offer, Pricing
-from nest.rect.order import Order
 from nest.rect.panels import genetic, ho, rodrigo, tables, wang
 from nest.rect.panels.reshuffle import Reshuffler
 from nest.rect.panels.two_stage import two_stages
-from nest.rect.plan import Pattern, Plan
+from nest.rect.plan import CutPattern, CutPlan
 from nest.rect.rounding import column_generation
 from nest.rect.sequential import Maker, sheet_by_sheet
+from nest.rect.standing import Standing
 
 # Additions in a table: for one sheet, and for each of the many patterns of an order.
 TABLE_WORK, PRICING_WORK = 6e9, 2e7
@@ -30,64 +30,67 @@ MOST_ITEMS, LEAST_MEAN_QUANTITY = 400, 4
 Searches = list[Task[None]]
 
 
-def auto(desk: Desk, rngs: Iterator[np.random.Generator], workers: int) -> Searches:
-    order, searches = desk.order, []
+def auto(standing: Standing, rngs: Iterator[np.random.Generator], workers: int) -> Searches:
+    order, searches = standing.order, []
     if _is_one_sheet(order):
-        searches.append(_one_sheet(desk, exactly=True))
+        searches.append(_one_sheet(standing, exactly=True))
     elif not order.has_roll and order.needed.any() and len(order.parts) <= MOST_ITEMS:
         dives = 300 if order.needed.mean() >= LEAST_MEAN_QUANTITY else 0
         searches += (
-            [column_generation(desk, PRICING, next(rngs), dives)]
+            [column_generation(standing, PRICING, next(rngs), dives)]
             if dives or len(order.parts) < 30
             else []
         )
-    return searches + [Reshuffler(desk, next(rngs)).run() for _ in range(workers)]
+    return searches + [Reshuffler(standing, next(rngs)).run() for _ in range(workers)]
 
 
-def _is_one_sheet(order: Order) -> bool:
+def _is_one_sheet(order: GridJob) -> bool:
     return order.by_value and order.on_hand.sum() == 1 and not order.has_roll
 
 
-def _offer(desk: Desk, code: Code, strategy: str) -> None:
-    pattern = Pattern(desk.order, 0, code).within(desk.order.most)
-    desk.offer(
-        Plan(desk.order, [(Pattern(desk.order, 0, tidied(desk.order.sizes, pattern.code)), 1)]),
+def _offer(standing: Standing, code: Code, strategy: str) -> None:
+    pattern = CutPattern(standing.order, 0, code).within(standing.order.most)
+    standing.offer(
+        CutPlan(
+            standing.order,
+            [(CutPattern(standing.order, 0, tidied(standing.order.sizes, pattern.code)), 1)],
+        ),
         strategy,
     )
 
 
-def _value(order: Order, code: Code, prices: Floats) -> float:
+def _value(order: GridJob, code: Code, prices: Floats) -> float:
     return float(sum(prices[order.items[symbol]] for symbol in code if symbol >= 0))
 
 
-def _one_sheet(desk: Desk, exactly: bool) -> Task[None]:
+def _one_sheet(standing: Standing, exactly: bool) -> Task[None]:
     """The dynamic programme and then, if its pattern has too many of a part, Wang's build."""
-    order, panel = desk.order, desk.order.panel(0)
+    order, panel = standing.order, standing.order.panel(0)
     offer = two_stages(panel, order.worths, order.most)
     for code in offer.codes:
-        _offer(desk, code, "two-stage")
+        _offer(standing, code, "two-stage")
     if 0 < order.stages <= 2:
-        desk.prove(offer.most)
+        standing.prove(offer.most)
     else:
         code, is_best = yield from tables.best_pattern(panel, order.worths, TABLE_WORK)
-        _offer(desk, code, "guillotine")
-        desk.prove(_value(order, code, order.worths) if is_best else math.inf)
-    desk.has_answer = True
+        _offer(standing, code, "guillotine")
+        standing.prove(_value(order, code, order.worths) if is_best else math.inf)
+    standing.has_answer = True
     search = (
         None
-        if desk.is_proven or not exactly
+        if standing.is_proven or not exactly
         else (yield from wang.new_search(panel, order.worths, order.most))
     )
     going = search is not None
     while search and going:
-        going = search.advance(desk.plan.value, order.step)
-        if search.value > desk.plan.value:
-            _offer(desk, search.code, "wang")
-        desk.prove(max(search.bound, desk.plan.value))
+        going = search.advance(standing.plan.value, order.step)
+        if search.value > standing.plan.value:
+            _offer(standing, search.code, "wang")
+        standing.prove(max(search.bound, standing.plan.value))
         yield
 
 
-def _price(order: Order, blank: int, prices: Floats, caps: Ints, wanted: float) -> Task[Offer]:
+def _price(order: GridJob, blank: int, prices: Floats, caps: Ints, wanted: float) -> Task[Offer]:
     """Two stages are quick to find, and mostly good enough until the last rounds."""
     panel, prices = order.panel(blank), prices * (caps > 0)
     offer = two_stages(panel, prices, caps, many=4)
@@ -103,29 +106,29 @@ def _price(order: Order, blank: int, prices: Floats, caps: Ints, wanted: float) 
 PRICING = Pricing(_price, keeps_caps=False)
 
 
-def _by_ho(order: Order, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
+def _by_ho(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
     return ho.normal_pattern(
         (yield from ho.sections_of(order.panel(blank), prices * (caps > 0))), order.items
     )
 
 
-def _by_two_stages(order: Order, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
+def _by_two_stages(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
     yield
     return next(iter(two_stages(order.panel(blank), prices, caps).codes), ())
 
 
-def _by_table(order: Order, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
+def _by_table(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
     return (
         yield from tables.best_pattern(order.panel(blank), prices * (caps > 0), 10 * PRICING_WORK)
     ).code
 
 
 def _by_wang(
-    order: Order, blank: int, prices: Floats, caps: Ints, to_beat: float = 0.0
+    order: GridJob, blank: int, prices: Floats, caps: Ints, to_beat: float = 0.0
 ) -> Task[Code]:
     """The best within a little work."""
     start = (
-        Pattern(order, blank, (yield from _by_two_stages(order, blank, prices, caps)))
+        CutPattern(order, blank, (yield from _by_two_stages(order, blank, prices, caps)))
         .within(caps)
         .code
     )
@@ -138,12 +141,12 @@ def _by_wang(
     return search.code if search and search.value > value else start
 
 
-def _by_area(order: Order, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
+def _by_area(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
     """Haessler and Sweeney's proposal: choose pieces by area, and let Wang's build fit them.
 
     The area is lowered until it does. The best part of a choice that failed is kept too.
     """
-    panel, best = order.panel(blank), Pattern(order, blank, ())
+    panel, best = order.panel(blank), CutPattern(order, blank, ())
     areas, room = order.areas.astype(np.int64), panel.length * panel.width
     caps = caps * np.isin(np.arange(len(caps)), panel.items[panel.fitting])
     for _ in range(CANDIDATES):
@@ -154,21 +157,21 @@ def _by_area(order: Order, blank: int, prices: Floats, caps: Ints) -> Task[Code]
         if not fills or fills[0] @ prices <= value * (1 + 1e-9):
             break
         code = yield from _by_wang(order, blank, prices, fills[0], value)
-        best = Pattern(order, blank, code) if _value(order, code, prices) > value else best
+        best = CutPattern(order, blank, code) if _value(order, code, prices) > value else best
         room = int(fills[0] @ areas) - 1 - room // (10 * CANDIDATES)
     return best.code
 
 
-def _in_turn(desk: Desk, make: Maker, name: str) -> Task[None]:
-    desk.offer((yield from sheet_by_sheet(desk.order, make)), name)
+def _in_turn(standing: Standing, make: Maker, name: str) -> Task[None]:
+    standing.offer((yield from sheet_by_sheet(standing.order, make)), name)
 
 
-def listed_patterns(order: Order) -> Iterator[Pattern]:
+def listed_patterns(order: GridJob) -> Iterator[CutPattern]:
     """Rodrigo's patterns within the limit on stages, each set of pieces once."""
     seen = set()
     for blank in range(len(order.blanks)):
         for code in islice(rodrigo.codes_on(order, blank), MOST_LISTED // len(order.blanks)):
-            pattern = Pattern(order, blank, code)
+            pattern = CutPattern(order, blank, code)
             if (
                 code
                 and pattern.key not in seen
@@ -178,24 +181,24 @@ def listed_patterns(order: Order) -> Iterator[Pattern]:
                 yield pattern
 
 
-def _from_list(desk: Desk) -> Task[None]:
+def _from_list(standing: Standing) -> Task[None]:
     patterns = []
-    for pattern in listed_patterns(desk.order):
+    for pattern in listed_patterns(standing.order):
         patterns.append(pattern)
         if len(patterns) % 200 == 0:
             yield
     if patterns:
-        rows, _ = best_selection(desk.order, patterns, desk.seconds_left())
-        desk.offer(Plan(desk.order, rows).trimmed(), "rodrigo")
+        rows, _ = best_selection(standing.order, patterns, standing.seconds_left())
+        standing.offer(CutPlan(standing.order, rows).trimmed(), "rodrigo")
 
 
-def named(name: str, desk: Desk, rng: np.random.Generator) -> Task[None]:
-    if name in ("guillotine", "wang") and _is_one_sheet(desk.order):
-        return _one_sheet(desk, exactly=name == "wang")
+def named(name: str, standing: Standing, rng: np.random.Generator) -> Task[None]:
+    if name in ("guillotine", "wang") and _is_one_sheet(standing.order):
+        return _one_sheet(standing, exactly=name == "wang")
     others: dict[str, Callable[[], Task[None]]] = {
-        "rodrigo": lambda: _from_list(desk),
-        "genetic": lambda: genetic.evolve(desk, rng),
-        "columns": lambda: column_generation(desk, PRICING, rng),
+        "rodrigo": lambda: _from_list(standing),
+        "genetic": lambda: genetic.evolve(standing, rng),
+        "columns": lambda: column_generation(standing, PRICING, rng),
     }
     makers: dict[str, Maker] = {
         "ho": _by_ho,
@@ -204,4 +207,4 @@ def named(name: str, desk: Desk, rng: np.random.Generator) -> Task[None]:
         "wang": _by_wang,
         "area-knapsack": _by_area,
     }
-    return _in_turn(desk, makers[name], name) if name in makers else others[name]()
+    return _in_turn(standing, makers[name], name) if name in makers else others[name]()

@@ -9,10 +9,10 @@ import numpy as np
 
 from nest.compiled import Ints, Task
 from nest.rect.codes import ALONG, Code, code_of, joined, tidied, tree_of
-from nest.rect.desk import Desk
 from nest.rect.panels.annealer import Annealer, Slot
-from nest.rect.plan import Pattern, Plan, Row
+from nest.rect.plan import CutPattern, CutPlan, Row
 from nest.rect.sequential import in_columns
+from nest.rect.standing import Standing
 
 # A goal takes in sheets until it has about this many pieces.
 ENOUGH_PIECES = 400
@@ -22,7 +22,7 @@ FIRST_EFFORT, MOST_EFFORT = 3_000, 400_000
 PATIENCE = 1.5e8
 
 
-class Goal(NamedTuple):
+class ReshuffleGoal(NamedTuple):
     """If `slots` take the `loose` pieces, they and the `rest` make a better plan.
 
     More sheets may be opened for `money`. `tail` is the part of a roll that stays as it is.
@@ -35,26 +35,29 @@ class Goal(NamedTuple):
     tail: Code = ()
 
 
-Move = Callable[[Plan], Goal | None]
+Move = Callable[[CutPlan], ReshuffleGoal | None]
 
 
 class Reshuffler:
-    def __init__(self, desk: Desk, rng: np.random.Generator) -> None:
-        self.desk, self.order, self.rng = desk, desk.order, rng
+    def __init__(self, standing: Standing, rng: np.random.Generator) -> None:
+        self.standing, self.order, self.rng = standing, standing.order, rng
         self.spent, self.failures = Counter[Move](), Counter[Move]()
         self.step = 0.1  # the share of the last sheet to take off
 
     def run(self) -> Task[None]:
-        desk, idle = self.desk, 0.0
-        yield from self._pursue(self._anew(desk.plan), 0, "construct")
-        desk.has_answer = True
-        while (shares := self._open_moves(desk.plan)) and not (
-            desk.is_proven and idle > self._patience()
+        standing, idle = self.standing, 0.0
+        yield from self._pursue(self._anew(standing.plan), 0, "construct")
+        standing.has_answer = True
+        while (shares := self._open_moves(standing.plan)) and not (
+            standing.is_proven and idle > self._patience()
         ):
-            move, before = min(shares, key=lambda each: self.spent[each] / shares[each]), desk.plan
+            move, before = (
+                min(shares, key=lambda each: self.spent[each] / shares[each]),
+                standing.plan,
+            )
             effort = min(FIRST_EFFORT * 2 ** (self.failures[move] / 2), MOST_EFFORT)
             work = 1e6 + (yield from self._pursue(move(before), effort, move.__name__[1:]))
-            gained = desk.plan.beats(before, 5)
+            gained = standing.plan.beats(before, 5)
             self.spent[move] += int(work)
             self.failures[move] = (
                 max(self.failures[move] - 1, 0) if gained else min(self.failures[move] + 1, 40)
@@ -63,20 +66,20 @@ class Reshuffler:
                 self.step = min(2 * self.step, 0.3) if gained else max(self.step / 2, 0.004)
             idle = 0.0 if gained else idle + work
             yield from self._pursue(
-                self._fillers(desk.plan) if gained or idle == work else None, 0, "fillers"
+                self._fillers(standing.plan) if gained or idle == work else None, 0, "fillers"
             )
             yield
 
     def _patience(self) -> float:
-        pieces = sum(len(pattern.code) for pattern, _ in self.desk.plan.rows) / 2
+        pieces = sum(len(pattern.code) for pattern, _ in self.standing.plan.rows) / 2
         return (
             0.0
-            if self.order.by_value and len(self.desk.plan.rows) == 1
+            if self.order.by_value and len(self.standing.plan.rows) == 1
             else PATIENCE * min(pieces / 100, 1.0)
         )
 
-    def _open_moves(self, plan: Plan) -> dict[Move, float]:
-        order, proven, shares = self.order, self.desk.is_proven, dict[Move, float]()
+    def _open_moves(self, plan: CutPlan) -> dict[Move, float]:
+        order, proven, shares = self.order, self.standing.is_proven, dict[Move, float]()
         if plan.missing.any() and not proven:
             return {self._fuller: 1.0}
         if plan.rows and (not proven or order.by_value):
@@ -87,60 +90,60 @@ class Reshuffler:
             shares[self._shorter] = 0.7
         return shares | {self._simpler: 0.05} if plan.rows else shares
 
-    def _pursue(self, goal: Goal | None, effort: float, strategy: str) -> Task[float]:
+    def _pursue(self, goal: ReshuffleGoal | None, effort: float, strategy: str) -> Task[float]:
         """Returns the work done."""
         if goal is None:
             return 0.0
-        desk, before = self.desk, self.desk.plan
-        on_hand = Plan(self.order, goal.rest).spare_stock
+        standing, before = self.standing, self.standing.plan
+        on_hand = CutPlan(self.order, goal.rest).spare_stock
         annealer = Annealer(
             self.order, goal.slots, goal.loose, on_hand, goal.money, strategy, self.rng
         )
         for _ in annealer.run(effort):
             if annealer.has_news and (strategy == "fuller" or annealer.is_whole):
-                desk.offer(self._joined(goal, annealer), strategy)
-                before = desk.plan
-            if desk.plan.beats(before, 3) or (desk.is_proven and strategy == "fuller"):
+                standing.offer(self._joined(goal, annealer), strategy)
+                before = standing.plan
+            if standing.plan.beats(before, 3) or (standing.is_proven and strategy == "fuller"):
                 break
             yield
         if annealer.has_news:
-            desk.offer(self._joined(goal, annealer), strategy)
+            standing.offer(self._joined(goal, annealer), strategy)
         return annealer.work
 
-    def _joined(self, goal: Goal, annealer: Annealer) -> Plan:
+    def _joined(self, goal: ReshuffleGoal, annealer: Annealer) -> CutPlan:
         order, rows = self.order, list(goal.rest)
         for slot in annealer.best():
             code = tidied(order.sizes, slot.code)
             rows.append(
                 (
-                    Pattern(
+                    CutPattern(
                         order, slot.blank, joined(ALONG, (goal.tail, code)) if slot.above else code
                     ),
                     slot.copies,
                 )
             )
-        plan = Plan(order, rows)
+        plan = CutPlan(order, rows)
         if plan.rows and len(plan.rows[-1][0].code) > ENOUGH_PIECES:  # Goals shorten it slowly.
             *others, (last, count) = plan.rows
-            return Plan(order, [*others, (in_columns(last), count)])
+            return CutPlan(order, [*others, (in_columns(last), count)])
         return plan
 
-    def _anew(self, plan: Plan) -> Goal | None:
+    def _anew(self, plan: CutPlan) -> ReshuffleGoal | None:
         """Start from nothing, where the order is small enough."""
         order = self.order
         if order.by_value or order.has_roll or order.needed.sum() > 10 * ENOUGH_PIECES:
             return None
-        return Goal([], [], order.needed, plan.cost * 1.5)
+        return ReshuffleGoal([], [], order.needed, plan.cost * 1.5)
 
-    def _fuller(self, plan: Plan) -> Goal:
+    def _fuller(self, plan: CutPlan) -> ReshuffleGoal:
         rest, slots = self._singles(plan)
-        return Goal(rest, slots, plan.missing, math.inf)
+        return ReshuffleGoal(rest, slots, plan.missing, math.inf)
 
-    def _cheaper(self, plan: Plan) -> Goal | None:
+    def _cheaper(self, plan: CutPlan) -> ReshuffleGoal | None:
         order, plan = self.order, plan.within(self.order.needed)
         rest, slots = self._singles(plan)
         money = (
-            sum(Pattern(order, slot.blank, slot.code).cost for slot in slots)
+            sum(CutPattern(order, slot.blank, slot.code).cost for slot in slots)
             - max(order.step, 1e-6 * plan.cost) * 0.999
         )
         sheets = [k for k, blank in enumerate(order.blanks) if not blank.stock.is_roll]
@@ -160,9 +163,11 @@ class Reshuffler:
         for slot in {slots[gone], *rolls}:
             slots.remove(slot)
             loose += self._counts(slot.code)
-        return Goal(rest, slots, loose, money - sum(order.prices[slot.blank] for slot in slots))
+        return ReshuffleGoal(
+            rest, slots, loose, money - sum(order.prices[slot.blank] for slot in slots)
+        )
 
-    def _merged(self, plan: Plan) -> Goal | None:
+    def _merged(self, plan: CutPlan) -> ReshuffleGoal | None:
         """Two patterns on the same stock become one, and others take what is left over."""
         rows = sorted(plan.rows, key=lambda row: row[1] * self.rng.uniform(0.3, 1))
         (first, uses), *others = rows
@@ -172,9 +177,11 @@ class Reshuffler:
         second, more = alike[0]
         rest, slots = self._some([row for row in others if row[0] is not second])
         loose = uses * self._counts(first.code) + more * self._counts(second.code)
-        return Goal(rest, [*slots, self._slot(first, uses + more)._replace(code=())], loose)
+        return ReshuffleGoal(
+            rest, [*slots, self._slot(first, uses + more)._replace(code=())], loose
+        )
 
-    def _shorter(self, plan: Plan) -> Goal | None:
+    def _shorter(self, plan: CutPlan) -> ReshuffleGoal | None:
         order, plan = (
             self.order,
             plan.within(self.order.needed) if self.order.needed.any() else plan,
@@ -189,30 +196,34 @@ class Reshuffler:
         while tree_of(order.sizes, kept).length > length:
             kept = self._less(kept, length)
         slot = self._slot(*last)._replace(code=kept, length=length, above=ALONG if tail else 0)
-        return Goal(
+        return ReshuffleGoal(
             rest, [*slots, slot], last[1] * (self._counts(code) - self._counts(kept)), tail=tail
         )
 
-    def _simpler(self, plan: Plan) -> Goal | None:
+    def _simpler(self, plan: CutPlan) -> ReshuffleGoal | None:
         return (
-            Goal(*self._held(plan), np.zeros_like(plan.missing)) if self._is_small(plan) else None
+            ReshuffleGoal(*self._held(plan), np.zeros_like(plan.missing))
+            if self._is_small(plan)
+            else None
         )
 
-    def _fillers(self, plan: Plan) -> Goal | None:
+    def _fillers(self, plan: CutPlan) -> ReshuffleGoal | None:
         left = self.order.most - np.maximum(plan.counts, self.order.needed)
-        return Goal(*self._held(plan, every=True), left) if left.any() and plan.rows else None
+        return (
+            ReshuffleGoal(*self._held(plan, every=True), left) if left.any() and plan.rows else None
+        )
 
-    def _is_small(self, plan: Plan) -> bool:
+    def _is_small(self, plan: CutPlan) -> bool:
         return all(len(pattern.code) < 4 * ENOUGH_PIECES for pattern, _ in plan.rows)
 
-    def _held(self, plan: Plan, every: bool = False) -> tuple[list[Row], list[Slot]]:
+    def _held(self, plan: CutPlan, every: bool = False) -> tuple[list[Row], list[Slot]]:
         """Some rows as slots, with the last one kept to the length that it has."""
         *others, last = plan.rows
         rest, slots = ([], [self._slot(*row) for row in others]) if every else self._some(others)
         length = self._slot(*last).length if self.order.by_value else last[0].extent[0]
         return rest, [*slots, self._slot(*last)._replace(length=length)]
 
-    def _slot(self, pattern: Pattern, count: int) -> Slot:
+    def _slot(self, pattern: CutPattern, count: int) -> Slot:
         blank = self.order.blanks[pattern.blank]
         length = pattern.extent[0] if blank.stock.is_roll else blank.length
         return Slot(pattern.blank, count, length, pattern.code, 0)
@@ -223,7 +234,7 @@ class Reshuffler:
         taken = int(np.searchsorted(np.cumsum([len(p.code) for p, _ in rows]), 2 * ENOUGH_PIECES))
         return rows[taken:], [self._slot(*row) for row in rows[:taken]]
 
-    def _singles(self, plan: Plan) -> tuple[list[Row], list[Slot]]:
+    def _singles(self, plan: CutPlan) -> tuple[list[Row], list[Slot]]:
         """Single sheets up to enough pieces, the emptiest first; and the other rows."""
         sheets = [
             (p.fullness * self.rng.uniform(0.9, 1) + 0.03 * k, p)

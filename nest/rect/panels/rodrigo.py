@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from itertools import product
 
 from nest.rect.codes import ACROSS, ALONG, Code, block, joined
-from nest.rect.order import Order
+from nest.rect.grid_job import GridJob
 
 # A variant, and its copies along and across the sheet.
 Block = tuple[int, int, int]
 
 
-def codes_on(order: Order, blank: int) -> Iterator[Code]:
+def codes_on(order: GridJob, blank: int) -> Iterator[Code]:
     """In the paper's order. The same pieces may come more than once."""
     sizes, length, width = (
         order.sizes.tolist(),

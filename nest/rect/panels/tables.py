@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from nest.compiled import Floats, Ints, Task, inlined, kernel
 from nest.rect.codes import ACROSS, ALONG, Code, tree_of
-from nest.rect.order import Panel
+from nest.rect.grid_job import Panel
 from nest.rect.panels.points import normal_points, raster_points, rests_of
 
 Rests = NDArray[np.int16]

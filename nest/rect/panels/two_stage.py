@@ -5,8 +5,8 @@ import numpy as np
 from nest.compiled import Floats, Ints
 from nest.rect import knapsack
 from nest.rect.codes import ACROSS, ALONG, Code, joined
+from nest.rect.grid_job import Panel
 from nest.rect.master import Offer
-from nest.rect.order import Panel
 
 
 def two_stages(panel: Panel, prices: Floats, caps: Ints, many: int = 1) -> Offer:
@@ -40,7 +40,7 @@ def _strips_along(
     lots = knapsack.lots_of(lengths, prices[items], caps[items], extent)
     if len(lots) == 0:
         return []
-    table = knapsack.Table(lots, len(variants), extent)
+    table = knapsack.FillTable(lots, len(variants), extent)
     values = table.value_of_first()
     strips = np.flatnonzero(np.diff(values, prepend=0.0) > 0)
     within, between = (ALONG, ACROSS)[:: 1 - 2 * axis]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from nest.compiled import Floats, Ints, Record, Records, Task, inlined, kernel, records, subroutine
 from nest.compiled.bundle import Bundle
 from nest.rect.codes import ACROSS, ALONG, Code
-from nest.rect.order import Panel
+from nest.rect.grid_job import Panel
 from nest.rect.panels.points import below, rests_of
 from nest.rect.panels.tables import Grid, Rests, any_stages, grid_of, raise_row, stretches
 

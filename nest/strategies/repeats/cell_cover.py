@@ -15,8 +15,8 @@ from nest.geometry.plan import Counts
 from nest.geometry.problem import Problem
 from nest.geometry.sheet_types import SheetType
 from nest.model.shapes import Array
+from nest.sqp.highs import solved_linear
 from nest.strategies.repeats.cell_search import FEW_PARTS, CellSearch
-from nest.strategies.repeats.linear import solved_linear
 
 LEAST_REPEATS, MOST_KINDS, MOST_CELLS = 4, 60, 150
 # Parts in a cell that repeats both ways, and in one that spans the stock.

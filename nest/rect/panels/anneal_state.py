@@ -22,7 +22,7 @@ class Sheets(Bundle):
 
 
 @dataclass(frozen=True, eq=False)
-class Shop(Bundle):
+class AnnealState(Bundle):
     """All that the kernels of ruin and recreate read and write."""
 
     state: Records
@@ -90,16 +90,16 @@ def new_nodes(symbols: int) -> Records:
 
 
 @subroutine
-def survey(shop: Shop, index: int) -> None:
+def survey(anneal: AnnealState, index: int) -> None:
     """List the spaces of a slot that hold the smallest piece, and count its trimming cuts."""
-    slot, code, nodes = shop.now.slots[index], shop.now.codes[index], shop.nodes
+    slot, code, nodes = anneal.now.slots[index], anneal.now.codes[index], anneal.nodes
     slot.spaces = slot.trims = 0
     slot.largest = 0.0
-    shop.state[0].work += 10 + slot.symbols
+    anneal.state[0].work += 10 + slot.symbols
     for at in range(slot.symbols):
         node, symbol = nodes[at], code[at]
         if symbol >= 0:
-            node.length, node.width = shop.variants[symbol].length, shop.variants[symbol].width
+            node.length, node.width = anneal.variants[symbol].length, anneal.variants[symbol].width
             node.start, node.stages = at, 0
             continue
         other = nodes[at - 1].start - 1
@@ -116,7 +116,7 @@ def survey(shop: Shop, index: int) -> None:
             slot.trims += first.length != second.length
     if slot.symbols == 0:
         if slot.blank >= 0:
-            _note_space(shop, index, -1, ALONG, slot.length, slot.width, 0.0, 0.0)
+            _note_space(anneal, index, -1, ALONG, slot.length, slot.width, 0.0, 0.0)
         return
     root = nodes[slot.symbols - 1]
     root.most_length, root.most_width = slot.length, slot.width
@@ -124,10 +124,10 @@ def survey(shop: Shop, index: int) -> None:
     for at in range(slot.symbols - 1, -1, -1):
         node, symbol = nodes[at], code[at]
         length, width = node.most_length - node.length, node.most_width - node.width
-        if _allows(shop, at, symbol, ALONG):
-            _note_space(shop, index, at, ALONG, length, node.most_width, node.length, node.width)
-        if _allows(shop, at, symbol, ACROSS):
-            _note_space(shop, index, at, ACROSS, node.most_length, width, node.width, node.length)
+        if _allows(anneal, at, symbol, ALONG):
+            _note_space(anneal, index, at, ALONG, length, node.most_width, node.length, node.width)
+        if _allows(anneal, at, symbol, ACROSS):
+            _note_space(anneal, index, at, ACROSS, node.most_length, width, node.width, node.length)
         for side in range(2 if symbol < 0 else 0):
             child = nodes[nodes[at - 1].start - 1 if side else at - 1]
             child.most_length = child.length + length if symbol == ALONG else node.most_length
@@ -136,17 +136,17 @@ def survey(shop: Shop, index: int) -> None:
 
 
 @inlined
-def _allows(shop: Shop, at: int, symbol: int, join: int) -> bool:
-    node = shop.nodes[at]
+def _allows(anneal: AnnealState, at: int, symbol: int, join: int) -> bool:
+    node = anneal.nodes[at]
     return bool(
         node.stages_above + node.stages + (symbol != join) - (node.above == join)
-        <= shop.state[0].stages
+        <= anneal.state[0].stages
     )
 
 
 @inlined
 def _note_space(
-    shop: Shop,
+    anneal: AnnealState,
     index: int,
     node: int,
     join: int,
@@ -155,30 +155,30 @@ def _note_space(
     along: float,
     across: float,
 ) -> None:
-    slot, state = shop.now.slots[index], shop.state[0]
+    slot, state = anneal.now.slots[index], anneal.state[0]
     area = length * width
     slot.largest = max(slot.largest, area)
     if length >= state.least_length and width >= state.least_width and area >= state.least_area:
-        space = shop.spaces[index, slot.spaces]
+        space = anneal.spaces[index, slot.spaces]
         space.length, space.width, space.along, space.across = length, width, along, across
         space.node, space.join = node, join
         slot.spaces += 1
 
 
 @inlined
-def insert(shop: Shop, index: int, node: int, join: int, variant: int) -> None:
-    slot, code = shop.now.slots[index], shop.now.codes[index]
+def insert(anneal: AnnealState, index: int, node: int, join: int, variant: int) -> None:
+    slot, code = anneal.now.slots[index], anneal.now.codes[index]
     for at in range(slot.symbols - 1, node, -1):
         code[at + 2] = code[at]
     code[node + 1], code[node + 2] = variant, join
     slot.symbols += 2 if node >= 0 else 1
-    shop.items[shop.variants[variant].item].left -= slot.count
+    anneal.items[anneal.variants[variant].item].left -= slot.count
 
 
 @inlined
-def remove(shop: Shop, index: int, node: int, most_pieces: int) -> int:
+def remove(anneal: AnnealState, index: int, node: int, most_pieces: int) -> int:
     """Take out a node and all in it, unless that is more than `most_pieces`. Returns how many."""
-    slot, code = shop.now.slots[index], shop.now.codes[index]
+    slot, code = anneal.now.slots[index], anneal.now.codes[index]
     start, wanting = node + 1, 1
     while wanting:
         start -= 1
@@ -188,7 +188,7 @@ def remove(shop: Shop, index: int, node: int, most_pieces: int) -> int:
         return 0
     for at in range(start, node + 1):
         if code[at] >= 0:
-            shop.items[shop.variants[code[at]].item].left += slot.count
+            anneal.items[anneal.variants[code[at]].item].left += slot.count
     # The first join that finds nothing else waiting is its parent, and goes too.
     kept, waiting = start, 0
     for at in range(node + 1, slot.symbols):

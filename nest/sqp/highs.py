@@ -1,4 +1,4 @@
-"""Integer programmes in HiGHS."""
+"""Linear and integer programmes in HiGHS. scipy's interface takes half a second to import."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ def new_highs() -> Any:
     return highs
 
 
-class Programme:
+class IntegerProgramme:
     """Whole numbers from 0 up to `upper` at the least cost, under rows that are added in turn."""
 
     def __init__(self, costs: Array, upper: Array) -> None:
@@ -50,3 +50,20 @@ class Programme:
             return None, np.inf
         solution, bound = self.highs.getSolution(), float(self.highs.getInfo().mip_dual_bound)
         return [round(each) for each in solution.col_value] if solution.value_valid else None, bound
+
+
+def solved_linear(
+    costs: Array, matrix: Array, limits: Array, least: Array, most: Array
+) -> tuple[Array, Array] | None:
+    """The cheapest values in bounds with `matrix @ values <= limits`, and the rows' prices."""
+    highs, (rows, columns) = new_highs(), np.nonzero(matrix)
+    highs.addVars(len(costs), least, most)
+    highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+    starts = np.searchsorted(rows, np.arange(len(limits))).astype(np.int32)
+    entries = columns.astype(np.int32), matrix[rows, columns]
+    highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, len(rows), starts, *entries)
+    highs.run()
+    if highs.getModelStatus().name != "kOptimal":
+        return None
+    solution = highs.getSolution()
+    return np.array(solution.col_value), -np.array(solution.row_dual)

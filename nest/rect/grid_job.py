@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from nest.compiled import Floats, Ints
+from nest.geometry.angles import rooms_of, slant_needed
 from nest.model import limits
 from nest.model.errors import InputError
 from nest.model.job import Job
@@ -75,7 +76,7 @@ class Panel(NamedTuple):
         return self._replace(length=int(new[0]), width=int(new[1]), sizes=sizes)
 
 
-class Order:
+class GridJob:
     """Items are the parts that fit some stock, the largest first. A variant is one at an angle.
 
     Of each item, `needed` copies come before any saving of stock, and up to `most` may be cut.
@@ -85,10 +86,15 @@ class Order:
         self.job, self.stages, self.max_pieces = job, job.stages or 0, job.max_pieces or ENDLESS
         self.by_value = job.objective == "max-value"
         parts = sorted(job.parts, key=lambda part: -math.prod(part.size))
-        turns = [turn for item, part in enumerate(parts) for turn in _turns(item, part)]
         usable = [stock.squared() for stock in job.stock if stock.has_room(job.margin)]
+        rooms = rooms_of(usable, job.margin)
+        turns = [turn for item, part in enumerate(parts) for turn in _turns(item, part, rooms)]
         self._choose_unit(turns, usable)
-        self.blanks = [self._blank(stock) for stock in usable]
+        # An offcut that is smaller than one cell of the grid holds nothing.
+        self.blanks = [
+            each for each in map(self._blank, usable) if min(each.length, each.width) > 0
+        ]
+        usable = [blank.stock for blank in self.blanks]
         turns = [turn for turn in turns if self._fits(turn, parts[turn.item])]
         numbers = {item: k for k, item in enumerate(dict.fromkeys(turn.item for turn in turns))}
         self.parts = [parts[item] for item in numbers]
@@ -115,7 +121,7 @@ class Order:
         sheet = self.blanks[blank]
         return Panel(sheet.length, sheet.width, self.sizes, self.items, self.stages)
 
-    def rest(self, needed: Ints, most: Ints, on_hand: Ints) -> "Order":
+    def rest(self, needed: Ints, most: Ints, on_hand: Ints) -> "GridJob":
         """The same order with other quantities."""
         rest = copy.copy(self)
         rest.needed, rest.most, rest.on_hand = needed, most, on_hand
@@ -208,13 +214,15 @@ def earliest(zones: tuple[Zone, ...], start: int, length: int, grade: int) -> in
     return start
 
 
-def _turns(item: int, part: Part) -> Iterator[Turn]:
+def _turns(item: int, part: Part, rooms: Floats) -> Iterator[Turn]:
     """One for each different box. A saw cuts the box of a part that is no rectangle."""
     if part.is_bar:
         yield Turn(item, 0.0, (Fraction(0), Fraction(0)), (exact(part.size[0]), Fraction(1)))
         return
     seen = set()
-    for degrees in (0.0, 90.0) if part.rotations == "free" else part.rotations:
+    slant = slant_needed(part, rooms)
+    listed = (0.0, 90.0) if part.rotations == "free" else part.rotations
+    for degrees in listed if slant is None else [slant]:
         turned = Placement(part.name, 0, 0, degrees).apply(part.polygon)
         left, bottom, right, top = map(exact, shapely.bounds(turned).tolist())
         if (size := (right - left, top - bottom)) not in seen:

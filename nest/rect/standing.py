@@ -6,16 +6,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nest.rect.order import Order
-from nest.rect.plan import Plan
+from nest.rect.grid_job import GridJob
+from nest.rect.plan import CutPlan
 
 
-class Desk:
+class Standing:
     """`bound` is the least cost of a whole plan or, for max-value, the most value."""
 
-    def __init__(self, order: Order, seconds_left: Callable[[], float] = lambda: math.inf) -> None:
+    def __init__(
+        self, order: GridJob, seconds_left: Callable[[], float] = lambda: math.inf
+    ) -> None:
         self.order, self.seconds_left = order, seconds_left
-        self.plan, self.strategy = Plan(order, []), "start"
+        self.plan, self.strategy = CutPlan(order, []), "start"
         self.bound = math.inf if order.by_value else 0.0
         self.has_answer = False  # whether the chosen method has made a plan of its own
         self.is_exhausted = False  # whether the search for a lower cost has given up
@@ -23,7 +25,7 @@ class Desk:
         if order.parts:
             self.prove(_most_value(order) if order.by_value else _least_cost(order), True)
 
-    def offer(self, plan: Plan, strategy: str) -> bool:
+    def offer(self, plan: CutPlan, strategy: str) -> bool:
         with self.lock:
             if better := plan.beats(self.plan):
                 self.plan, self.strategy = plan, strategy
@@ -57,7 +59,7 @@ class Desk:
         return not plan.missing.any() and plan.cost <= self.bound * (1 + 1e-9)
 
 
-def _least_cost(order: Order) -> float:
+def _least_cost(order: GridJob) -> float:
     """The parts' area, taken from the cheapest stock first."""
     area, cost = float(order.needed @ order.areas), 0.0
     rates = [
@@ -79,7 +81,7 @@ def _least_cost(order: Order) -> float:
     return max(cost, 0.0) + freight + order.job.setup_cost * bool(order.needed.any())
 
 
-def _most_value(order: Order) -> float:
+def _most_value(order: GridJob) -> float:
     """The stock's area, filled with the dearest parts first."""
     room = sum(float(blank.length) * blank.width * blank.quantity for blank in order.blanks)
     by_density = np.argsort(-order.worths / order.areas)
