@@ -1,0 +1,1 @@
+"""Garment patterns in, and markers out to the cutting room."""
