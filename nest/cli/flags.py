@@ -2,12 +2,13 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from nest.cli.pattern_flags import PatternFlags
 from nest.formats.document import Document
 from nest.formats.gathering import gather, split_options
 from nest.formats.options import ReadOptions
@@ -83,22 +84,12 @@ Groups = Annotated[
     list[str] | None, Option(metavar="NAME=PART,...", help="Put parts in a group. Repeatable.")
 ]
 SameSheet = Annotated[bool, Option("--same-sheet", help="Each group lies on one sheet.")]
-SameDirection = Annotated[
-    bool, Option("--same-direction", help="Each garment or group lies one way.")
-]
 PartsInHoles = Annotated[
     bool | None,
     Option("--parts-in-holes/--no-parts-in-holes", help="Whether parts may lie in holes."),
 ]
-Folds = Annotated[
-    str | None, Option(metavar="EDGES", help="The fabric's folds: bottom, top or tube.")
-]
 OnFold = Annotated[
     list[str] | None, Option(metavar="PART,...", help="Halves whose line y = 0 lies on a fold.")
-]
-Repeats = Annotated[
-    str | None,
-    Option(metavar="XxY", help="Of plaid, as 50x40; of stripes, as x=50 or y=40."),
 ]
 Matches = Annotated[
     list[str] | None,
@@ -154,10 +145,7 @@ class ChangeFlags:
     clearance: Clearance = None
     group: Groups = None
     same_sheet: SameSheet = False
-    same_direction: SameDirection = False
-    folds: Folds = None
     on_fold: OnFold = None
-    repeat: Repeats = None
     match: Matches = None
     cuts: Cuts = None
     stages: Stages = None
@@ -166,8 +154,11 @@ class ChangeFlags:
 
 
 @dataclass(frozen=True)
-class JobFlags(ReadFlags, ChangeFlags):
-    pass
+class JobFlags(PatternFlags, ReadFlags, ChangeFlags):
+    def keywords(self) -> dict[str, Any]:
+        of_patterns = {each.name for each in fields(PatternFlags)}
+        given = {k: value for k, value in super().keywords().items() if k not in of_patterns}
+        return given | {"pattern": self.options()}
 
 
 def in_groups(command: Callable[..., None]) -> Callable[..., None]:

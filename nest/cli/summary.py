@@ -73,6 +73,7 @@ def describe(layout: Layout) -> None:
         fillers = placed + sum(entry.quantity for entry in layout.unplaced) - needed
         more = f", and {counted(fillers, 'filler')}" if fillers else ""
         say(f"placed       {placed - fillers:,} of {counted(needed, 'part')}{more}")
+    say(f"units        {job.units or 'none stated'}")
     say(f"utilization  {layout.utilization:.2%}")
     if layout.sheets:
         priced = is_priced(job)
@@ -125,7 +126,14 @@ def describe_run(run: Statistics, in_full: bool) -> None:
         f"search       {run.seconds:.1f} s, {counted(run.workers, 'worker')}, seed {run.seed}, "
         f"ended by {STOPS[run.stopped_by or 'time']}"
     )
+    # Each warning is on standard error in full.
+    if run.boxed_parts:
+        say(f"too short    {counted(run.boxed_parts, 'part')} placed only by boxes; raise --time")
+    for warning in run.warnings:
+        say(f"warning      {shortened(warning.split('. ')[0], 86)}")
     if in_full:
+        if run.route:
+            say(f"route        {run.route}")
         say(f"method       {run.method}, {counted(run.iterations, 'iteration')}")
         say(f"poses        {run.poses:,}")
         say(

@@ -10,7 +10,6 @@ from nest.formats.options import Length, size_in
 from nest.formats.output import FilePath
 from nest.model import validate
 from nest.model.errors import InputError
-from nest.model.fabric import Repeat, clean_folds, clean_repeat
 from nest.model.groups import Group
 from nest.model.job import Job
 from nest.model.part import clean_rotations
@@ -38,10 +37,7 @@ class JobChanges:
     clearance: Amount | Sequence[Amount] | None = None
     group: str | Sequence[str] | None = None
     same_sheet: bool = False
-    same_direction: bool = False
-    folds: str | None = None
     on_fold: str | Sequence[str] | None = None
-    repeat: Amount | None = None
     match: str | Sequence[str] | None = None
     cuts: str | None = None
     stages: int | None = None
@@ -71,16 +67,15 @@ class JobChanges:
         """`job` with the changes to its single parts, groups and stock."""
         own, groups = self._part_fields(job), dict(job.groups)
         groups |= {f["group"]: groups.get(f["group"], Group()) for f in own if "group" in f}
-        for rule in ("same_sheet", "same_direction"):
-            if getattr(self, rule) and not groups:
+        if self.same_sheet:
+            if not groups:
                 raise InputError(
-                    f"--{rule.replace('_', '-')}: no part is in a group. Give the list a Group "
-                    "column, or name the parts with --group."
+                    "--same-sheet: no part is in a group. Give the list a Group column, or name "
+                    "the parts with --group."
                 )
-            if getattr(self, rule):
-                groups = {name: replace(group, **{rule: True}) for name, group in groups.items()}
+            groups = {name: replace(group, same_sheet=True) for name, group in groups.items()}
         parts = tuple(replace(p, **f) if f else p for p, f in zip(job.parts, own, strict=True))
-        stock = tuple(self._changed_stock(each, job.units) for each in job.stock)
+        stock = tuple(self._with_margins(each, job.units) for each in job.stock)
         if not any(own) and stock == job.stock and groups == dict(job.groups):
             return job
         return replace(job, parts=parts, stock=stock, groups=tuple(groups.items()))
@@ -116,18 +111,12 @@ class JobChanges:
                     fields["matches"] = (*fields.get("matches", ()), match_in(point, job.units))
         return list(own.values())
 
-    def _changed_stock(self, stock: Stock, units: str | None) -> Stock:
+    def _with_margins(self, stock: Stock, units: str | None) -> Stock:
         if self.edge_margins is not None and not stock.outline:
             with about("--edge-margins"):
                 entries = (entry.partition("=") for entry in self.edge_margins.split(","))
                 margins = tuple((e.strip().lower(), _length(text, units)) for e, _, text in entries)
                 stock = replace(stock, margins=margins)
-        if self.folds is not None and not stock.outline:
-            with about("--folds"):
-                stock = replace(stock, folds=folds_in(self.folds))
-        if self.repeat is not None:
-            with about("--repeat"):
-                stock = replace(stock, repeat=repeat_in(str(self.repeat), units))
         return stock
 
 
@@ -135,24 +124,6 @@ def listed(given: Any) -> list[Any]:
     if given is None:
         return []
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def folds_in(text: str) -> tuple[str, ...]:
-    words = re.findall(r"\w+", text.lower())
-    return clean_folds({"tube": ["bottom", "top"], "none": []}.get(" ".join(words), words))
-
-
-def repeat_in(text: str, units: str | None) -> Repeat | None:
-    """From 50, 50x40 or y=40, and then perhaps origin=10x0 and tolerance=1, after commas."""
-    given: dict[str, Any] = {}
-    for entry in re.split(r"[,;]\s*(?=[a-z]+\s*=)", text.lower()):
-        name, _, value = (each.strip() for each in entry.rpartition("="))
-        if name in ("", "origin"):
-            pair = _pair(value, units)
-            given |= {name: pair} if name else dict(zip("xy", pair, strict=True))
-        else:
-            given[name] = _length(value, units)
-    return clean_repeat(given | {axis: given.get(axis) or None for axis in "xy"})
 
 
 def match_in(text: str, units: str | None) -> dict[str, Any]:
@@ -163,13 +134,7 @@ def match_in(text: str, units: str | None) -> dict[str, Any]:
     axes, to = [*rest, "", ""][:2]
     if not re.search(r"[x\u00d7*]", point, re.I):
         raise InputError(f"{shown(text)} is no match point. Give one such as 120x40 or 120x40:y.")
-    return {"point": _pair(point, units), "axes": axes.lower() or "xy", "to": to or "fabric"}
-
-
-def _pair(text: str, units: str | None) -> tuple[float, float]:
-    if re.search(r"[x\u00d7*]", text, re.I):
-        return size_in(text, units)[:2]
-    return (_length(text, units),) * 2
+    return {"point": size_in(point, units)[:2], "axes": axes.lower() or "xy", "to": to or "fabric"}
 
 
 def _named(by_name: Mapping[str, dict[str, Any]], patterns: str) -> list[dict[str, Any]]:

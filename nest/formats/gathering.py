@@ -9,6 +9,8 @@ from typing import Any
 from nest.formats import merging
 from nest.formats.changes import JobChanges, listed
 from nest.formats.document import Document
+from nest.formats.garments.fabrics import on_fabric
+from nest.formats.garments.options import PatternOptions
 from nest.formats.options import ReadOptions, counts_in
 from nest.formats.output import FilePath, as_path
 from nest.formats.reading import stock_document
@@ -47,13 +49,15 @@ def read_stock(
 
 def split_options(options: Mapping[str, Any]) -> tuple[ReadOptions, JobChanges]:
     """Keywords or flags by name, sorted into how to read and what to change. None is not given."""
-    reading, changing = ({f.name for f in fields(kind)} for kind in (ReadOptions, JobChanges))
-    for name in options.keys() - reading - changing:
-        known = ", ".join(sorted(reading | changing))
-        raise TypeError(f"there is no option {name!r}. The options are {known}.")
+    reading, changing, of_patterns = (
+        {each.name for each in fields(kind)} for kind in (ReadOptions, JobChanges, PatternOptions)
+    )
+    for name in options.keys() - (known := reading | changing | of_patterns):
+        raise TypeError(f"there is no option {name!r}. The options are {', '.join(sorted(known))}.")
     given = {name: value for name, value in options.items() if value is not None}
     if isinstance(given.get("sizes"), str):
         given["sizes"] = counts_in(given["sizes"], "--sizes") if given["sizes"] else {}
+    given.setdefault("pattern", PatternOptions(**{k: given[k] for k in given.keys() & of_patterns}))
     if listed(given.get("bar")):
         given["bars"] = True
     return (
@@ -99,7 +103,7 @@ def _gather(
     job = whole.job
     for name, rack in zip(names[count:], jobs[count:], strict=True):
         job = merging.with_stock_of(job, rack, Path(name).stem)
-    job = changes.applied_to_each(job)
+    job = on_fabric(changes.applied_to_each(job), options.pattern)
     _warn_of_odd_stock(job)
     notes = tuple(dict.fromkeys(note for each in documents for note in each.notes))
     whole = whole._replace(job=job, notes=notes, files=tuple(f for d in documents for f in d.files))

@@ -7,6 +7,7 @@ from typing import Any
 
 from nest.formats.document import Document
 from nest.model.errors import InputError
+from nest.model.fabric import FABRIC
 from nest.model.groups import Group
 from nest.model.job import Job
 from nest.model.layout import Layout, Sheet
@@ -86,9 +87,12 @@ def with_stock_of(job: Job, rack: Job, stem: str) -> Job:
 def _uniquely_named(
     inputs: list[str], jobs: list[Job], placed: list[int]
 ) -> tuple[list[Part], dict[str, Group]]:
-    """The name of a part or group that several inputs use gets its input's name in front."""
+    """The name of a part, group or match that several inputs use gets its input's name in front."""
     part_uses = Counter(part.name for job in jobs for part in job.parts)
     group_uses = Counter(name for job in jobs for name, _ in job.groups)
+    match_uses = Counter(
+        to for job in jobs for to in {m.to for p in job.parts for m in p.matches} - {FABRIC}
+    )
     stems = [Path(name).stem for name in inputs]
     stem_uses = Counter(stems)
     parts: list[Part] = []
@@ -100,8 +104,13 @@ def _uniquely_named(
         for part in job.parts:
             name = prefix * (part_uses[part.name] > 1) + part.name
             group = part.group and prefix * (group_uses[part.group] > 1) + part.group
-            is_kept = (name, group) == (part.name, part.group)
-            parts.append(part if is_kept else replace(part, name=name, group=group))
+            matches = tuple(
+                replace(m, to=prefix * (match_uses[m.to] > 1) + m.to) for m in part.matches
+            )
+            is_kept = (name, group, matches) == (part.name, part.group, part.matches)
+            parts.append(
+                part if is_kept else replace(part, name=name, group=group, matches=matches)
+            )
     return parts, groups
 
 

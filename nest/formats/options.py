@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from nest.formats.garments.options import PatternOptions
 from nest.formats.lists.cells import Numbers
 from nest.model import validate
 from nest.model.errors import InputError
@@ -88,7 +89,7 @@ class ReadOptions:
     sizes: Mapping[str, int] = field(default_factory=dict)
     one_way: bool = False
     bars: bool = False
-    same_direction: bool = False
+    pattern: PatternOptions = field(default_factory=PatternOptions)
     # The only folder in which the files that a list names are looked for.
     within: Path | None = None
 

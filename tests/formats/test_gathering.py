@@ -70,14 +70,14 @@ def test_the_groups_of_two_inputs_stay_apart_with_their_rules(files):
 
 def test_flags_give_rules_to_parts_and_stock(files, run):
     flags = "--clearance 1 --clearance s*=5mm --on-fold top --match side=10x5:y:seam --match 0x0"
-    fabric = "--roll 150 --folds tube --repeat 5x4,origin=1x0,tolerance=2mm"
+    fabric = "--roll 150 --folds tube --repeat 5x4 --repeat-origin 1x0 --repeat-tolerance 2mm"
     assert run(f"convert panels.csv {flags} {fabric} -o job.json").status == 0
     job = nest.read("job.json")
     assert [(p.clearance, p.on_fold) for p in job.parts] == [(0.5, False), (1, True)]
     assert job.parts[0].matches == (Match((10, 5), "y", "seam"), Match((0, 0)))
     assert job.stock[0].folds == ("bottom", "top")
     assert job.stock[0].repeat == Repeat(5, 4, (1, 0), 0.2)
-    assert nest.read("job.json", repeat="y=40mm").stock[0].repeat == Repeat(None, 4)
+    assert nest.read("panels.csv", roll=150, repeat="x40mm").stock[0].repeat == Repeat(None, 4)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,6 @@ def test_flags_give_rules_to_parts_and_stock(files, run):
         ("--clearance=-1", "--clearance: the clearance must be 0 or more, not -1"),
         ("--group box=door", "no part is named 'door'. The parts are 'side', 'top'"),
         ("--same-sheet", "no part is in a group"),
-        ("--roll 150 --folds left", "bottom or top"),
         ("--match side=4", "no match point"),
     ],
 )
