@@ -9,7 +9,6 @@ from typing import Any
 from nest.formats import merging
 from nest.formats.changes import JobChanges, listed
 from nest.formats.document import Document
-from nest.formats.garments.fabrics import on_fabric
 from nest.formats.garments.options import PatternOptions
 from nest.formats.options import ReadOptions, counts_in
 from nest.formats.output import FilePath, as_path
@@ -103,7 +102,7 @@ def _gather(
     job = whole.job
     for name, rack in zip(names[count:], jobs[count:], strict=True):
         job = merging.with_stock_of(job, rack, Path(name).stem)
-    job = on_fabric(changes.applied_to_each(job), options.pattern)
+    job = changes.applied_to_each(job)
     _warn_of_odd_stock(job)
     notes = tuple(dict.fromkeys(note for each in documents for note in each.notes))
     whole = whole._replace(job=job, notes=notes, files=tuple(f for d in documents for f in d.files))
