@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from nest.model.shapes import Array
+from nest.model.style import PLAIN, Style
 from nest.model.validate import Ring
 
 POLYLINES = ("line", "arc", "circle", "polyline")
@@ -35,6 +36,7 @@ class Curve:
     text: str = ""
     layer: str = "CUT"
     colour: int | str | None = None
+    style: Style = PLAIN
 
     @property
     def degree(self) -> int:
@@ -55,7 +57,15 @@ class Curve:
             numbers = (numbers[0], 1 - numbers[1])
         dx, dy = float(offset[0]), float(offset[1])
         points = tuple((x * a + y * c + dx, x * b + y * d + dy) for x, y in curve.points)
-        return replace(curve, points=points, numbers=numbers)
+        style = self.style.scaled(math.sqrt(abs(a * d - b * c)))
+        return Curve(
+            curve.kind, points, numbers, curve.weights, self.text, self.layer, self.colour, style
+        )
+
+    def painted(self, layer: str, colour: int | str | None, style: Style = PLAIN) -> "Curve":
+        return Curve(
+            self.kind, self.points, self.numbers, self.weights, self.text, layer, colour, style
+        )
 
     def reversed(self) -> "Curve":
         if self.kind == "ellipse":
@@ -70,11 +80,16 @@ Loop = tuple[Curve, ...]
 
 @dataclass(frozen=True)
 class Drawing:
-    """The curves of a loop follow one another, end to start. Marks are not cut through."""
+    """The curves of a loop follow one another, end to start. Marks are not cut through.
+
+    `doubtful` has the indices of the holes that may be engraving or pockets. They are cut as
+    drawn, but the part's polygon lacks them, so that no other part is laid there.
+    """
 
     outline: Loop
     holes: tuple[Loop, ...] = ()
     marks: tuple[Curve, ...] = ()
+    doubtful: tuple[int, ...] = ()
 
     @classmethod
     def of_rings(cls, outline: Ring, holes: Sequence[Ring] = ()) -> "Drawing":
@@ -91,7 +106,7 @@ class Drawing:
             tuple(curve.transformed(matrix, offset) for curve in curves)
             for curves in (self.outline, self.marks, *self.holes)
         )
-        return Drawing(outline, tuple(holes), marks)
+        return Drawing(outline, tuple(holes), marks, self.doubtful)
 
 
 def polyline(points: Sequence[Sequence[float]], bulges: Sequence[float] | None = None) -> Curve:
@@ -139,4 +154,4 @@ def _as_spline(curve: Curve) -> Curve:
             controls += arc_controls(centre, radius, 1j * radius, 0.0, 4 * math.atan(bulge))
         else:
             controls += line_controls(start, end)
-    return replace(bezier_spline(controls), layer=curve.layer, colour=curve.colour)
+    return bezier_spline(controls)

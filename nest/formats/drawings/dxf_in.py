@@ -50,8 +50,8 @@ def _without_garbage_collection() -> Iterator[None]:
 @_without_garbage_collection()
 def read_dxf(path: Path, options: ReadOptions) -> Job:
     sketch = Sketch(path, options)
-    with _damage_as_input_error():
-        document = _load(read_bytes(path))
+    with damage_as_input_error():
+        document = load_dxf(read_bytes(path))
         blocks = _Blocks(document, sketch)
         require_few_entities(blocks.size(document.modelspace(), ()))
         sketch.units, factor = UNITS.get(
@@ -74,7 +74,7 @@ def read_dxf(path: Path, options: ReadOptions) -> Job:
 
 
 @contextmanager
-def _damage_as_input_error() -> Iterator[None]:
+def damage_as_input_error() -> Iterator[None]:
     """ezdxf logs what it mends, and meets a damaged file with errors of many types."""
     logger = logging.getLogger("ezdxf")
     level = logger.level
@@ -97,7 +97,7 @@ def _damage_as_input_error() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _load(data: bytes) -> Any:
+def load_dxf(data: bytes) -> Any:
     if data.startswith(b"AutoCAD Binary DXF"):
         if not data.rstrip(b"\0").endswith(b"EOF"):
             raise InputError("the file is cut short. Save or copy it again.")

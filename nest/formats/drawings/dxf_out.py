@@ -24,7 +24,7 @@ _ALIGNMENTS = [
 ]
 
 
-def dxf_of(scene: Scene, labels: bool) -> bytes:
+def dxf_of(scene: Scene, labels: bool, version: str = "R2010") -> bytes:
     """With fixed dates and ids in its header, so that the same layout gives the same bytes."""
     theirs = ezdxf.options.write_fixed_meta_data_for_testing
     ezdxf.options.write_fixed_meta_data_for_testing = True

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ from nest.model.job import Job
 from nest.model.part import Part
 from nest.model.shapes import Array
 from nest.model.validate import shown
+
+_NO_RULES = ("name", "quantity", "outline", "holes", "drawing")
 
 
 def job_of(sketch: Sketch) -> Job:
@@ -72,12 +74,8 @@ def merged(parts: Iterable[Part]) -> list[Part]:
     for index, part in enumerate(parts):
         key: Any = index
         if part.drawing and part.quantity and part.min_quantity is None:
-            rules = (part.rotations, part.tilt, part.mirror, part.value, part.min_grade)
-            key = (
-                _likeness(shapely.get_coordinates(part.polygon), part.drawing),
-                part.material,
-                rules,
-            )
+            rules = tuple(getattr(part, f.name) for f in fields(part) if f.name not in _NO_RULES)
+            key = _likeness(shapely.get_coordinates(part.polygon), part.drawing), rules
         first = kept.setdefault(key, part)
         if first is not part:
             logging.getLogger("nest").warning(
