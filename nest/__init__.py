@@ -9,7 +9,8 @@
 from nest import datasets
 from nest.check import Fault, check
 from nest.compare import Change, Difference, diff
-from nest.formats import read, read_layout
+from nest.formats import read, read_layout, read_stock
+from nest.formats.drawings.findings import DrawingError, DrawingReport, drawing_reports
 from nest.geometry.remnants import remnants
 from nest.model.errors import (
     InputError,
@@ -36,6 +37,8 @@ __all__ = [
     "CircuitBoards",
     "Cut",
     "Difference",
+    "DrawingError",
+    "DrawingReport",
     "Fault",
     "Flaw",
     "InputError",
@@ -59,11 +62,13 @@ __all__ = [
     "corrugate",
     "datasets",
     "diff",
+    "drawing_reports",
     "max_depth",
     "patterns",
     "polish",
     "read",
     "read_layout",
+    "read_stock",
     "remnants",
     "solve",
 ]

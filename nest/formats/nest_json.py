@@ -97,6 +97,8 @@ def _part_json(part: Part) -> Json:
         group=part.group,
         on_fold=part.on_fold or None,
         matches=[vars(match) for match in part.matches] or None,
+        garment_size=part.garment_size,
+        per_garment=part.per_garment,
         freight=dict(part.freight) or None,
         rotations=part.rotations,
         tilt=part.tilt or None,
@@ -194,6 +196,7 @@ def _part(value: object, number: int) -> Part:
                 *("outline", "holes", "length", "width", "quantity", "min_quantity"),
                 *("rotations", "tilt", "mirror", "value", "min_grade", "material", "drawing"),
                 *("freight", "clearance", "group", "on_fold", "matches"),
+                *("garment_size", "per_garment"),
             ],
         )
         validate.text(given["name"], "name")

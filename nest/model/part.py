@@ -29,6 +29,7 @@ class Part:
     A part that is read from a file keeps its curves and marks in `drawing`.
     `clearance` is room kept around it, on top of spacing and margin. `group` names one of the job's
     groups. A half `on_fold` has its line y = 0 on a fold, and `matches` follow stripes or plaid.
+    A piece of a pattern knows its `garment_size`, and how many copies go into one garment.
     """
 
     name: str
@@ -50,6 +51,8 @@ class Part:
     group: str | None
     on_fold: bool
     matches: tuple[Match, ...]
+    garment_size: str | None
+    per_garment: int | None
 
     def __init__(
         self,
@@ -73,6 +76,8 @@ class Part:
         group: str | None = None,
         on_fold: bool = False,
         matches: Iterable[Match | Mapping[str, Any]] = (),
+        garment_size: str | None = None,
+        per_garment: int | None = None,
     ) -> None:
         store(self, name=validate.text(name, "a part's name"))
         with about(f"part {shown(name)}"):
@@ -94,6 +99,8 @@ class Part:
                 group=optional(validate.text, group, "group"),
                 on_fold=validate.flag(on_fold, "on_fold"),
                 matches=clean_matches(matches),
+                garment_size=optional(validate.text, garment_size, "garment_size"),
+                per_garment=optional(validate.whole, per_garment, "per_garment"),
             )
             if not isinstance(drawing, Drawing | None):
                 raise InputError("drawing must come from a part that was read from a file.")

@@ -34,7 +34,8 @@ def about(subject: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{subject}: {error}") from None
+        error.args = (f"{subject}: {error}",)
+        raise
 
 
 def shown(value: object) -> str:
