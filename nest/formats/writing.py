@@ -1,10 +1,14 @@
-"""Picks the writer for a file by its extension."""
+"""Picks the writer for a file by its extension. A new format is a row in `WRITERS`."""
 
-from collections.abc import Collection
+import logging
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from nest.check import check
-from nest.formats import jagua_out, json_fields, nest_json
+from nest.formats import jagua_out, json_fields, machine_toml, nest_json
 from nest.formats.lists.csv_out import placements_csv
 from nest.formats.output import FilePath, as_path, require_writable, write_bytes
 from nest.model.errors import InvalidLayoutError, OutputError
@@ -12,17 +16,104 @@ from nest.model.job import Job
 from nest.model.layout import Layout, copies_in
 from nest.report.picture import Picture, picture_of
 from nest.report.plot import picture_for, png_of
-from nest.report.scene import Page, pages_of, preview_of, scene_of
+from nest.report.scene import Page, Scene, pages_of, preview_of, scene_of
 from nest.report.svg import svg_of
 from nest.report.svg_picture import svg_of_picture
+from nest.toolpaths.machine import Machine
 
 JOB_SUFFIXES = (".json",)
 PICTURE_SUFFIXES = (".svg", ".png")
-PLOTTER_SUFFIXES = (".hpgl", ".plt")
-# These hold the whole layout, and are never split.
-WHOLE_SUFFIXES = (".json", ".pdf", ".html", ".csv")
-LAYOUT_SUFFIXES = (*WHOLE_SUFFIXES, ".dxf", *PICTURE_SUFFIXES, *PLOTTER_SUFFIXES)
 MOST_PARTS_DRAWN = 1_000_000
+
+
+@dataclass(frozen=True)
+class WriteOptions:
+    """The keywords of `Layout.save`."""
+
+    labels: bool | None = None
+    split: bool = False
+    machine: Machine | None = None
+    dxf_version: str = "R2010"
+
+
+class Contents(NamedTuple):
+    """What goes into one file."""
+
+    layout: Layout
+    pages: list[Page]
+    labels: bool
+    options: WriteOptions
+
+    @property
+    def scene(self) -> Scene:
+        return scene_of(self.layout, self.pages)
+
+
+class Writer(NamedTuple):
+    """A `whole` file is never split. One that is `apart` holds one sheet.
+
+    A cutter knows nothing of counts, so its files have `each_copy` of a sheet.
+    """
+
+    write: Callable[[Contents], bytes]
+    whole: bool = False
+    apart: bool = False
+    each_copy: bool = False
+    takes_bars: bool = False
+    needs_units: bool = False
+    needs_machine: bool = False
+    labels: bool = True
+
+
+def _svg(contents: Contents) -> bytes:
+    if contents.layout.job.is_bars:
+        return svg_of_picture(picture_of(contents.scene, contents.labels)).encode()
+    return svg_of(contents.scene, contents.labels).encode()
+
+
+def _png(contents: Contents) -> bytes:
+    return png_of(picture_for(contents.layout, contents.pages, contents.labels))
+
+
+def _pdf(contents: Contents) -> bytes:
+    from nest.report.pdf import pdf_of
+
+    return pdf_of(contents.layout)
+
+
+def _html(contents: Contents) -> bytes:
+    from nest.report.page import html_of
+
+    return html_of(contents.layout).encode()
+
+
+def _dxf(contents: Contents) -> bytes:
+    from nest.formats.drawings.dxf_out import dxf_of
+
+    return dxf_of(contents.scene, contents.labels, contents.options.dxf_version)
+
+
+def _hpgl(contents: Contents) -> bytes:
+    from nest.formats.drawings.hpgl_out import hpgl_of
+
+    return hpgl_of(contents.scene, contents.labels)
+
+
+WRITERS = {
+    ".json": Writer(
+        lambda c: json_bytes(nest_json.layout_json(c.layout)), whole=True, takes_bars=True
+    ),
+    ".jagua.json": Writer(lambda c: json_bytes(jagua_out.layout_json(c.layout)), whole=True),
+    ".pdf": Writer(_pdf, whole=True, takes_bars=True),
+    ".html": Writer(_html, whole=True, takes_bars=True),
+    ".csv": Writer(lambda c: placements_csv(c.layout), whole=True, takes_bars=True),
+    ".dxf": Writer(_dxf, each_copy=True, labels=False),
+    ".svg": Writer(_svg, each_copy=True, takes_bars=True),
+    ".png": Writer(_png, takes_bars=True),
+    ".hpgl": Writer(_hpgl, each_copy=True, needs_units=True),
+    ".plt": Writer(_hpgl, each_copy=True, needs_units=True),
+}
+LAYOUT_SUFFIXES = tuple(ending for ending in WRITERS if ending.count(".") == 1)
 
 
 def write_job(job: Job, path: FilePath) -> None:
@@ -39,39 +130,75 @@ def write_preview(job: Job, path: FilePath) -> None:
 
 def write_picture(picture: Picture, path: FilePath) -> None:
     file = output_path(path, PICTURE_SUFFIXES)
-    write_bytes(file, _painted(picture, file.suffix.lower()))
+    is_png = file.suffix.lower() == ".png"
+    write_bytes(file, png_of(picture) if is_png else svg_of_picture(picture).encode())
 
 
-def write_layout(layout: Layout, path: FilePath, labels: bool | None, split: bool) -> list[Path]:
+def write_layout(
+    layout: Layout,
+    path: FilePath,
+    labels: bool | None = None,
+    split: bool = False,
+    *,
+    machine: Machine | FilePath | None = None,
+    dxf_version: str = "R2010",
+) -> list[Path]:
+    """All files are made before the first is written, so that a fault leaves none."""
     file = output_path(path, LAYOUT_SUFFIXES)
-    suffix = file.suffix.lower()
-    require_format_for(layout.job, file)
+    named = None if machine is None else machine_toml.machine(machine)
+    options, writer = WriteOptions(labels, split, named, dxf_version), writer_of(file)
+    require_format_for(layout.job, file, named)
     if faults := check(layout):
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
         raise InvalidLayoutError(
             f"{file} is not written, as the layout is not valid: {faults[0]}{more}. "
             "The polish method repairs small overlaps."
         )
-    if suffix in WHOLE_SUFFIXES:
-        write_bytes(file, _whole(layout, file))
-        return [file]
-    # A cutter knows nothing of counts, so its files have every sheet.
-    each_copy = suffix != ".png" and not (suffix == ".svg" and layout.job.is_sawn)
+    shown = writer.labels if labels is None else labels
+    files = {
+        each: writer.write(Contents(layout, pages, shown, options))
+        for each, pages in files_of(layout, file, split).items()
+    }
+    for each, data in files.items():
+        write_bytes(each, data)
+    if writer.apart:
+        _warn_of_leftovers(file, files)
+    return list(files)
+
+
+def writer_of(file: Path) -> Writer:
+    return WRITERS[max((each for each in WRITERS if file.name.lower().endswith(each)), key=len)]
+
+
+def files_of(layout: Layout, file: Path, split: bool) -> dict[Path, list[Page]]:
+    """The files that saving to `file` writes, and the sheets in each."""
+    writer = writer_of(file)
+    if writer.whole:
+        return {file: []}
+    each_copy = writer.each_copy and not (writer.takes_bars and layout.job.is_sawn)
     if each_copy and copies_in(layout).total() > MOST_PARTS_DRAWN:
         raise OutputError(
             f"{file}: it would hold over {MOST_PARTS_DRAWN:,} parts. Use .pdf or .csv."
         )
     pages = pages_of(layout, each_copy)
-    files = {file: pages}
-    if split and pages:
-        digits = len(str(len(pages)))
-        files = {
-            file.with_stem(f"{file.stem}-{n:0{digits}}"): [page] for n, page in enumerate(pages, 1)
-        }
-    labels = suffix != ".dxf" if labels is None else labels
-    for each, shown in files.items():
-        write_bytes(each, _drawn(layout, shown, suffix, labels))
-    return list(files)
+    if writer.apart and not pages:
+        raise OutputError(f"{file} is not written, as no part is placed.")
+    if not pages or not (split or (writer.apart and len(pages) > 1)):
+        return {file: pages}
+    digits = len(str(len(pages)))
+    return {file.with_stem(f"{file.stem}-{n:0{digits}}"): [page] for n, page in enumerate(pages, 1)}
+
+
+def may_write(file: Path, split: bool, other: Path) -> bool:
+    """Whether `other` is a numbered file that saving some layout to `file` would write."""
+    writer = writer_of(file)
+    pattern = rf"{re.escape(file.stem)}-\d+{re.escape(file.suffix)}"
+    return (
+        not writer.whole
+        and (split or writer.apart)
+        and bool(re.fullmatch(pattern, other.name, re.I))
+        and other.parent.resolve() == file.parent.resolve()
+    )
 
 
 def output_path(path: FilePath, suffixes: Collection[str]) -> Path:
@@ -83,13 +210,19 @@ def output_path(path: FilePath, suffixes: Collection[str]) -> Path:
     return file
 
 
-def require_format_for(job: Job, file: Path) -> None:
+def require_format_for(job: Job, file: Path, machine: Machine | None = None) -> None:
     """Raise if no layout of `job` can go into this file's format."""
-    if job.is_bars and (file.suffix.lower() in (".dxf", *PLOTTER_SUFFIXES) or is_jagua(file)):
+    writer = writer_of(file)
+    if job.is_bars and not writer.takes_bars:
         raise OutputError(f"{file}: bars have no outlines to cut. Use .csv, .pdf or a picture.")
-    if file.suffix.lower() in PLOTTER_SUFFIXES and not job.units:
+    if writer.needs_machine and machine is None:
         raise OutputError(
-            f"{file}: a plotter needs the job's units. Give them with --assume-units."
+            f"{file}: G-code is for one machine. Name it with --machine: a .toml file, or one of "
+            f"{', '.join(machine_toml.BUILT_IN)}."
+        )
+    if writer.needs_units and not job.units:
+        raise OutputError(
+            f"{file}: a plotter or cutter needs the job's units. Give them with --assume-units."
         )
     if is_jagua(file) and len(job.stock) > 1 and any(stock.is_roll for stock in job.stock):
         raise OutputError(f"{file}: jagua-rs has one strip or else bins. Keep just one of the two.")
@@ -99,39 +232,15 @@ def is_jagua(file: Path) -> bool:
     return file.name.lower().endswith(".jagua.json")
 
 
-def _whole(layout: Layout, file: Path) -> bytes:
-    if file.suffix.lower() == ".pdf":
-        from nest.report.pdf import pdf_of
-
-        return pdf_of(layout)
-    if file.suffix.lower() == ".html":
-        from nest.report.page import html_of
-
-        return html_of(layout).encode()
-    if file.suffix.lower() == ".csv":
-        return placements_csv(layout)
-    return json_bytes((jagua_out if is_jagua(file) else nest_json).layout_json(layout))
-
-
-def _painted(picture: Picture, suffix: str) -> bytes:
-    return png_of(picture) if suffix == ".png" else svg_of_picture(picture).encode()
-
-
-def _drawn(layout: Layout, pages: list[Page], suffix: str, labels: bool) -> bytes:
-    if suffix == ".png":
-        return png_of(picture_for(layout, pages, labels))
-    scene = scene_of(layout, pages)
-    if layout.job.is_bars:
-        return _painted(picture_of(scene, labels), suffix)
-    if suffix == ".svg":
-        return svg_of(scene, labels).encode()
-    if suffix == ".dxf":
-        from nest.formats.drawings.dxf_out import dxf_of
-
-        return dxf_of(scene, labels)
-    from nest.formats.drawings.hpgl_out import hpgl_of
-
-    return hpgl_of(scene, labels)
+def _warn_of_leftovers(file: Path, written: Collection[Path]) -> None:
+    """A program of an earlier layout could be run by mistake."""
+    names = {each.name for each in written}
+    found = (each for each in file.parent.glob("*") if each.name not in names)
+    old = sorted(e.name for e in found if e.name == file.name or may_write(file, True, e))
+    if old:
+        logging.getLogger("nest").warning(
+            "Left from an earlier run, and not of this layout: %s.", ", ".join(old[:8])
+        )
 
 
 def json_bytes(value: json_fields.Json) -> bytes:

@@ -36,8 +36,8 @@ RULE = "#d9dbdd"
 def document(title: str, story: list[Any]) -> bytes:
     def footer(canvas: Any, template: Any) -> None:
         canvas.setFillColor(colours.SOFT_INK)
-        _write(canvas, shortened(printable(title), 50), MARGIN + 6, 22, 7, 0.0)
-        _write(canvas, f"page {template.page}", A4[0] - MARGIN - 6, 22, 7, 1.0)
+        write_text(canvas, shortened(printable(title), 50), MARGIN + 6, 22, 7, 0.0)
+        write_text(canvas, f"page {template.page}", A4[0] - MARGIN - 6, 22, 7, 1.0)
 
     data, margins = io.BytesIO(), ("leftMargin", "rightMargin", "topMargin", "bottomMargin")
     about = {"title": printable(title), "author": "", "subject": "", "creator": "nest"}
@@ -125,7 +125,7 @@ class Figure(platypus.Flowable):  # type: ignore[misc]
                     (x - picture.bounds[0]) * self.scale, (y - picture.bounds[1]) * self.scale
                 )
                 canvas.rotate(degrees)
-                _write(canvas, text, 0.0, -0.35 * size * self.scale, size * self.scale, anchor)
+                write_text(canvas, text, 0.0, -0.35 * size * self.scale, size * self.scale, anchor)
                 canvas.restoreState()
 
     def _shape(self, shape: Shape) -> None:
@@ -173,7 +173,7 @@ def _paragraph(
     return platypus.Paragraph(marked, style)
 
 
-def _write(canvas: Any, text: str, x: float, y: float, size: float, anchor: float) -> None:
+def write_text(canvas: Any, text: str, x: float, y: float, size: float, anchor: float) -> None:
     x -= anchor * _width(text, PLAIN, size)
     for font, run in _runs(text, PLAIN):
         canvas.setFont(font, size)

@@ -1,0 +1,69 @@
+"""The flags that name a machine, and the command that lists the machines."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from typer import Argument, Option
+
+from nest.cli.terminal import say, say_table
+from nest.formats import machine_toml
+from nest.formats.options import Length
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.validate import about
+from nest.toolpaths.machine import LENGTHS, Machine
+from nest.toolpaths.room import millimetres_in
+
+
+@dataclass(frozen=True)
+class MachineFlags:
+    machine: Annotated[
+        str | None,
+        Option(metavar="NAME|FILE.toml", help="The machine for .nc files; see `nest machines`."),
+    ] = None
+    cut_width: Annotated[
+        str | None, Option(metavar="LENGTH", help="In place of the machine's.")
+    ] = None
+    lead: Annotated[str | None, Option(metavar="LENGTH", help="Of a lead-in; 0 for none.")] = None
+    tabs: Annotated[int | None, Option(metavar="N", help="Tabs that hold each part.")] = None
+    tab_width: Annotated[str | None, Option(metavar="LENGTH", help="Of each tab.")] = None
+    depth: Annotated[str | None, Option(metavar="LENGTH", help="How deep a router cuts.")] = None
+    common_line: Annotated[
+        bool, Option("--common-line", help="Lay straight edges together, and cut each once.")
+    ] = False
+
+    def machine_for(self, job: Job) -> Machine | None:
+        """Lengths are in the job's units, unless they name one."""
+        given = {k: v for k, v in vars(self).items() if v is not None and v is not False}
+        if given.pop("machine", None) is None:
+            for key in given:
+                raise InputError(f"{_flag(key)} is for a machine. Name one with --machine.")
+            return None
+        named = machine_toml.machine(str(self.machine))
+        if self.depth is not None and not named.is_router:
+            raise InputError(f"--depth is for a router, and {self.machine} is none. Remove it.")
+        millimetres_in(job)
+        for key in given.keys() & LENGTHS:
+            with about(_flag(key)):
+                amount, unit = Length.of(given[key])
+                given[key] = Length(amount, unit or job.units).to("mm")
+        if given.get("depth") == 0:
+            raise InputError("--depth must be more than 0. Give the sheet's thickness.")
+        return machine_toml.machine(named, **given)
+
+
+def machines(
+    name: Annotated[str | None, Argument(help="Print this one, to copy and change.")] = None,
+) -> None:
+    """List the built-in machines, or print one's TOML file."""
+    if name is not None:
+        for line in machine_toml.built_in_text(name).splitlines():
+            say(line)
+        return
+    built_in = map(machine_toml.machine, machine_toml.BUILT_IN)
+    rows = [[m.name, f"{m.cut_width:g} mm", f"{m.lead:g} mm", m.about] for m in built_in]
+    say_table([["name", "cut width", "lead", "for"], *rows])
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")

@@ -1,0 +1,88 @@
+"""Machines as TOML files: the built-in ones, and a user's own."""
+
+import difflib
+import os
+import tomllib
+from contextlib import suppress
+from dataclasses import fields
+from importlib.resources import files
+from typing import Any
+
+from nest.formats.options import Length
+from nest.formats.output import FilePath, as_path
+from nest.formats.text import read_text
+from nest.model import validate
+from nest.model.errors import InputError
+from nest.model.job import clean_units
+from nest.model.units import converted, factor_between
+from nest.model.validate import about, shown
+from nest.toolpaths.machine import FEEDS, LENGTHS, Machine
+
+BUILT_IN = ("grbl-laser", "linuxcnc-plasma", "qtplasmac", "mach3-plasma", "router")
+KEYS = tuple(each.name for each in fields(Machine))
+REQUIRED = ("dialect", "cut_width", "feed")
+
+
+def machine(source: Machine | FilePath, /, **overrides: Any) -> Machine:
+    """A built-in machine by its name, or the one in a TOML file, with any of its keys overridden.
+
+    A length is in mm, or is text with a unit, such as "1/4in". `tabs` given here are for parts of
+    any size, unless `tabs_up_to` is given too.
+    """
+    given = {key: value for key, value in overrides.items() if value is not None}
+    validate.fields(given, optional=KEYS)
+    if not isinstance(source, Machine):
+        source = _read(source)
+    if not given:
+        return source
+    with about(f"machine {shown(source.name)}"):
+        any_size = {"tabs_up_to": 0.0} if "tabs" in given else {}
+        return Machine(**vars(source) | any_size | _in_millimetres(given, "mm"))
+
+
+def built_in_text(name: str) -> str:
+    if name not in BUILT_IN:
+        close = difflib.get_close_matches(name.lower(), BUILT_IN, 1)
+        hint = f" Did you mean {shown(close[0])}?" if close else ""
+        raise InputError(
+            f"there is no machine {shown(name)}.{hint} Give a .toml file, or one of "
+            f"{', '.join(BUILT_IN)}."
+        )
+    return files("nest.toolpaths").joinpath("machines", f"{name}.toml").read_text("utf-8")
+
+
+def _read(source: FilePath) -> Machine:
+    path = as_path(source)
+    is_file = path.suffix.lower() == ".toml" or os.path.isfile(path)  # noqa: PTH113
+    if source in BUILT_IN or not is_file:
+        return _parsed(built_in_text(str(source)), str(source))
+    with about(str(path)):
+        return _parsed(read_text(path), path.stem)
+
+
+def _parsed(text: str, name: str) -> Machine:
+    try:
+        given = tomllib.loads("\n".join(text.splitlines()))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"this is not valid TOML: {error}. Write each line as key = value, with text in "
+            'straight quotes and numbers like 1.5. "nest machines router" prints an example.'
+        ) from None
+    validate.fields(given, required=REQUIRED, optional=(*KEYS, "units"))
+    units = clean_units(given.pop("units", "mm"))
+    return Machine(**{"name": name} | _in_millimetres(given, units))
+
+
+def _in_millimetres(given: dict[str, Any], units: str | None) -> dict[str, Any]:
+    def length(value: Any, key: str) -> Any:
+        if isinstance(value, str):
+            with about(key):
+                amount, unit = Length.of(value)
+            return Length(amount, unit or units).to("mm")
+        return converted(validate.number(value, key, least=0), factor_between(units, "mm"))
+
+    result = given | {key: length(given[key], key) for key in (*LENGTHS, *FEEDS) if key in given}
+    if isinstance(given.get("table"), list | tuple):
+        with suppress(InputError):  # The machine says what is wrong with it.
+            result["table"] = tuple(length(side, "table") for side in given["table"])
+    return result

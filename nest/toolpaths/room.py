@@ -1,0 +1,109 @@
+"""What a machine asks of a job, before there is a layout."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from nest.model.errors import InputError
+from nest.model.job import MILLIMETRES_IN, Job
+from nest.model.part import Part
+from nest.model.validate import shown
+from nest.toolpaths.machine import Machine
+
+# In cut widths. Two cuts and half a width of scrap between them, and one cut and that scrap.
+SPACING_WITH_SCRAP, MARGIN_WITH_SCRAP = 2.5, 1.5
+# An edge can be shared if it is this share of its outline, and a part shares if half of it can.
+LEAST_EDGE, LEAST_STRAIGHT = 0.03, 0.5
+
+
+def millimetres_in(job: Job) -> float:
+    """The size of the job's unit. Raises unless a machine can cut the job."""
+    if job.is_bars:
+        raise InputError("bars have no outlines for a machine to follow. Leave the machine out.")
+    if not job.units:
+        raise InputError(
+            "the job states no units, and a machine needs them. Give them with --assume-units, "
+            "or as the job's units."
+        )
+    return MILLIMETRES_IN[job.units]
+
+
+def require_table(machine: Machine, name: str, bounds: tuple[float, ...], scale: float) -> None:
+    if machine.table is None:
+        return
+    left, bottom, right, top = (scale * side for side in bounds)
+    length, width = machine.table
+    if min(left, bottom) < -1e-6 or right > length + 1e-6 or top > width + 1e-6:
+        turned = min(left, bottom) >= 0 and right <= width and top <= length
+        way_out = "Swap its length and width" if turned else "Use stock that fits"
+        size = f"{right:g} x {top:g} mm" if right else f"{top:g} mm wide"
+        if left or bottom:
+            size = f"from ({left:g}, {bottom:g}) to ({right:g}, {top:g}) mm"
+        raise InputError(
+            f"stock {shown(name)}, {size}, does not fit the table of {shown(machine.name)}, "
+            f"{length:g} x {width:g} mm. {way_out}, or correct the machine's table."
+        )
+
+
+def gets_tabs(part: Part, machine: Machine, scale: float) -> bool:
+    return machine.tabs > 0 and max(part.size) * scale <= (machine.tabs_up_to or np.inf)
+
+
+def with_room(job: Job, machine: Machine) -> Job:
+    scale = millimetres_in(job)
+    for stock in job.stock:
+        bounds = (0.0, 0.0, 0.0, stock.width or 0.0) if stock.is_roll else stock.polygon.bounds
+        require_table(machine, stock.name, bounds, scale)
+    width, lead = machine.cut_width / scale, machine.lead / scale
+    tabbed = any(gets_tabs(part, machine, scale) for part in job.parts)
+    ample = max(width + lead, SPACING_WITH_SCRAP * width)
+    least = max(width / 2 + lead, width * (MARGIN_WITH_SCRAP if tabbed else 1))
+    margin = _raised(job, machine, "margin", least, max(width + lead, 2 * width))
+    if not machine.common_line:
+        spacing = _raised(job, machine, "spacing", ample if tabbed else width + lead, ample)
+        return replace(job, spacing=spacing, margin=margin)
+    # A part with no edge to share keeps the room for its lead.
+    spacing = float(f"{width:.12g}")
+    more = _rounded_up(max(ample, job.spacing) - width)
+    parts = [
+        part if _is_straight(part) else replace(part, clearance=max(part.clearance, more))
+        for part in job.parts
+    ]
+    if job.spacing != spacing:
+        text = "The spacing is set from %g to %g %s, the cut's width, for common lines."
+        logging.getLogger("nest").warning(text, job.spacing, spacing, job.units)
+    return replace(job, parts=tuple(parts), spacing=spacing, margin=margin)
+
+
+def _raised(job: Job, machine: Machine, rule: str, least: float, ample: float) -> float:
+    given: float = getattr(job, rule)
+    needs = f"the cut ({machine.cut_width:g} mm)"
+    needs += f" and the leads ({machine.lead:g} mm)" if machine.lead else ""
+    needs += " and the tabs" * (machine.tabs > 0) + f" of {shown(machine.name)}"
+    if given == 0:
+        text = "The %s is raised from 0 to %g %s, for %s."
+        logging.getLogger("nest").warning(text, rule, _rounded_up(ample), job.units, needs)
+        return _rounded_up(ample)
+    # The solver keeps a part's clearance on top of either rule.
+    clearance = min((part.clearance for part in job.parts), default=0.0)
+    if given + clearance * (2 if rule == "spacing" else 1) < least * (1 - 1e-9):
+        less = ", or a shorter --lead" if machine.lead else ", or --tabs 0" * (machine.tabs > 0)
+        raise InputError(
+            f"the {rule} of {given:g} {job.units} is too small for {needs}. Give a --{rule} of "
+            f"{_rounded_up(least):g} or more, or of 0 to have it set{less}."
+        )
+    return given
+
+
+def _rounded_up(length: float) -> float:
+    """To four digits, so that what a message says can be typed back."""
+    step = 10 ** (np.floor(np.log10(length)) - 3)
+    return float(f"{np.ceil(length / step - 1e-7) * step:.4g}")
+
+
+def _is_straight(part: Part) -> bool:
+    ring = part.polygon.exterior.simplify(1e-9 * max(part.size))
+    edges = np.hypot(*np.diff(shapely.get_coordinates(ring), axis=0).T) / ring.length
+    return bool(edges[edges >= LEAST_EDGE].sum() >= LEAST_STRAIGHT)
