@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option, Typer
 
 import nest
 from nest import formats
-from nest.cli import batch, flags, summary, trades
+from nest.cli import batch, flags, machines, summary, trades
 from nest.cli.outputs import LayoutFiles, output_paths, report_files
 from nest.cli.search_flags import SearchFlags
 from nest.cli.searching import searched
@@ -223,5 +223,6 @@ def datasets() -> None:
 
 
 app.command()(batch.batch)
+app.command()(machines.machines)
 app.command()(trades.pcb)
 app.command()(trades.corrugator)

@@ -36,7 +36,7 @@ def machine(source: Machine | FilePath, /, **overrides: Any) -> Machine:
     if not given:
         return source
     with about(f"machine {shown(source.name)}"):
-        any_size = {"tabs_up_to": 0.0} if "tabs" in given else {}
+        any_size: dict[str, Any] = {"tabs_up_to": 0.0} if "tabs" in given else {}
         return Machine(**vars(source) | any_size | _in_millimetres(given, "mm"))
 
 
@@ -70,7 +70,7 @@ def _parsed(text: str, name: str) -> Machine:
         ) from None
     validate.fields(given, required=REQUIRED, optional=(*KEYS, "units"))
     units = clean_units(given.pop("units", "mm"))
-    return Machine(**{"name": name} | _in_millimetres(given, units))
+    return Machine(**_in_millimetres({"name": name} | given, units))
 
 
 def _in_millimetres(given: dict[str, Any], units: str | None) -> dict[str, Any]:
