@@ -1,0 +1,227 @@
+"""Patterns in the DXF of AAMA and ASTM D6673: a block for each piece and size."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from nest.formats.drawings.dxf_curves import curve_of
+from nest.formats.garments import pieces as layers
+from nest.formats.garments.dxf_blocks import Block, BlockFile
+from nest.formats.garments.options import hands_in
+from nest.formats.garments.pattern import GarmentPattern, tolerances_of, warn
+from nest.formats.garments.pieces import Hands, Piece, geometry_of, lines_on, points_along
+from nest.formats.garments.rule_table import table_for
+from nest.formats.options import ReadOptions
+from nest.model.drawing import Curve, polyline
+from nest.model.validate import about, shown
+
+STANDARD_LAYERS = {*map(str, (*range(16), *range(80, 88)))}
+# Few drawings but patterns use these beside layer 1.
+TELLING_LAYERS = {layers.GRAIN, layers.SEAM, "84"}
+# The layer on which the exporter repeats each kind of line, with all the points of its curves.
+VALIDATION = {layers.BOUNDARY: "84", layers.INTERNAL: "85", layers.CUT_OUT: "86", layers.SEAM: "87"}
+UNITS, INSUNITS = {"metric": "mm", "english": "in"}, {1: "in", 4: "mm", 5: "cm", 6: "m"}
+# Valentina and Seamly2D have no notes, but a label with lines such as "Lining, Cut 2 on fold".
+_LABEL = re.compile(r"(?:([^:]*?)[\s,-]+)?cut\s+(\d{1,3})\b(.*)", re.I)
+Notes = dict[str, str]
+
+
+def pattern_from(file: BlockFile, path: Path, options: ReadOptions) -> GarmentPattern | None:
+    """None for an ordinary drawing."""
+    style = _notes(file.entities)
+    blocks = [
+        block
+        for block in file.blocks
+        if not re.match(r"[*$](model|paper)_space", block.name, re.I)
+        and any(_layer(e) == layers.BOUNDARY and not _is_text(e) for e in block.entities)
+    ]
+    named = "style name" in style or any("piece name" in _notes(b.entities) for b in blocks)
+    if not blocks or not (named or (not options.cut_layers and _has_layers(file, blocks))):
+        return None
+    if named and "style name" not in style:  # Other blocks are symbols, unless they look alike.
+        blocks = [b for b in blocks if "piece name" in _notes(b.entities) or _tells(b)]
+    file.warn_of_guess(path)
+    units = UNITS.get(style.get("units", "").lower(), INSUNITS.get(file.insunits))
+    units = units or options.assume_units
+    drawn = [(block, _notes(block.entities), _curves(block.entities)) for block in blocks]
+    join, tolerance = tolerances_of([c for *_, curves in drawn for c in curves], units, options)
+    sizes = {_size(notes).casefold(): _size(notes) for _, notes, _ in drawn}
+    counted = next((notes for _, notes, _ in drawn if "quantity" in notes), drawn[0][1])
+    sample = sizes.get(style.get("sample size", "").casefold(), sizes[_size(counted).casefold()])
+    pieces, stated = dict[str, Piece](), dict[str, Notes]()
+    for block, notes, curves in drawn:
+        size = sizes[_size(notes).casefold()]
+        name = first = notes.get("piece name") or _name(block, size)
+        for number in range(2, len(drawn) + 2):
+            if name not in pieces or size not in pieces[name].sizes:
+                break
+            name = f"{first} ({number})"
+        piece = pieces.setdefault(name, Piece(name))
+        piece.sizes[size] = _validated(_with_flags(curves, join), join, tolerance)
+        # The sample size's block has the last word on how many to cut, and from what.
+        known = stated.get(name, {})
+        stated[name] = known | notes if size == sample else notes | known
+    for name, piece in pieces.items():
+        with about(f"piece {shown(name)}"):
+            piece.cuts = _cuts(piece, stated[name], path, join, tolerance)
+    if not any(sizes) and style.get("sample size"):
+        sample = style["sample size"]
+    table = table_for(path, style.get("grade rule table"), options.pattern.grade_rules)
+    name = style.get("style name") or path.stem
+    return GarmentPattern(path, options, name, units, [*pieces.values()], sample, table)
+
+
+def _layer(entity: Any) -> str:
+    return str(entity.dxf.layer).strip() if entity.dxf.is_supported("layer") else "0"
+
+
+def _is_text(entity: Any) -> bool:
+    return entity.dxftype() in ("TEXT", "MTEXT")
+
+
+def _tells(block: Block) -> bool:
+    return bool(TELLING_LAYERS & {*map(_layer, block.entities)})
+
+
+def _has_layers(file: BlockFile, blocks: list[Block]) -> bool:
+    """Whether a file without notes is built as a pattern is: plain blocks, each placed once."""
+    inserts = [e for e in file.entities if not _is_text(e)]
+    if any(e.dxftype() != "INSERT" or (e.dxf.xscale, e.dxf.yscale) != (1, 1) for e in inserts):
+        return False
+    placed = Counter(each.dxf.name.lower() for each in inserts)
+    entities = [entity for block in blocks for entity in block.entities]
+    return (
+        placed <= Counter(block.name.lower() for block in blocks)
+        and {*map(_layer, entities)} <= STANDARD_LAYERS - {"0"}
+        and not any(e.dxftype() == "INSERT" for e in entities)
+        and not any(e.dxftype() == "CIRCLE" and _layer(e) != layers.DRILL for e in entities)
+        and (any(map(_tells, blocks)) or {*map(_layer, inserts)} == {layers.BOUNDARY})
+    )
+
+
+def _notes(entities: Iterable[Any]) -> Notes:
+    """The texts of the form "Key: value", by their key in lower case."""
+    lines = (line for e in entities if _is_text(e) for line in e.plain_text().splitlines())
+    pairs = [line.split(":", 1) for line in lines if ":" in line]
+    return {" ".join(key.lower().split()): value.strip() for key, value in reversed(pairs)}
+
+
+def _size(notes: Notes) -> str:
+    return notes.get("size") or notes.get("size name") or ""
+
+
+def _name(block: Block, size: str) -> str:
+    """A block's name may end in its size, and may have lost its case and its spaces."""
+    name = re.sub(rf"[ _-]{re.escape(size)}$", "", block.name, flags=re.I) if size else block.name
+    texts = (entity.plain_text().strip() for entity in block.entities if _is_text(entity))
+    spelt = (text for text in texts if text.upper().replace(" ", "_") == name)
+    return next(spelt, name).strip() or "piece"
+
+
+def _curves(entities: Iterable[Any]) -> list[Curve]:
+    curves = []
+    for entity in entities:
+        layer = _layer(entity)
+        if entity.dxftype() == "POINT" and layer in layers.NOTCHES:
+            curves.append(replace(_notch(entity.dxf), layer=layer))
+        elif layer in STANDARD_LAYERS and (curve := curve_of(entity)):
+            curves.append(replace(curve, layer=layer))
+    return curves
+
+
+def _notch(point: Any) -> Curve:
+    """A notch's depth is its z. With an angle too it is a line, and otherwise a place."""
+    (x, y, z), radians = point.location.xyz, math.radians(point.angle)
+    if z and point.hasattr("angle"):
+        return polyline([(x, y), (x + abs(z) * math.cos(radians), y + abs(z) * math.sin(radians))])
+    return Curve("point", ((x, y),), (abs(z),) if z else ())
+
+
+def _with_flags(curves: list[Curve], join: float) -> list[Curve]:
+    """NM, or the name of a match, is a text on the entity that it follows."""
+    flagged = list(curves)
+    for index, text in enumerate(curves):
+        word, is_match = text.text.strip(), text.layer in (layers.STRIPE, layers.PLAID)
+        is_flag = word.upper() == layers.NOT_MIRRORED
+        if text.kind != "text" or word[:1] in "#" or not (is_match or is_flag):
+            continue
+        before_then_after = [*range(index - 1, -1, -1), *range(index + 1, len(curves))]
+        others = [k for k in before_then_after if curves[k].kind != "text"]
+        same = [k for k in others if curves[k].layer == text.layer]
+        gaps = {k: min(math.dist(p, text.points[0]) for p in curves[k].points) for k in same}
+        owner = next(
+            (k for k in same if gaps[k] <= join), min(gaps, key=gaps.__getitem__, default=None)
+        )
+        # The text on a reference line is a caption.
+        if owner is not None and (is_flag or curves[owner].kind == "point"):
+            flagged[owner] = replace(curves[owner], text=layers.NOT_MIRRORED if is_flag else word)
+    return flagged
+
+
+def _validated(curves: list[Curve], join: float, tolerance: float) -> list[Curve]:
+    """A line holds only its turn and curve points; its validation curve shows what lies between."""
+
+    def refines(fine: list[Curve], coarse: list[Curve]) -> bool:
+        true, drawn = geometry_of(fine, tolerance), geometry_of(coarse, tolerance)
+        corners = shapely.points(shapely.get_coordinates(drawn))
+        return (
+            drawn.length - join <= true.length <= 1.6 * drawn.length
+            and bool(shapely.dwithin(true, corners, 5 * join).all())
+            and true.hausdorff_distance(drawn) > tolerance
+        )
+
+    for layer, twin in VALIDATION.items():
+        fine, coarse = lines_on(curves, twin), lines_on(curves, layer)
+        better: dict[int, list[Curve]] = {}
+        if layer == layers.BOUNDARY and fine and coarse and refines(fine, coarse):
+            better = {id(curve): [] for curve in coarse} | {id(coarse[0]): fine}
+        for curve in () if better else coarse:
+            near = (c for c in fine if math.dist(c.points[0], curve.points[0]) <= 5 * join)
+            if found := next((c for c in near if refines([c], [curve])), None):
+                better[id(curve)] = [found]
+        curves = [
+            each if each is curve else replace(each, layer=curve.layer, text=curve.text)
+            for curve in curves
+            if curve.layer != twin
+            for each in better.get(id(curve), [curve])
+        ]
+    return curves
+
+
+def _cuts(
+    piece: Piece, notes: Notes, path: Path, join: float, tolerance: float
+) -> dict[str | None, Hands]:
+    fabric = notes.get("fabric") or notes.get("material") or None
+    texts = [c.text.strip() for curves in piece.sizes.values() for c in curves if c.kind == "text"]
+    labels = [] if "piece name" in notes else [f for f in map(_LABEL.fullmatch, texts) if f]
+    if "quantity" in notes or not labels:
+        return {fabric: hands_in(notes.get("quantity") or "1")}
+    if any("fold" in found[3].lower() for found in labels):
+        for curves in piece.sizes.values():
+            if not lines_on(curves, layers.FOLD) and not _add_fold(curves, join, tolerance):
+                warn(path, f"piece {shown(piece.name)} says on fold, but has no edge without seam "
+                     "allowance, so it is cut as drawn. Draw its fold on layer 6.")  # fmt: skip
+    return {found[1] or fabric: hands_in(found[2]) for found in labels}
+
+
+def _add_fold(curves: list[Curve], join: float, tolerance: float) -> bool:
+    """The fold is the longest edge that has no seam allowance."""
+    seam = geometry_of(lines_on(curves, layers.SEAM, layers.INTERNAL), tolerance).buffer(join)
+    lines = [points_along(curve, tolerance) for curve in lines_on(curves, layers.BOUNDARY)]
+    edges: Any = shapely.linestrings(np.concatenate([np.stack([p[:-1], p[1:]], 1) for p in lines]))
+    bare = shapely.length(shapely.intersection(edges, seam))
+    if (
+        not 0.03 * shapely.length(edges).sum() < bare.max()
+        or bare.sum() > 0.9 * shapely.length(edges).sum()
+    ):
+        return False
+    ends = shapely.get_coordinates(edges[bare.argmax()]).tolist()
+    curves.append(replace(polyline(ends), layer=layers.FOLD))
+    return True

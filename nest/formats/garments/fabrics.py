@@ -1,0 +1,80 @@
+"""Gives a job's stock the folds and the repeat that were chosen for its fabrics."""
+
+import logging
+from dataclasses import replace
+
+from nest.formats.garments.options import OTHERS, PatternOptions, chosen_for, require_known
+from nest.formats.options import Length
+from nest.model.fabric import Repeat
+from nest.model.job import Job
+from nest.model.stock import Stock
+from nest.model.validate import shown
+
+warn = logging.getLogger("nest").warning
+
+
+def on_fabric(job: Job, options: PatternOptions) -> Job:
+    """Where fabrics are given different values, stock for any material becomes one for each."""
+    fabrics = list(dict.fromkeys(part.material for part in job.parts))
+    chosen = {"folds": options.folds, "repeat": options.repeat, "origin": options.repeat_origin}
+    for option, values in chosen.items():
+        require_known(values, [name for name in fabrics if name], "fabric", option)
+    if any(chosen.values()) or options.repeat_tolerance is not None:
+        differ = any(values.keys() - {OTHERS} for values in chosen.values())
+        stock = [
+            _woven(each, job.units, options)
+            for entry in job.stock
+            for each in (_one_for_each(entry, fabrics) if differ else [entry])
+        ]
+        job = replace(job, stock=tuple(stock))
+    if options.same_direction:
+        if not job.groups:
+            warn("No part belongs to a garment or a group, so the same direction is not kept.")
+        groups = tuple((name, replace(group, same_direction=True)) for name, group in job.groups)
+        job = replace(job, groups=groups)
+    for each in job.stock:
+        _warn_if_unheeded(job, each)
+    return job
+
+
+def _one_for_each(stock: Stock, fabrics: list[str | None]) -> list[Stock]:
+    if stock.material:
+        return [stock]
+    return [
+        replace(stock, name=f"{stock.name} {name}", material=name) if name else stock
+        for name in fabrics
+    ]
+
+
+def _woven(stock: Stock, units: str | None, options: PatternOptions) -> Stock:
+    def length(given: str | float | None) -> float | None:
+        return None if given is None else Length.of(given).to(units)
+
+    repeat, folds = stock.repeat, chosen_for(stock.material, options.folds)
+    if periods := chosen_for(stock.material, options.repeat):
+        repeat = replace(repeat or Repeat(), x=length(periods[0]), y=length(periods[1]))
+    if repeat and (origin := chosen_for(stock.material, options.repeat_origin)):
+        repeat = replace(repeat, origin=(length(origin[0]) or 0.0, length(origin[1]) or 0.0))
+    if repeat and options.repeat_tolerance is not None:
+        repeat = replace(repeat, tolerance=length(options.repeat_tolerance) or 0.0)
+    return replace(stock, repeat=repeat, folds=stock.folds if folds is None else folds)
+
+
+def _warn_if_unheeded(job: Job, stock: Stock) -> None:
+    if not (stock.repeat or stock.folds):
+        return
+    parts = [part for part in job.parts if stock.takes(part.material)]
+    axes = {axis for part in parts for match in part.matches for axis in match.axes}
+    if parts and stock.repeat and not any(getattr(stock.repeat, axis) for axis in axes):
+        warn(
+            "Stock %s has a repeat, but no part has a match point in its direction, so none "
+            "follows it. Draw stripe or plaid lines on layers 9 and 10, or give parts `matches`.",
+            shown(stock.name),
+        )
+    # A pattern that was read for folded fabric lets its pieces be mirrored.
+    if stock.folds and any(part.per_garment and not part.mirror for part in parts):
+        warn(
+            "Stock %s is folded, but the pattern was read for open fabric, so each piece is cut "
+            "twice. Give --folds.",
+            shown(stock.name),
+        )

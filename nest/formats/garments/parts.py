@@ -1,0 +1,92 @@
+"""The parts that a piece gives, on open or on folded fabric."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nest.formats.garments.options import chosen_for
+from nest.formats.garments.pieces import Piece
+from nest.formats.garments.shapes import PieceShape, half_of
+from nest.formats.options import ReadOptions
+from nest.model.drawing import Drawing
+from nest.model.fabric import FABRIC
+from nest.model.layout import turning
+from nest.model.part import Part
+from nest.model.validate import shown
+
+
+def parts_of(
+    piece: Piece,
+    shape: PieceShape,
+    options: ReadOptions,
+    tolerances: tuple[float, float],
+    warn: Callable[[str], None],
+) -> Iterator[tuple[str, Part]]:
+    """For one garment, each with the words that tell it from the piece's other parts."""
+    for fabric, hands in piece.cuts.items():
+        is_folded = bool(chosen_for(fabric, options.pattern.folds))
+        half = half_of(shape, *tolerances) if is_folded else None
+        shrinkage = np.array(chosen_for(fabric, options.pattern.shrinkage) or (0.0, 0.0))
+        grown = (half or shape).moved(np.diag(1 / (1 - shrinkage / 100)))
+        if half:
+            ways = {"half": (grown, sum(hands))}
+        elif is_folded:
+            cuts = -(-sum(hands) // 2) if shape.unfolded else max(hands)
+            ways = {"pair": (grown.at_origin(), cuts)}
+            if spare := 2 * cuts - sum(hands):
+                warn(
+                    f"piece {shown(piece.name)} is cut through both plies of the folded fabric, "
+                    f"which gives {spare} more for each garment than it needs."
+                )
+        elif shape.unfolded:
+            ways = {"": (grown.at_origin(), sum(hands))}
+        else:
+            other = grown.moved(turning(0, True)).at_origin()
+            ways = {"": (grown.at_origin(), hands[0]), "mirrored": (other, hands[1])}
+        for way, (own, count) in ways.items():
+            if count:
+                part = Part(
+                    piece.name,
+                    own.polygon,
+                    quantity=count,
+                    rotations=[0] if options.one_way else [0, 180],
+                    mirror=is_folded,  # Two plies face each other, so either hand gives both.
+                    material=fabric,
+                    drawing=_drawing(own),
+                    on_fold=half is not None,
+                    matches=[
+                        replace(match, to="lines")
+                        if match.to == FABRIC and options.pattern.match_to == "garment"
+                        else match
+                        for match in own.matches
+                    ],
+                    per_garment=count,
+                )
+                yield _words(fabric if len(piece.cuts) > 1 else None, way), part
+
+
+def for_garments(part: Part, words: str, size: str, group: str | None, count: int) -> Part:
+    """Named matches tie the pieces of one garment, or without groups those of one size."""
+    garment = group or size
+    return replace(
+        part,
+        name=_words(part.name, garment, words),
+        quantity=count * part.needed,
+        garment_size=size or None,
+        group=group,
+        matches=tuple(
+            m if m.to == FABRIC else replace(m, to=_words(m.to, garment, part.material))
+            for m in part.matches
+        ),
+    )
+
+
+def _drawing(shape: PieceShape) -> Drawing:
+    rings: Any = [ring.coords[:-1] for ring in (shape.polygon.exterior, *shape.polygon.interiors)]
+    return replace(Drawing.of_rings(rings[0], rings[1:]), marks=tuple(shape.marks))
+
+
+def _words(*words: str | None) -> str:
+    return " ".join(filter(None, words))

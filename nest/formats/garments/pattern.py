@@ -1,0 +1,240 @@
+"""A garment's pieces in all sizes, and the job for any number of garments."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nest.formats.drawings.sketch import Sketch
+from nest.formats.garments import pieces as layers
+from nest.formats.garments.grading import completed, graded, rule_points
+from nest.formats.garments.options import chosen_for, require_known
+from nest.formats.garments.parts import for_garments, parts_of
+from nest.formats.garments.pieces import Piece, straight_lines
+from nest.formats.garments.rule_table import RuleTable
+from nest.formats.garments.shapes import shape_of
+from nest.formats.options import Length, ReadOptions
+from nest.model import limits, validate
+from nest.model.drawing import Curve
+from nest.model.errors import InputError
+from nest.model.groups import Group
+from nest.model.job import MILLIMETRES_IN, Job
+from nest.model.part import Part
+from nest.model.units import factor_between
+from nest.model.validate import about, shown
+from nest.report.garments import letter_of
+
+# In millimetres: the widest gap that is closed, and how far a chord may stray from its curve.
+JOIN, TOLERANCE = 0.1, 0.05
+MOST_NAMED = 6
+
+
+class GarmentPattern:
+    """A pattern's `sizes`, `sample_size` and `fabrics`, and the `quantities` of its pieces.
+
+    `nest.read_pattern` makes one. A fabric without a name is None.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        name: str,
+        units: str | None,
+        pieces: list[Piece],
+        sample_size: str,
+        table: RuleTable | None = None,
+    ) -> None:
+        self.name, self.units, self.sample_size = name, units, sample_size
+        self._path, self._options, self._table = path, options, table
+        self._pieces, self._warned = _with_quantities(pieces, options), set[str]()
+        self._parts: dict[tuple[str, str], list[tuple[str, Part]]] = {}
+        curves = [curve for p in pieces for drawn in p.sizes.values() for curve in drawn]
+        self._join, self._tolerance = tolerances_of(curves, units, options)
+        drawn = [size for piece in pieces for size in piece.sizes if size]
+        names = {s.casefold(): s for s in [*(table.sizes if table else ()), *drawn, sample_size]}
+        self.sizes = tuple(size for size in names.values() if size) or ("",)
+        self.quantities = {p.name: max(p.cuts.values(), key=sum) for p in self._pieces}
+        cuts = [cut for piece in self._pieces for cut in piece.cuts.items()]
+        self.fabrics = tuple(dict.fromkeys(fabric for fabric, hands in cuts if any(hands)))
+        for option in ("shrinkage", "folds"):
+            named = [fabric for fabric in self.fabrics if fabric]
+            require_known(getattr(options.pattern, option), named, "fabric", option)
+        if table and options.pattern.grade_rules is not None:
+            self._rules_for(table, table.sizes[0])
+
+    def __repr__(self) -> str:
+        return (
+            f"<GarmentPattern {self.name!r}: {len(self._pieces)} pieces, {len(self.sizes)} sizes>"
+        )
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Those that it was read from."""
+        return (self._path, self._table.path) if self._table else (self._path,)
+
+    def size_named(self, name: str) -> str:
+        """The pattern's own spelling of a size."""
+        for size in self.sizes:
+            if size.casefold() == str(name).strip().casefold():
+                return size
+        if self._table and self._table.fault:
+            raise InputError(f"size {shown(name)} cannot be graded: {self._table.fault}")
+        if self.sizes == ("",):
+            raise InputError(f"it has no size {shown(name)}, but one size without a name.")
+        numbered = any(rule_points(c) for piece in self._pieces for c in piece.sizes.values())
+        hint = numbered and len(self.sizes) == 1
+        raise InputError(
+            f"it has no size {shown(name)}. Its sizes are {', '.join(self.sizes)}. "
+            + ("Name its rule table with --grade-rules." if hint else "Leave that size out.")
+        )
+
+    def job(self, sizes: Mapping[str, int] | None = None) -> Job:
+        """The pieces for so many garments of each size; by default for one of the sample size."""
+        wanted: dict[str, int] = {}
+        for name, count in (sizes or {self.sample_size: 1}).items():
+            size = self.size_named(name)
+            count = validate.whole(count, f"the count of size {name}", least=0)
+            wanted[size] = wanted.get(size, 0) + count
+        if not any(wanted.values()):
+            raise InputError("every size has a count of 0. Give one a garment.")
+        self._warn_of_pieces()
+        apart = self._options.pattern.same_direction
+        if apart and sum(wanted.values()) > limits.PART_TYPES:
+            raise InputError(f"{sum(wanted.values()):,} garments are too many. Use `nest lays`.")
+        # Garments with a direction of their own each get a letter.
+        lots: list[tuple[str, str | None, int]] = [(s, None, n) for s, n in wanted.items() if n]
+        if apart:
+            each = (size for size, count in wanted.items() for _ in range(count))
+            lots = [(size, f"{size} {letter_of(k)}".strip(), 1) for k, size in enumerate(each)]
+        parts = [
+            for_garments(part, words, size, group, count)
+            for piece in self._pieces
+            if any(self.quantities[piece.name])
+            for size, group, count in lots
+            for words, part in self._parts_of(piece, size)
+        ]
+        if not self.units:
+            length, width = max((part.size for part in parts), key=max)
+            self._warn(
+                "it states no units, so its numbers are taken as they are: the largest part is "
+                f"{length:.6g} x {width:.6g}. Name them with --assume-units.",
+                "units",
+            )
+        groups = {group: Group(same_direction=True) for _, group, _ in lots if group}
+        return Job(parts, name=self.name, units=self.units, groups=groups)
+
+    def _warn(self, text: str, topic: str | None = None) -> None:
+        """Once, though a plan asks for many jobs."""
+        if (topic or text) not in self._warned:
+            self._warned.add(topic or text)
+            warn(self._path, text)
+
+    def _warn_of_pieces(self) -> None:
+        if not self.fabrics:
+            raise InputError(
+                "every piece has a quantity of 0. Give them one with --piece NAME=COUNT, or all "
+                f"with --piece '*=1'. The pieces are {_listed([*self.quantities])}."
+            )
+        if none := [name for name, hands in self.quantities.items() if not any(hands)]:
+            self._warn(f"left out for a quantity of 0: {_listed(none)}. --piece NAME=1 cuts one.")
+        if bare := [
+            piece.name
+            for piece in self._pieces
+            if piece.name not in none
+            and not any(
+                straight_lines(curves, layer)
+                for curves in piece.sizes.values()
+                for layer in (layers.GRAIN, layers.FOLD)
+            )
+        ]:
+            self._warn(f"no grain line, so the grain is taken along x: {_listed(bare)}.")
+
+    def _parts_of(self, piece: Piece, size: str) -> list[tuple[str, Part]]:
+        if (piece.name, size) not in self._parts:
+            options = replace(self._options, cut_layers=("*",), mark_layers=(), ignore_layers=())
+            sketch, fine = Sketch(self._path, options, self.units), (self._join, self._tolerance)
+            with about(f"piece {shown(piece.name)}" + f", size {shown(size)}" * bool(size)):
+                shape = shape_of(self._curves(piece, size), sketch, *fine)
+                self._parts[piece.name, size] = [*parts_of(piece, shape, options, fine, self._warn)]
+        return self._parts[piece.name, size]
+
+    def _curves(self, piece: Piece, size: str) -> list[Curve]:
+        sample = piece.sizes.get(self.sample_size) or next(iter(piece.sizes.values()))
+        if (own := piece.sizes.get(size)) is not None:
+            return own if own is sample else completed(own, sample, self._join, self._tolerance)
+        table = self._table
+        if table and size.casefold() in map(str.casefold, table.sizes):
+            return graded(sample, self._rules_for(table, size), self._join, self._tolerance)
+        if len(piece.sizes) > 1:
+            raise InputError("it is not graded to that size. Leave the size out.")
+        return sample  # It is the same in all sizes.
+
+    def _rules_for(self, table: RuleTable, size: str) -> dict[str, Any]:
+        sizes, way_out = [*map(str.casefold, table.sizes)], "Name the pattern's own table."
+        sample = (self.sample_size or table.sample or "").casefold()
+        with about(f"rule table {table.path}"):
+            if sample not in sizes or (table.sample or sample).casefold() != sample:
+                raise InputError(
+                    f"it grades from size {shown(table.sample)} to {', '.join(table.sizes)}, but "
+                    f"the pattern is drawn in size {shown(self.sample_size)}. {way_out}"
+                )
+            if not any(rule_points(c) for piece in self._pieces for c in piece.sizes.values()):
+                raise InputError(
+                    "no point of the pattern has a rule number. Export the pattern with its "
+                    "grade points, or with all sizes."
+                )
+        factor, here, base = (
+            factor_between(table.units, self.units),
+            size.casefold(),
+            sizes.index(sample),
+        )
+        return {
+            n: factor * (rows[sizes.index(here)] - rows[base]) for n, rows in table.rules.items()
+        }
+
+
+def warn(path: Path, text: str) -> None:
+    logging.getLogger("nest").warning("%s: %s", path, text, extra={"file": path})
+
+
+def tolerances_of(
+    curves: list[Curve], units: str | None, options: ReadOptions
+) -> tuple[float, float]:
+    """Without units, a pattern counts as millimetres, or as 500 across if it is smaller."""
+    points = np.array([point for curve in curves for point in curve.points]).reshape(-1, 2)
+    if not np.all(np.abs(points) <= limits.LARGEST_NUMBER):
+        raise InputError("a coordinate is not a finite number. Export the pattern again.")
+    extent = float(np.ptp(points, axis=0).max()) if len(points) else 0.0
+    millimetre = 1 / MILLIMETRES_IN[units] if units else min(1.0, extent / 500) or 1.0
+    join, tolerance = (
+        default * millimetre if given is None else Length.of(given).to(units)
+        for given, default in ((options.join, JOIN), (options.tolerance, TOLERANCE))
+    )
+    return join, tolerance
+
+
+def _with_quantities(pieces: list[Piece], options: ReadOptions) -> list[Piece]:
+    given = options.pattern.quantities
+    require_known(given, [piece.name for piece in pieces], "piece", "--piece")
+    fabrics = {(name or "").casefold(): name for p in reversed(pieces) for name in p.cuts}
+    # Pieces that name no fabric are cut from the main one, where others name that.
+    fabrics[""] = fabrics.get("fabric") or fabrics.get("main fabric")
+    return [
+        replace(
+            piece,
+            cuts={
+                fabrics[(fabric or "").casefold()]: chosen_for(piece.name, given) or hands
+                for fabric, hands in piece.cuts.items()
+            },
+        )
+        for piece in pieces
+    ]
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(map(shown, names[:MOST_NAMED])) + more
