@@ -1,7 +1,9 @@
 """Parts in the solver's frame: the largest has size 1, and each has its centroid at (0, 0)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -21,13 +23,20 @@ MOST_STOCK_NAMED = 3
 
 @dataclass(frozen=True)
 class Kind:
-    """A part that fits the stock. `polygon` keeps only the holes that something may lie in."""
+    """A part that fits the stock. `true` is its shape as it is drawn."""
 
     part: Part
     centroid: NDArray[np.float64]
-    polygon: shapely.Polygon
+    true: shapely.Polygon
     hull: NDArray[np.float64]
     area: float
+    hull_area: float
+    least_hole: float  # in area, that something may lie in
+
+    @cached_property
+    def polygon(self) -> shapely.Polygon:
+        """Without the holes that nothing may lie in."""
+        return without_straight_points(without_small_holes(self.true, self.least_hole))
 
     @property
     def turns(self) -> bool:
@@ -47,14 +56,24 @@ class Kind:
         return float(sizes_at(self.hull, flat_angles(self.hull))[:, 1].min())
 
 
-def kind_of(part: Part, scale: float, least_hole: float) -> Kind:
-    corner = np.array(part.polygon.bounds[:2])
-    near = shapely.transform(part.polygon, lambda points: (points - corner) / scale)
-    centroid = shapely.get_coordinates(near.centroid)[0]
-    polygon = shapely.transform(near, lambda points: points - centroid)
-    polygon = without_straight_points(without_small_holes(polygon, least_hole / scale**2))
-    hull = shapely.get_coordinates(polygon.convex_hull)[:0:-1].copy()
-    return Kind(part, corner + centroid * scale, polygon, hull, near.area)
+def kinds_of(parts: Sequence[Part], scale: float, parts_in_holes: bool) -> list[Kind]:
+    """All at once, as a job may have thousands."""
+    if not parts:
+        return []
+    polygons = np.array([part.polygon for part in parts], dtype=object)
+    points, owners = shapely.get_coordinates(polygons, return_index=True)
+    corners = shapely.bounds(polygons)[:, :2]
+    points = (points - corners[owners]) / scale
+    centroids = shapely.get_coordinates(shapely.centroid(shapely.set_coordinates(polygons, points)))
+    polygons = shapely.set_coordinates(polygons, points - centroids[owners])
+    hulls = shapely.convex_hull(polygons)
+    ends = np.cumsum(shapely.get_num_coordinates(hulls))
+    rings = np.split(shapely.get_coordinates(hulls), ends[:-1])
+    outer = shapely.area(shapely.polygons(shapely.get_exterior_ring(polygons)))
+    least_hole = 0.999 * float(outer.min()) if parts_in_holes else math.inf
+    columns = (corners + centroids * scale, polygons, (ring[:0:-1].copy() for ring in rings))
+    areas = (shapely.area(each).tolist() for each in (polygons, hulls))
+    return [Kind(*row, least_hole) for row in zip(parts, *columns, *areas, strict=True)]  # type: ignore[call-arg]
 
 
 def misfits(job: Job) -> dict[str, str]:

@@ -15,11 +15,11 @@ from nest.model.layout import Layout, Placement, Sheet, Unplaced, stock_of, turn
 def layout_of(plan: Plan) -> Layout:
     """Equal sheets become one with a count."""
     problem, job = plan.problem, plan.problem.job
-    patterns = [(s.type.stock.name, s.type.locked + _placements(problem, s)) for s in plan.sheets]
-    counts = Counter(patterns)
+    patterns = [_sheet_of(problem, each, 1) for each in plan.sheets]
+    counts, examples = Counter(patterns), dict(zip(patterns, plan.sheets, strict=True))
     if patterns:  # The last sheet stays last.
         counts[patterns[-1]] = counts.pop(patterns[-1])
-    sheets = [Sheet(stock, placements, count) for (stock, placements), count in counts.items()]
+    sheets = [_sheet_of(problem, examples[sheet], count) for sheet, count in counts.items()]
     unplaced = []
     if job.objective == "min-material":
         short = "the stock ran out" if not plan.spare_stock() else "no room was found on the stock"
@@ -67,6 +67,15 @@ def plan_of(problem: Problem, layout: Layout) -> Plan:
                     rows.append(_row(problem, sheet_type, index_of[each.part], each))
             sheets.append(Arrangement.of(sheet_type, rows))
     return Plan(problem, sheets)
+
+
+def _sheet_of(problem: Problem, sheet: Arrangement, count: int) -> Sheet:
+    """It is made once, so that the check remembers it while other sheets change."""
+    made: dict[int, Sheet] = vars(sheet).setdefault("_sheets", {})
+    if count not in made:
+        placements = made[1].placements if made else sheet.type.locked + _placements(problem, sheet)
+        made[count] = Sheet(sheet.type.stock.name, placements, count)
+    return made[count]
 
 
 def _locked_on(sheet: Sheet) -> tuple[Placement, ...]:

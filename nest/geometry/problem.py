@@ -5,9 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
-from nest.geometry.kinds import kind_of, misfits
+from nest.geometry.kinds import kinds_of, misfits
 from nest.geometry.sheet_types import SheetType, sheet_type_of
 from nest.model import limits
 from nest.model.errors import InputError
@@ -40,10 +39,8 @@ class Problem:
                 f"spacing {job.spacing:g} is over {MOST_SPACING:g} times the size of the largest "
                 "part. Check its units."
             )
-        least_area = min((shapely.Polygon(p.polygon.exterior).area for p in fitting), default=0.0)
-        least_hole = 0.999 * least_area if job.parts_in_holes else np.inf
-        kinds = [kind_of(part, self.scale, least_hole) for part in fitting]
-        hull_areas = np.array([shapely.Polygon(kind.hull).area for kind in kinds])
+        kinds = kinds_of(fitting, self.scale, job.parts_in_holes)
+        hull_areas = np.array([kind.hull_area for kind in kinds])
         largest_first = np.argsort(-hull_areas, kind="stable")
         self.kinds = [kinds[index] for index in largest_first]
         self.hull_areas = hull_areas[largest_first]

@@ -184,3 +184,8 @@ def _obstacle(
     x, y = shapely.get_coordinates(polygon.centroid)[0].tolist()
     centred = translate(polygon, -x, -y)
     return Obstacle(without_straight_points(centred), x, y, grade)
+
+
+def cheapest_first(sheet_types: list[SheetType]) -> list[SheetType]:
+    """By the price of their area. At the same price a roll wastes least, and then a large sheet."""
+    return sorted(sheet_types, key=lambda each: (float(f"{each.unit_cost:.9g}"), -each.room()))

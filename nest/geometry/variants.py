@@ -1,6 +1,7 @@
 """The discrete choices of the search: each part's search outline at each of its angles."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -65,8 +66,8 @@ class Variants:
         return np.minimum.reduceat(np.where(fits, sizes[:, 0], np.inf), self.first[:-1])
 
 
-def variant_sets(problem: Problem) -> list[Variants]:
-    """One set for all workers, or two for them to take in turn.
+def variant_sets(problem: Problem, halt: Callable[[], bool] = bool) -> list[Variants]:
+    """One set for all workers, or two for them to take in turn. None if `halt` says to give up.
 
     Free parts of many kinds do best at right angles, with the polish to turn them; a few kinds may
     need finer angles to interlock. Neither is sure, so both are tried.
@@ -75,6 +76,10 @@ def variant_sets(problem: Problem) -> list[Variants]:
     if steps[0] < 90 and any(kind.part.rotations == "free" for kind in problem.kinds):
         steps.insert(len(problem.kinds) <= FEW_KINDS, 90.0)
     outlines = _Outlines(problem)
+    for kind in problem.kinds:  # With many kinds, this takes most of the time.
+        if halt():
+            return []
+        outlines.around(kind, problem.spacing)
     return [_variants(problem, step, outlines) for step in steps]
 
 

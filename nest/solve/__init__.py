@@ -1,6 +1,7 @@
 """The ways into the engine. It is imported on first use, as numba takes a while to load."""
 
 from collections.abc import Callable
+from functools import partial
 
 import shapely
 
@@ -9,17 +10,18 @@ from nest.model.job import Job
 from nest.model.layout import Layout
 from nest.model.part import Part
 from nest.model.validate import Points, shown
-from nest.solve.budget import Budget
-from nest.solve.options import Options
-from nest.solve.routes import engine_for
+from nest.solve.core.budget import Budget
+from nest.solve.core.options import Options
+from nest.solve.distributed import on_cluster
+from nest.solve.engines import by_route, solved
 from nest.solve.scheduler import connected
 from nest.solve.solvable import (
+    require_groups_to_fit,
     require_sawable,
     require_solvable,
     require_valid_locks,
     require_within_reach,
 )
-from nest.solve.spread import Spread
 
 
 def solve(
@@ -54,16 +56,18 @@ def solve(
     require_solvable(job)
     require_within_reach(job, method)
     require_sawable(job, method, saved)
+    require_groups_to_fit(job)
     if saved:
         require_valid_locks(saved)
     elif method == "polish":
         raise InputError("the polish needs a layout. Give a layout file, or use the auto method.")
 
     if client is None:
-        return engine_for(job, method, saved)(options, budget, callback).solve(job, saved)
+        return solved(by_route, job, saved, options, budget, callback)
     with connected(client) as cluster:
         threads = None if workers is None else options.workers
-        return Spread(options, budget, callback, cluster, threads).solve(job, saved)
+        engine = partial(on_cluster, client=cluster, threads=threads)
+        return solved(engine, job, saved, options, budget, callback)
 
 
 def polish(layout: Layout, time_limit: float | None = None) -> Layout:

@@ -13,8 +13,10 @@ from nest.model.layout import Layout
 from nest.model.part import Part
 from nest.model.stock import Stock
 from nest.model.units import converted, factor_between
-from nest.solve.budget import Budget
-from nest.solve.options import Options
+from nest.solve.core.budget import Budget
+from nest.solve.core.options import Options
+from nest.solve.core.run import Run
+from nest.solve.core.statistics import annotated
 
 Size = tuple[float, float]
 # Ho's figures, in inches.
@@ -97,15 +99,15 @@ def _counts(side: float, gap: float, low: float, high: float) -> range:
 def _cut(
     board: Size, panel: Size, grid: Sequence[int], gap: float, turned: bool, units: str
 ) -> CircuitBoards:
-    from nest.solve.sawing import Sawing
+    from nest.solve.runners.rectangles import by_saw
 
     length, width = (round(n * (side + gap) + gap, 9) for n, side in zip(grid, panel, strict=True))
     part = Part("working panel", length=length, width=width, quantity=None)
     stock = Stock("core board", length=board[0], width=board[1], quantity=1)
     job = Job([part], stock, units=units, objective="max-value", cuts="guillotine")
-    layout = Sawing(Options(None, 1, None, 0, 1, "guillotine"), Budget(None, 1, None), None).solve(
-        job, None
-    )
+    run = Run(job, Options(None, 1, None, 0, 1, "guillotine"), Budget(None, 1))
+    run.carry_out(by_saw, None)
+    layout = annotated(run)
     count = len(layout.placements) * math.prod(grid)
     share = count * math.prod(panel) / math.prod(board)
     return CircuitBoards(board, (length, width), (grid[0], grid[1]), turned, count, share, layout)

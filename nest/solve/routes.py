@@ -1,121 +1,225 @@
-"""Picks the engines for a job."""
+"""A job in, a route out.
+
+Routes are tried in the order of `ROUTES`. The pieces that one route makes, and the stage that goes
+on from it, can take only later ones. The last, the general search, takes every job.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from nest.model.job import Job
+from nest.geometry.angles import rooms_of, slant_needed
+from nest.model.job import Job, grouped_by
 from nest.model.layout import Layout
-from nest.solve import sizes
-from nest.solve.budget import Budget
-from nest.solve.division import likely_repeats
-from nest.solve.options import BAR_METHODS, PANEL_METHODS, Options
-from nest.solve.relay import Callback, Engine, Relay, Runner
-
-# Of the time: for a saw's plan, and for patterns and windows, before the general engine goes on.
-SAW_SHARE, PATTERN_SHARE = 0.6, 0.5
-# Parts that nearly fill their boxes also gain by a saw's plan, which then gets less of the time.
-# The more kinds, the slower the general engine, and the less they need to fill.
-BOX_KINDS, BOX_FILLS, BOX_SHARE = (40, 100, 500), (0.945, 0.9, 0.85), 0.3
-# From this many parts on, the general engine no longer gets round a sheet or a job in time.
-LARGE = 400
-# Patterns are tried from this many parts on a sheet, with this many copies of each.
-PATTERN_PARTS, PATTERN_COPIES = 50, 25
-# A sheet is worth repeating if a job takes this many, or twice as many of large ones.
-LEAST_REPEATS = 4
+from nest.solve.compose.division import likely_repeats
+from nest.solve.core import estimates
+from nest.solve.core.options import BAR_METHODS, PANEL_METHODS
 
 
-def engine_for(job: Job, method: str, saved: Layout | None) -> Engine:
-    if job.objective == "max-kits" and method != "polish":
-        from nest.solve.kits import Kits
-
-        return Kits
-    if not is_of_one_material(job):
-        from nest.solve.materials import Materials
-
-        return Materials
-    if job.is_sawn or method in (*PANEL_METHODS, *BAR_METHODS):
-        return _sawing
-    if method != "auto":
-        return _searching
-    return SawFirst if suits_a_saw(job) and not has_locks(saved) else _for_shapes(job, saved)
-
-
-def is_of_one_material(job: Job) -> bool:
-    materials = {part.material for part in job.parts}
-    return len(materials) == 1 and all(stock.takes(*materials) for stock in job.stock)
-
-
-def has_locks(saved: Layout | None) -> bool:
-    return saved is not None and any(placement.locked for placement in saved.placements)
-
-
-def suits_a_saw(job: Job) -> bool:
-    plain = all(stock.squared().outline is None and not stock.flaws for stock in job.stock)
-    least_fill = float(np.interp(len(job.parts), BOX_KINDS, BOX_FILLS))
-    return job.is_sawn or (plain and sizes.box_fill(job) >= least_fill)
+class Thresholds(NamedTuple):
+    # Of the time: for a saw's plan of rectangles and of near rectangles, and for patterns, before
+    # the general search goes on.
+    saw_share: float = 0.6
+    box_share: float = 0.3
+    pattern_share: float = 0.5
+    # With this many kinds, parts that fill this share of their boxes gain by a saw's plan. The
+    # more kinds, the slower the general search, and the less they need to fill.
+    box_kinds: tuple[int, ...] = (40, 100, 500)
+    box_fills: tuple[float, ...] = (0.945, 0.9, 0.85)
+    # From this many parts on, the general search no longer gets round a sheet or a job in time.
+    large: int = 400
+    # Patterns are tried from this many parts on a sheet, with this many copies of each.
+    pattern_parts: int = 50
+    pattern_copies: int = 25
+    # With more parts than this, kits do better by patterns than by the general search.
+    kit_pattern_parts: int = 150
+    # A sheet is worth repeating if a job takes this many, or twice as many of large ones.
+    least_repeats: int = 4
+    # In a shorter run, trials of sections are too brief to tell anything.
+    section_seconds: float = 8.0
+    # With a second for so many parts, the general search does as well as sections.
+    parts_a_second: float = 3.0
 
 
-def _for_shapes(job: Job, saved: Layout | None) -> Engine:
-    if not job.stock:
-        return _searching
-    copies, on_a_sheet = sizes.likely_copies(job), sizes.parts_a_sheet(job)
-    total, typical = sum(copies), sizes.typical_copies(job)
-    sheets = total / max(on_a_sheet, 1e-9)
-    repeats = min(sheets, 2 * typical) / (1 if on_a_sheet < LARGE else 2)
-    if (
-        total > LARGE / 2
-        and repeats >= LEAST_REPEATS
-        and typical >= PATTERN_COPIES
-        and not has_locks(saved)
-    ):
-        from nest.solve.batches import Batches
-
-        return Batches
-    if saved is None and likely_repeats(job):
-        from nest.solve.sections import Sections
-
-        return Sections
-    return unbatched(job, saved)
+THRESHOLDS = Thresholds()
 
 
-def unbatched(job: Job, saved: Layout | None) -> Engine:
-    copies, on_a_sheet = sizes.likely_copies(job), sizes.parts_a_sheet(job)
-    typical = sizes.typical_copies(job)
-    if on_a_sheet > LARGE:
-        return large
-    patterned = on_a_sheet >= PATTERN_PARTS and typical >= PATTERN_COPIES and saved is None
-    return LargeFirst if patterned or sum(copies) > 2 * LARGE else _searching
+class Route(NamedTuple):
+    """With a `share` of the time, the next route that suits goes on from its result."""
+
+    name: str
+    reason: str
+    share: float | None = None
 
 
-class SawFirst(Relay):
-    def run_all(self, job: Job, saved: Layout | None) -> None:
-        share = SAW_SHARE if sizes.box_fill(job) > 1 - 1e-9 else BOX_SHARE
-        self.leg(_sawing, job, saved, self.budget.share(share))
-        assert self.best is not None
-        if self.best.unplaced or self.wants_more():
-            self.leg(unbatched(job, self.best), job, self.best, self.budget.share(1.0))
+def route_for(
+    job: Job, method: str, start: Layout | None, seconds: float, after: str | None = None
+) -> Route:
+    facts, names = _Facts(job, method, start, seconds), list(ROUTES)
+    for name in names[names.index(after) + 1 if after else 0 :]:
+        if found := ROUTES[name](facts):
+            return Route(name, found) if isinstance(found, str) else Route(name, *found)
+    raise AssertionError("The last route takes every job.")
 
 
-class LargeFirst(Relay):
-    def run_all(self, job: Job, saved: Layout | None) -> None:
-        self.leg(large, job, saved, self.budget.share(PATTERN_SHARE))
-        if self.wants_more():
-            self.leg(_searching, job, self.best, self.budget.share(1.0))
+@dataclass
+class _Facts:
+    job: Job
+    method: str
+    start: Layout | None
+    seconds: float
+
+    @cached_property
+    def parts(self) -> float:
+        return sum(estimates.likely_copies(self.job))
+
+    @cached_property
+    def parts_a_sheet(self) -> float:
+        return estimates.parts_a_sheet(self.job)
+
+    @cached_property
+    def copies(self) -> float:
+        return estimates.typical_copies(self.job)
+
+    @cached_property
+    def box_fill(self) -> float:
+        return estimates.box_fill(self.job)
+
+    @cached_property
+    def has_locks(self) -> bool:
+        return self.start is not None and any(each.locked for each in self.start.placements)
+
+    @cached_property
+    def has_groups(self) -> bool:
+        return bool(grouped_by(self.job, "same_sheet"))
+
+    @cached_property
+    def is_of_one_material(self) -> bool:
+        materials = {part.material for part in self.job.parts}
+        return len(materials) == 1 and all(stock.takes(*materials) for stock in self.job.stock)
+
+    @property
+    def seeks_kits(self) -> bool:
+        return self.job.objective == "max-kits" and self.method != "polish"
+
+    @property
+    def seeks_plain_kits(self) -> bool:
+        """Whether any sheets that hold whole kits will do."""
+        is_bound = self.has_locks or self.has_groups or self.job.is_sawn
+        return self.seeks_kits and self.is_of_one_material and not is_bound
+
+    @cached_property
+    def suits_a_saw(self) -> bool:
+        job, limits = self.job, THRESHOLDS
+        if self.has_locks or any(each.squared().outline or each.flaws for each in job.stock):
+            return False
+        if self.box_fill < np.interp(len(job.parts), limits.box_kinds, limits.box_fills):
+            return False
+        rooms = rooms_of(job.stock, job.margin)
+        return all(slant_needed(part, rooms) is None for part in job.parts)
 
 
-# Each engine takes a while to import, so only the one that runs is.
-def _sawing(options: Options, budget: Budget, callback: Callback | None) -> Runner:
-    from nest.solve.sawing import Sawing
-
-    return Sawing(options, budget, callback)
+# Why a route suits, with its share of the time if another goes on. Anything false if it does not.
+Verdict = str | tuple[str, float] | None
 
 
-def _searching(options: Options, budget: Budget, callback: Callback | None) -> Runner:
-    from nest.solve.run import Run
-
-    return Run(options, budget, callback)
+def _clearance(facts: _Facts) -> Verdict:
+    return "parts keep a clearance" if any(part.clearance for part in facts.job.parts) else None
 
 
-def large(options: Options, budget: Budget, callback: Callback | None) -> Runner:
-    from nest.solve.large import Large
+def _repeated_kits(facts: _Facts) -> Verdict:
+    repeats = facts.seeks_plain_kits and estimates.sheets_of_a_set(facts.job)
+    return f"the best kits on {repeats} of the sheets can be cut again" if repeats else None
 
-    return Large(options, budget, callback)
+
+def _kit_patterns(facts: _Facts) -> Verdict:
+    if facts.method == "cluster":
+        return "the method is cluster"
+    if not facts.seeks_plain_kits or facts.method != "auto" or facts.suits_a_saw:
+        return None
+    are_many = min(facts.parts, 2 * facts.parts_a_sheet) > THRESHOLDS.kit_pattern_parts
+    return f"a sheet holds about {facts.parts_a_sheet:,.0f} parts" if are_many else None
+
+
+def _kits(facts: _Facts) -> Verdict:
+    return "the objective is max-kits" if facts.seeks_kits else None
+
+
+def _materials(facts: _Facts) -> Verdict:
+    return None if facts.is_of_one_material else "parts or stock are of several materials"
+
+
+def _groups(facts: _Facts) -> Verdict:
+    return "groups lie on one sheet each" if facts.has_groups and facts.method != "polish" else None
+
+
+def _saw(facts: _Facts) -> Verdict:
+    if facts.job.is_sawn:
+        return "the parts are bars" if facts.job.is_bars else "the cuts are guillotine"
+    is_named = facts.method in (*PANEL_METHODS, *BAR_METHODS)
+    return f"the method is {facts.method}" if is_named else None
+
+
+def _method(facts: _Facts) -> Verdict:
+    return None if facts.method == "auto" else f"the method is {facts.method}"
+
+
+def _repeated_sheets(facts: _Facts) -> Verdict:
+    limits = THRESHOLDS
+    if facts.parts <= limits.large / 2 or facts.copies < limits.pattern_copies or facts.has_locks:
+        return None
+    sheets = facts.parts / max(facts.parts_a_sheet, 1e-9)
+    repeats = min(sheets, 2 * facts.copies) / (1 if facts.parts_a_sheet < limits.large else 2)
+    if repeats < limits.least_repeats or facts.suits_a_saw:
+        return None
+    return f"about {facts.copies:,.0f} copies of each part fill about {sheets:,.0f} sheets"
+
+
+def _sections(facts: _Facts) -> Verdict:
+    limits, seconds = THRESHOLDS, facts.seconds
+    is_ample = (
+        facts.parts <= limits.large and facts.parts / limits.parts_a_second < seconds < np.inf
+    )
+    if facts.start is not None or seconds < limits.section_seconds or is_ample:
+        return None
+    suits = likely_repeats(facts.job) and not facts.suits_a_saw
+    return f"a roll takes {facts.parts:,.0f} parts of few kinds" if suits else None
+
+
+def _boxes_by_saw(facts: _Facts) -> Verdict:
+    if not facts.suits_a_saw:
+        return None
+    share = THRESHOLDS.saw_share if facts.box_fill > 1 - 1e-9 else THRESHOLDS.box_share
+    return f"the parts fill {facts.box_fill:.0%} of their boxes", share
+
+
+def _patterns(facts: _Facts) -> Verdict:
+    limits, on_a_sheet = THRESHOLDS, facts.parts_a_sheet
+    if on_a_sheet > limits.large:
+        return f"a sheet holds about {on_a_sheet:,.0f} parts"
+    has_copies = on_a_sheet >= limits.pattern_parts and facts.copies >= limits.pattern_copies
+    if has_copies and facts.start is None:
+        return f"parts have about {facts.copies:,.0f} copies each", limits.pattern_share
+    if facts.parts > 2 * limits.large:
+        return f"there are about {facts.parts:,.0f} parts", limits.pattern_share
+    return None
+
+
+ROUTES: dict[str, Callable[[_Facts], Verdict]] = {
+    "clearance": _clearance,
+    "repeated kits": _repeated_kits,
+    "kit patterns": _kit_patterns,
+    "kits": _kits,
+    "materials": _materials,
+    "groups": _groups,
+    "saw": _saw,
+    "method": _method,
+    "repeated sheets": _repeated_sheets,
+    "sections": _sections,
+    "boxes by saw": _boxes_by_saw,
+    "patterns": _patterns,
+    "search": lambda _: "it takes every job",
+}

@@ -7,13 +7,13 @@ from dataclasses import replace
 from nest.check import check
 from nest.model import limits
 from nest.model.errors import InputError, UnsupportedError
-from nest.model.job import Job
+from nest.model.job import Job, grouped_by
 from nest.model.layout import Layout
 from nest.model.part import Part
 from nest.model.stock import Stock
 from nest.model.validate import shown
-from nest.solve.options import BAR_METHODS, PANEL_METHODS
-from nest.solve.sizes import most_kits
+from nest.solve.core.estimates import most_kits
+from nest.solve.core.options import BAR_METHODS, PANEL_METHODS
 
 # Beyond these, one step of the thesis's methods takes many seconds and cannot be cut short.
 MOST_PARTS = {"slsqp": 100, "sqp": 2000, "genetic": 2000, "cluster": 40}
@@ -60,10 +60,31 @@ def require_solvable(job: Job) -> None:
         logging.getLogger("nest").warning("Not used: %s.", _no_room(job, each))
 
 
+def require_groups_to_fit(job: Job) -> None:
+    """Those that must lie on one sheet, as far as their materials and areas tell."""
+    for name, parts in grouped_by(job, "same_sheet").items():
+        subject = f"group {shown(name)} must lie on one sheet, but"
+        if len({part.material for part in parts}) > 1:
+            raise InputError(f"{subject} has parts of several materials. Make a group of each.")
+        stock = [each for each in job.stock if each.takes(parts[0].material)]
+        area = sum(part.needed * part.area for part in parts)
+        largest = max(stock, key=lambda each: math.inf if each.is_roll else each.polygon.area)
+        is_too_large = not largest.is_roll and area > largest.polygon.area * (1 + 1e-6)
+        if is_too_large and job.objective != "max-value":
+            raise InputError(
+                f"{subject} its parts would fill {area / largest.polygon.area:.0%} of the largest, "
+                f"{shown(largest.name)}. Split the group, or add larger stock."
+            )
+
+
 def require_within_reach(job: Job, method: str) -> None:
     materials = {part.material for part in job.parts}
     if method == "cluster" and (job.objective != "max-kits" or len(materials) > 1):
         raise InputError("cluster takes a max-kits job of one material. Use the auto method.")
+    if method == "cluster" and grouped_by(job, "same_sheet"):
+        raise UnsupportedError("cluster cannot keep a group on one sheet. Use the auto method.")
+    if grouped_by(job, "same_direction") or any(p.on_fold or p.matches for p in job.parts):
+        raise UnsupportedError("same_direction, on_fold and matches cannot be nested. Remove them.")
     most = MOST_PARTS.get(method.partition("-")[0])
     if most and (count := sum(_copies(job, part) for part in job.parts)) > most:
         raise InputError(

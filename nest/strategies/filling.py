@@ -7,7 +7,7 @@ import numpy as np
 from nest.compiled import Floats, Ints, Task
 from nest.geometry.plan import Arrangement, Counts, Plan, count_kinds
 from nest.geometry.problem import Problem
-from nest.geometry.sheet_types import SheetType
+from nest.geometry.sheet_types import SheetType, cheapest_first
 from nest.model import limits
 from nest.strategies.placer import Placer
 
@@ -42,14 +42,6 @@ def fill_from(
     filled = yield from placer.fill(sheet, wall, order, copies)
     copies -= np.bincount(filled.kinds[len(sheet) :], minlength=len(copies))
     return filled
-
-
-def cheapest_first(sheet_types: list[SheetType]) -> list[SheetType]:
-    """By the price of their area. At the same price a roll wastes least, and then a large sheet."""
-    return sorted(
-        sheet_types,
-        key=lambda sheet_type: (float(f"{sheet_type.unit_cost:.9g}"), -sheet_type.room()),
-    )
 
 
 def main_type(problem: Problem) -> SheetType:

@@ -11,7 +11,7 @@ from shapes import quick
 
 import nest
 from nest.model.layout import copies_in
-from nest.solve.options import BAR_METHODS
+from nest.solve.core.options import BAR_METHODS
 
 
 def pieces(quantities, **more):

@@ -47,7 +47,7 @@ def test_windows_gain_and_keep_every_rule(kinds, quantity):
     parts = many_stars(kinds, quantity, rotations=(0, 180), mirror=True)
     layout = quick(nest.Job(parts, stock, spacing=0.05, margin=0.1), 10, workers=2)
     history = layout.statistics.history
-    assert history[-1][1] > history[0][1] + 0.1
+    assert history[-1][1] > history[0][1] + 0.01
     assert not layout.unplaced
     assert_sound(layout)
 

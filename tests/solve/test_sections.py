@@ -10,8 +10,8 @@ from nest.geometry.layouts import layout_of, plan_of
 from nest.geometry.problem import Problem
 from nest.geometry.variants import variant_sets
 from nest.model.layout import copies_in
-from nest.solve import sections
-from nest.solve.division import Division, likely_repeats
+from nest.solve.compose import sections
+from nest.solve.compose.division import Division, likely_repeats
 from nest.sqp.model import ConvexPartsCache
 from nest.strategies.long_run import ThreadState
 from nest.strategies.repeats.interlock import Interlock, Repeats
@@ -74,7 +74,7 @@ def test_slanted_sections_interlock_down_to_their_base():
 
 
 def test_sections_keep_every_rule_and_every_part(monkeypatch):
-    monkeypatch.setattr(sections.Sections, "_whole_trial", lambda *_: 0.0)
+    monkeypatch.setattr(sections, "_whole_trial", lambda *_: 0.0)
     job = stars(41, 53, 67, spacing=0.05, margin=0.1)
     giant = nest.Part("giant", shapely.Polygon(WEDGE).buffer(0.6), quantity=7)
     seen = []

@@ -3,7 +3,6 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 import shapely
-from nest.strategies.repeats.linear import solved_linear
 from scipy.optimize import linprog
 from shapely import affinity
 from shapes import on_roll, star
@@ -11,6 +10,7 @@ from shapes import on_roll, star
 import nest
 from nest.geometry.angles import is_allowed
 from nest.geometry.problem import Problem
+from nest.sqp.highs import solved_linear
 from nest.strategies.repeats.rows import row_cells
 
 

@@ -1,4 +1,4 @@
-"""Loads some sheets into the anneal, cools ruin and recreate over them, and reads back the best."""
+"""Loads some sheets, anneals ruin and recreate over them, and reads back the best."""
 
 import math
 from typing import NamedTuple

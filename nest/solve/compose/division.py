@@ -5,14 +5,9 @@ from dataclasses import dataclass, replace
 
 from nest.model.job import Job
 from nest.model.layout import Layout, Placement, Sheet, Unplaced
-from nest.solve import sizes
-
-# Parts in a section: at least, at best and at most. More take the search too long.
-FEWEST_PARTS, BEST_PARTS, MOST_PARTS = 24, 60, 130
-# With fewer different parts, small cells do better. With more, trials take too long to start.
-FEWEST_KINDS, MOST_KINDS = 3, 40
-# A section is at least this many parts long, and all of them hold this share of the job's area.
-LEAST_COLUMNS, LEAST_COVER = 2.5, 0.6
+from nest.solve.compose.pieces import with_quantities
+from nest.solve.compose.settings import COMPOSE
+from nest.solve.core import estimates
 
 
 @dataclass(frozen=True)
@@ -25,8 +20,8 @@ class Division:
     @classmethod
     def of(cls, job: Job, repeats: int) -> "Division":
         """With nothing placed yet."""
-        shares = zip(*(divmod(part.needed, repeats) for part in job.parts), strict=True)
-        return cls(job, repeats, *(Layout(_with_quantities(job, each), []) for each in shares))
+        shares = ({p.name: divmod(p.needed, repeats)[k] for p in job.parts} for k in (0, 1))
+        return cls(job, repeats, *(Layout(with_quantities(job, each), []) for each in shares))
 
     @property
     def length(self) -> float:
@@ -62,21 +57,19 @@ def likely_repeats(job: Job) -> list[int]:
     is_plain = job.objective == "min-material" and roll.is_roll and not (others or roll.flaws)
     total, kinds = sum(copies), sum(map(bool, copies))
     has_fillers = any(part.quantity != part.needed for part in job.parts)
-    if has_fillers or not (is_plain and total > MOST_PARTS and FEWEST_KINDS <= kinds <= MOST_KINDS):
+    (fewest_parts, best_parts, most_parts), (fewest_kinds, most_kinds) = (
+        COMPOSE.section_parts,
+        COMPOSE.section_kinds,
+    )
+    if has_fillers or not (is_plain and total > most_parts and fewest_kinds <= kinds <= most_kinds):
         return []
-    whole, merits = sizes.area_of(job, copies), {}
+    whole, merits = estimates.area_of(job, copies), {}
     breadth = sum(part.needed * part.area**1.5 for part in job.parts) / whole
-    across = (roll.width or 0.0) * breadth * total * sizes.USUAL_DENSITY / whole
-    fewest = max(FEWEST_PARTS, LEAST_COLUMNS * across)
-    for repeats in range(max(total // (2 * MOST_PARTS), 2), int(total / fewest) + 1):
+    across = (roll.width or 0.0) * breadth * total * estimates.USUAL_DENSITY / whole
+    fewest = max(fewest_parts, COMPOSE.least_columns * across)
+    for repeats in range(max(total // (2 * most_parts), 2), int(total / fewest) + 1):
         section = tuple(count // repeats for count in copies)
-        size, covered = sum(section), repeats * sizes.area_of(job, section) / whole
-        if fewest <= size <= MOST_PARTS and covered >= LEAST_COVER:
-            merits[section] = covered - 0.1 * abs(math.log(size / BEST_PARTS)), repeats
+        size, covered = sum(section), repeats * estimates.area_of(job, section) / whole
+        if fewest <= size <= most_parts and covered >= COMPOSE.least_cover:
+            merits[section] = covered - 0.1 * abs(math.log(size / best_parts)), repeats
     return [repeats for _, repeats in sorted(merits.values(), reverse=True)]
-
-
-def _with_quantities(job: Job, quantities: tuple[int, ...]) -> Job:
-    wanted = zip(job.parts, quantities, strict=True)
-    parts = tuple(replace(part, quantity=n, min_quantity=None) for part, n in wanted if n)
-    return replace(job, parts=parts)

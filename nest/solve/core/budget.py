@@ -9,39 +9,43 @@ from contextlib import contextmanager
 class Budget:
     """Ends at the time limit, the iterations or the target, whichever comes first."""
 
-    def __init__(self, seconds: float | None, iterations: int | None, target: float | None) -> None:
-        self.seconds = math.inf if seconds is None else seconds
-        self.iterations, self.target, self.started = iterations, target, time.perf_counter()
+    def __init__(
+        self, seconds: float | None, iterations: int | None, target: float | None = None
+    ) -> None:
+        self.seconds, self.target = seconds or math.inf, target or math.inf
+        self.iterations, self.started = iterations, time.perf_counter()
         self.stopped_by: str | None = None
         self.reserve = 0.0  # seconds kept back for the last check
         self.until_started = False  # whether to end as soon as every part has been tried
         self.whole: Budget | None = None  # the budget that this is a share of
 
     def share(self, share: float) -> "Budget":
-        """For one leg of a run: a share of the time left, and all of the iterations."""
-        leg = Budget(
-            share * max(self.seconds - self.elapsed - self.reserve, 1e-3), self.iterations, None
-        )
-        leg.whole, leg.until_started = self, self.until_started
-        return leg
+        """For one stage of a run: a share of the time left, and all of the iterations."""
+        stage = Budget(share * max(self.left, 1e-3), self.iterations)
+        stage.whole, stage.until_started = self, self.until_started
+        return stage
+
+    @property
+    def left(self) -> float:
+        return self.seconds - self.elapsed - self.reserve
 
     @property
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
 
     def stop(self, reason: str) -> None:
-        self.stopped_by = self.stopped_by or reason
+        self.stopped_by = reason if reason == "interrupt" else self.stopped_by or reason
 
     def spent(self) -> bool:
-        if self.whole and self.whole.stopped_by:
-            self.stop(self.whole.stopped_by)
-        if self.elapsed + self.reserve >= self.seconds:
+        whole = self.whole
+        while whole and not whole.stopped_by:
+            whole = whole.whole
+        self.stopped_by = self.stopped_by or (whole.stopped_by if whole else None)
+        if self.left <= 0:
             self.stop("time")
         return self.stopped_by is not None
 
-    def note(self, iterations: int, utilization: float) -> None:
-        if self.target is not None and utilization >= self.target - 1e-9:
-            self.stop("target")
+    def count(self, iterations: int) -> None:
         if self.iterations is not None and iterations >= self.iterations:
             self.stop("iterations")
 

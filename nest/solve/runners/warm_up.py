@@ -12,7 +12,7 @@ from nest.compiled.cache import cache_folder, version_of
 from nest.model.job import Job
 from nest.model.part import Part
 from nest.model.stock import Flaw, Stock
-from nest.solve.budget import Budget
+from nest.solve.core.budget import Budget
 
 WEDGE = [(0, 0), (3, 0), (1, 2)]
 

@@ -12,6 +12,8 @@ from nest.model.layout import Sheet
 from nest.model.stock import Stock
 
 USUAL_DENSITY = 0.8
+# Equal sheets are nested in sets that hold about this many kits and parts.
+SET_KITS, SET_PARTS = 12, 300
 
 
 def room_of(stock: Stock) -> float:
@@ -83,6 +85,17 @@ def parts_a_sheet(job: Job) -> float:
     copies, stock = likely_copies(job), main_stock(job)
     share = 1.0 if stock.is_roll else USUAL_DENSITY * stock.polygon.area / area_of(job, copies)
     return sum(copies) * min(share, 1.0)
+
+
+def sheets_of_a_set(job: Job) -> int:
+    """How many sheets of the main stock to nest kits on, or 0 if they would not repeat."""
+    stock = main_stock(job)
+    if not stock.quantity or stock.is_roll:
+        return 0
+    one = replace(job, stock=(replace(stock, quantity=1),))
+    kits, parts = USUAL_DENSITY * most_kits(one), sum(likely_copies(one))
+    sheets = math.ceil(max(min(SET_KITS / kits, SET_PARTS / parts), 1.5 / kits, 1))
+    return sheets if stock.quantity >= 2 * sheets else 0
 
 
 def stock_left(job: Job, sheets: list[Sheet]) -> tuple[Stock, ...]:

@@ -1,0 +1,100 @@
+"""Solves random jobs that mix every rule, and reports each crash, refusal and wrong layout.
+
+python -m benchmarks.mixed --jobs 5000 --referee SCRIPT
+"""
+
+import argparse
+import contextlib
+import io
+import logging
+import re
+import runpy
+import sys
+import tempfile
+import traceback
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+import nest
+from benchmarks.random_jobs import random_job
+
+# What may be refused: these messages, where they are true.
+REFUSALS = re.compile("leaves no room|must lie on one sheet|not one kit fits")
+
+
+def verdict(seed: int, referee: Path | None = None, seconds: float | None = None) -> str:
+    """What is wrong with the result, or else "valid" or "refused"."""
+    job, iterations = random_job(seed), None if seconds else 1
+    solve = partial(nest.solve, time_limit=seconds, iterations=iterations, seed=seed, workers=1)
+    try:
+        layout = solve(job)
+    except nest.InputError as error:
+        return "refused" if REFUSALS.search(str(error)) else f"wrongly refused: {error}"
+    if faults := nest.check(nest.Layout(job, [replace(s) for s in layout.sheets], layout.unplaced)):
+        return f"not valid: {faults[0]}"
+    if referee and (fault := _refereed(layout, referee)):
+        return f"rejected: {fault}"
+    return _passed_over(layout, solve) or "valid"
+
+
+def _passed_over(layout: nest.Layout, solve: Callable[[nest.Job], nest.Layout]) -> str | None:
+    """A loose part that is left out must not fit, alone, on a sheet that was left unused."""
+    job, used = layout.job, Counter[str]()
+    for sheet in layout.sheets:
+        used[sheet.stock] += sheet.count
+    for part in (job.part(each.part) for each in layout.unplaced):
+        spare = [s for s in job.stock if s.takes(part.material) and used[s.name] != s.quantity]
+        if part.group is None and (spare := [s for s in spare if s.has_room(job.margin)]):
+            alone = replace(part, quantity=1, min_quantity=None)
+            if not solve(replace(job, parts=(alone,), stock=tuple(spare))).unplaced:
+                return f"{part.name} is left out, but fits unused stock"
+    return None
+
+
+def _refereed(layout: nest.Layout, referee: Path) -> str | None:
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(said := io.StringIO()):
+        job_file, layout_file = f"{folder}/job.json", f"{folder}/layout.json"
+        layout.job.save(job_file)
+        layout.save(layout_file)
+        return said.getvalue() or "see above" if _main_of(referee)(job_file, layout_file) else None
+
+
+@cache
+def _main_of(script: Path) -> Callable[[str, str], int]:
+    main: Callable[[str, str], int] = runpy.run_path(str(script))["main"]
+    return main
+
+
+def _caught(seed: int, referee: Path | None, seconds: float | None) -> str:
+    logging.disable(logging.WARNING)
+    try:
+        return verdict(seed, referee, seconds)
+    except Exception:
+        return f"crashed: {traceback.format_exc(limit=-3)}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
+    parser.add_argument("--jobs", type=int, default=5000)
+    parser.add_argument("--first", type=int, default=0, help="the seed of the first job")
+    parser.add_argument("--time", type=float, help="seconds a job; by default one iteration")
+    parser.add_argument("--processes", type=int, default=2)
+    parser.add_argument("--referee", type=Path, help="a script with main(JOB, LAYOUT), 0 if valid")
+    arguments = parser.parse_args()
+    seeds, tally = range(arguments.first, arguments.first + arguments.jobs), Counter[str]()
+    judge = partial(_caught, referee=arguments.referee, seconds=arguments.time)
+    with ProcessPoolExecutor(arguments.processes) as pool:
+        for seed, said in zip(seeds, pool.map(judge, seeds, chunksize=10), strict=True):
+            tally[said if said in ("valid", "refused") else "wrong"] += 1
+            if said not in ("valid", "refused"):
+                print(f"job {seed}: {said}", flush=True)
+    print(", ".join(f"{count:,} {name}" for name, count in tally.items()))
+    sys.exit(bool(tally["wrong"]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Routes that split a job and join the results. Each is handed the engine for its pieces."""

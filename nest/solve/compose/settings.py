@@ -1,0 +1,61 @@
+"""The tuning of the routes that split a job. Shares are of the time that is left."""
+
+from typing import NamedTuple
+
+
+class ComposeSettings(NamedTuple):
+    # Materials. For trying other ways to share stock out: a share, and at most so many tries.
+    sharing_share: float = 0.35
+    sharing_tries: int = 120
+    # So many ways to share it are weighed at a time.
+    sharings_kept: int = 200
+
+    # Groups. For quick packings, in at most so many orders, and at least for a group alone.
+    orders_share: float = 0.15
+    group_orders: int = 8
+    group_share: float = 0.2
+    # Groups that would fill more of a sheet than the best so far, by this much, get a quick try.
+    bolder_fill: float = 0.12
+
+    # Kits. For a step of more than one kit, and for the sheets that repeat if others are left.
+    leap_share: float = 0.25
+    set_share: float = 0.75
+
+    # Repeated sheets. One is offered this many times its share of each part, and prefers large
+    # parts by this power.
+    choice: float = 1.35
+    large_first: float = 1.1
+    # For a sheet that stands for the whole job, and at least.
+    sheet_share: float = 0.4
+    least_sheet_share: float = 0.06
+    most_patterns: int = 12
+    # The last sheets are nested together, up to this many or this many parts.
+    last_sheets: float = 2.5
+    last_parts: int = 80
+
+    # Sections. Parts in one: at least, at best and at most. More take the search too long.
+    section_parts: tuple[int, int, int] = (24, 60, 130)
+    # With fewer different parts, small cells do better. With more, trials take too long to start.
+    section_kinds: tuple[int, int] = (3, 40)
+    # A section is at least this many parts long, and all of them hold this share of the area.
+    least_columns: float = 2.5
+    least_cover: float = 0.6
+    # So many sections are tried. The whole job is tried on a sample of about so many parts.
+    trials: int = 3
+    sample_parts: int = 800
+    # For the trial of the whole job, which also loads the kernels, and at least in seconds.
+    whole_share: float = 0.15
+    whole_seconds: float = 2.5
+    # For the trial of a section, for the best section, and for the parts that are over.
+    trial_share: float = 0.06
+    section_share: float = 0.55
+    over_share: float = 0.6
+    # No more sections are tried if the first stays below this share of the whole job's figure.
+    hopeless: float = 0.96
+    # Twice the sections gain about 0.3% more where they interlock, and are quicker to search.
+    joint_gain: float = 0.005
+    # A search of the whole roll is worth starting with time for this many checks of it.
+    checks_a_search: int = 12
+
+
+COMPOSE = ComposeSettings()

@@ -1,0 +1,70 @@
+"""Shares limited stock out among materials: try each on several shares, and pick the best sum."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cmp_to_key
+from operator import add
+
+from nest.model.layout import Layout
+from nest.solve.compose.settings import COMPOSE
+from nest.solve.core.ranking import TOLERANCES, Rank, is_ahead, rank_of
+
+Material = str | None
+# How many sheets, by the name of their stock.
+Sheets = Counter[str]
+
+
+def sheets_in(layout: Layout) -> Sheets:
+    sheets = Counter[str]()
+    for sheet in layout.sheets:
+        sheets[sheet.stock] += sheet.count
+    return sheets
+
+
+def ways_to_share(
+    materials: list[Material], on_hand: Sheets, nested: Callable[[Material, Sheets], Layout]
+) -> Iterator[Layout]:
+    """The layouts worth weighing, the most telling first. Each is made as it is asked for."""
+    wanted = dict[Material, Sheets]()
+    for material in materials:
+        yield (layout := nested(material, on_hand))
+        wanted[material] = sheets_in(layout)
+    too_few = on_hand.keys() & (sum(wanted.values(), Counter[str]()) - on_hand).keys()
+    rivals = [material for material in materials if too_few & wanted[material].keys()]
+    if not rivals:
+        return
+    for material in rivals:
+        yield nested(material, Counter({n: k for n, k in on_hand.items() if n not in too_few}))
+    # Each rival has the first pick once, and then does without some sheets of each such stock.
+    for first in range(len(rivals)):
+        left = on_hand
+        for material in rivals[first:] + rivals[:first] + [m for m in materials if m not in rivals]:
+            yield (layout := nested(material, left))
+            left = left - sheets_in(layout)
+    for share in (1.0, 0.5, 0.25, 0.75, 0.0):
+        for material in rivals:
+            for name in sorted(too_few & wanted[material].keys()):
+                fewer = wanted[material][name] - max(round(share * wanted[material][name]), 1)
+                yield nested(material, +Counter({**on_hand, name: fewer}))
+
+
+def best_sharing(
+    choices: dict[Material, list[Layout]], on_hand: Sheets
+) -> dict[Material, Layout] | None:
+    """One layout of each material, such that the stock is enough and their sum ranks best."""
+    Sharing = tuple[Rank, Sheets, dict[Material, Layout]]
+    by_rank = cmp_to_key(lambda a, b: is_ahead(b[0], a[0]) - is_ahead(a[0], b[0]))  # type: ignore[index]
+    sharings: list[Sharing] = [((0.0,) * len(TOLERANCES), on_hand, {})]
+    for material, layouts in choices.items():
+        best: dict[frozenset[tuple[str, int]], Sharing] = {}
+        for layout in layouts:
+            used = Counter({n: count for n, count in sheets_in(layout).items() if n in on_hand})
+            for rank, left, chosen in (each for each in sharings if used <= each[1]):
+                total, key = (
+                    tuple(map(add, rank, rank_of(layout))),
+                    frozenset((left - used).items()),
+                )
+                if key not in best or is_ahead(total, best[key][0]):
+                    best[key] = total, left - used, chosen | {material: layout}
+        sharings = sorted(best.values(), key=by_rank)[: COMPOSE.sharings_kept]
+    return sharings[0][2] if sharings else None

@@ -1,0 +1,1 @@
+"""What every route shares: the incumbent, the ranking, the budget and the threads."""

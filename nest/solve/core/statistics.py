@@ -1,0 +1,40 @@
+"""A run's best layout, with the statistics of all its stages."""
+
+import math
+from collections import Counter
+
+from nest.model.layout import Layout, Statistics, notes_of, with_notes, with_statistics
+from nest.report.words import counted
+from nest.solve.core.run import Run
+
+
+def annotated(run: Run) -> Layout:
+    best, options, efforts = run.best, run.options, run.journal.efforts
+    assert best.layout is not None
+    total, notes = sum(efforts, Counter[str]()), notes_of(best.layout)
+    statistics = Statistics(
+        method=options.method,
+        seed=options.seed,
+        workers=max((each["workers"] for each in efforts), default=0) or options.workers,
+        seconds=run.budget.elapsed,
+        iterations=max((each["iterations"] for each in efforts), default=0),
+        stopped_by=run.budget.stopped_by,
+        poses=total["poses"],
+        sqp_calls=total["sqp_calls"],
+        active_constraints=total["active_constraints"],
+        all_constraints=total["all_constraints"],
+        gains={name: gain for name, gain in best.gains.items() if gain},
+        history=tuple(best.history),
+        route="; ".join(f"{name}, as {why}" for name, why in run.journal.routes.items()),
+        boxed_parts=notes.boxed,
+        warnings=(_too_short(run, notes.boxed),) if notes.boxed and run.budget.stopped_by else (),
+    )
+    return with_statistics(with_notes(best.layout, notes._replace(bound=best.bound)), statistics)
+
+
+def _too_short(run: Run, boxed: int) -> str:
+    seconds = math.ceil(2 * (run.budget.elapsed + run.journal.seconds_needed))
+    return (
+        f"The time was too short: {counted(boxed, 'part')} could be placed only by the boxes "
+        f"around them, which wastes material. About {seconds} s would do."
+    )

@@ -1,0 +1,105 @@
+"""Between the searches for shapes, which deal in plans, and the incumbent."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from nest.check import check
+from nest.geometry.layouts import layout_of, locks_in, plan_of
+from nest.geometry.plan import Plan
+from nest.geometry.problem import Problem
+from nest.model.layout import Layout, Notes, notes_of, with_notes
+from nest.solve.core.run import Run
+from nest.sqp.model import Counts
+from nest.strategies.shelves import boxed_parts, with_boxes
+
+
+class Plans:
+    """`start` is the plan to go on from, valid or not, and `leader` the best valid one.
+
+    Until every part has been tried, a plan that leaves some out is no answer, and is held back.
+    """
+
+    def __init__(self, run: Run, saved: Layout | None) -> None:
+        self.run, self.saved, self.effort = run, saved, run.journal.new_effort()
+        self.problem = problem = _prepared(run, saved)
+        self.start = start = plan_of(problem, saved) if saved else None
+        self.leader: Plan | None = None
+        self.has_tried_all = run.options.method == "polish"
+        if saved and run.best.offer(saved, "start"):
+            self.leader = start
+        elif start and not self.take(start, "start") and not self.has_tried_all:
+            logging.getLogger("nest").warning(
+                "The layout to continue from is not valid, so the result may use more stock."
+            )
+        if not problem.kinds:
+            self.take(Plan.bare(problem), "construct")
+        if self.leader and run.layout and self.leader.is_optimal():
+            run.budget.stop("optimum")
+
+    def take(self, plan: Plan, strategy: str) -> bool:
+        """Make `plan` the leader. False if it is not valid."""
+        if not self._is_answer(plan):
+            is_valid = not check(layout_of(plan))
+        else:
+            is_valid = self.run.best.offer(lambda: self._layout_of(plan), strategy)
+            if is_valid and plan.is_optimal():
+                self.run.budget.stop("optimum")
+        self.leader = plan if is_valid else self.leader
+        return is_valid
+
+    def take_boxes(self, nested: Plan | None = None) -> None:
+        """An answer at once: the boxes of the parts that `nested` lacks, stacked."""
+        if self.problem.kit is not None or self.has_tried_all:
+            return
+        nested = nested or self.leader or Plan.bare(self.problem)
+        plan = with_boxes(nested)
+        if self._is_answer(plan) and plan.beats(self.leader):
+            notes = Notes(boxed=boxed_parts(self.problem, plan.counts - nested.counts))
+            self.run.best.offer(lambda: with_notes(layout_of(plan), notes), "boxes")
+            if self.run.best.strategy == "boxes" and plan.is_optimal():
+                self.run.budget.stop("optimum")
+
+    def note_all_tried(self) -> None:
+        """From now on, boxes that are still the best are so on merit, and not for lack of time."""
+        if self.has_tried_all:
+            return
+        self.has_tried_all, layout = True, self.run.layout
+        if layout is None:
+            self.take(self.leader or Plan.bare(self.problem), "construct")
+        elif notes_of(layout).boxed:
+            self.run.best.offer(with_notes(layout, Notes()), "construct")
+
+    def note_effort(self, iterations: int, poses: int, counts: Iterable[Counts] = ()) -> None:
+        effort, counts = self.effort, list(counts)
+        effort["iterations"], effort["poses"] = iterations, poses
+        effort["sqp_calls"] = sum(each.calls for each in counts)
+        effort["active_constraints"] = sum(each.active_constraints for each in counts)
+        effort["all_constraints"] = sum(each.all_constraints for each in counts)
+
+    def streams(self, count: int) -> list[np.random.Generator]:
+        return np.random.default_rng(self.run.options.seed).spawn(count)
+
+    def _is_answer(self, plan: Plan) -> bool:
+        has_value = self.problem.job.objective == "max-value" and plan.counts.any()
+        return self.has_tried_all or bool(has_value) or not plan.missing.any()
+
+    def _layout_of(self, plan: Plan) -> Layout:
+        layout = layout_of(plan)
+        if self.run.options.method != "polish" or not (layout.unplaced and self.saved):
+            return layout
+        # The polish has not looked for room for the parts that the saved layout lacks.
+        known = {entry.part: entry.reason for entry in self.saved.unplaced}
+        lacking = "the layout lacks it, and only the auto method adds parts"
+        unplaced = [replace(each, reason=known.get(each.part, lacking)) for each in layout.unplaced]
+        return replace(layout, unplaced=tuple(unplaced))
+
+
+def _prepared(run: Run, saved: Layout | None) -> Problem:
+    locks, last = locks_in(saved) if saved else [], run.journal.prepared
+    if last is None or last[0].job is not run.job or last[1] != locks:
+        last = run.journal.prepared = Problem(run.job, locks), locks
+    problem: Problem = last[0]
+    return problem
