@@ -1,84 +1,104 @@
-"""One SQP solve of the thesis's model, from poses that may overlap deeply."""
+"""One SQP solve of the thesis's model for the parts near a change, which may overlap deeply."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nest.compiled import Task
+from nest.compiled import Floats, Ints, Task
+from nest.geometry.bodies import boxes_of
+from nest.geometry.depth_maps import TOUCHING
 from nest.sqp.model import Model
 from nest.sqp.slsqp import minimise
-from nest.sqp.thesis_model import squared_ends
-
-# A window holds this many parts around each changed one.
-WINDOW_PARTS, WINDOW_RADIUS, WINDOW_ITERATIONS = 3, 0.3, 4
-# First and last trust radius. Maximum depth pushes deep overlaps apart; contacts finish exactly.
-DEPTH_RADII, CONTACT_RADII = (0.15, 0.06), (0.15, 0.01)
-# Both are lengths by which all parts move left: one for a unit of overlap, one of the radius.
-OVERLAP_PRICE, LEAST_GAIN = 0.2, 0.03
-MOST_STEPS = 150
+from nest.sqp.thesis_model import shortfall, squared_ends
+from nest.sqp.thesis_settings import SETTINGS
 
 
-def descend(
-    model: Model, changed: list[int], halt: Callable[[], bool], to_beat: float
-) -> Task[float]:
-    """SLSQP on the parts near those `changed`, then sparse steps on all. Returns the cost."""
-    model.counts.calls += 1
-    if changed:
-        minimise(model, _window(model, changed), WINDOW_RADIUS, WINDOW_ITERATIONS, halt)
-        yield
-    yield from _sparse_steps(model, *DEPTH_RADII, math.inf, by_depth=True)
-    return (yield from _sparse_steps(model, *CONTACT_RADII, to_beat, by_depth=False))
+class Window(Model):
+    """Some parts of a larger model, among the bodies near them, which stay where they are.
 
+    The thesis solves for all parts after each change. Those on other sheets would not move.
+    """
 
-def descend_by_slsqp(model: Model, halt: Callable[[], bool]) -> Task[float]:
-    """SLSQP on the whole layout, with the active set renewed between runs. Returns the cost."""
-    model.counts.calls += 1
-    everything, radius, least = np.arange(model.parts), 0.3, math.inf
-    for _ in range(MOST_STEPS):
-        minimise(model, everything, radius, 10, halt)
-        yield
-        cost = _priced_cost(model, radius, by_depth=True)[0]
-        radius *= 1.0 if cost < 0.995 * least else 0.4
-        least = min(least, cost)
-        if radius < 0.01:
-            break
-    return cost
+    def open(self, whole: Model, moving: Ints, weights: Floats) -> None:
+        """The two models share their corners, so `whole` is out of date until `close`."""
+        boxes = boxes_of(whole.bodies)
+        margin = SETTINGS.window_margin + self.problem.spacing
+        self.low = boxes[moving, :2].min(axis=0) - margin
+        self.high = boxes[moving, 2:].max(axis=0) + margin
+        near = ((boxes[:, 2:] > self.low) & (boxes[:, :2] < self.high)).all(axis=1)
+        near[moving] = False
+        table = whole.bodies.table[np.concatenate([moving, np.flatnonzero(near)])]
+        self.bodies, self.spans = replace(whole.bodies, table=table), whole.spans
+        self.sheet, self.wall, self.parts = whole.sheet, whole.wall, len(moving)
+        self.whole, self.moving, self.weights = whole, moving, weights[moving]
+        self.size = float(table["radius"][: self.parts].mean())
+        self.choose_variables()
+        self.counts.calls += 1
 
-
-def _window(model: Model, changed: list[int]) -> NDArray[np.int64]:
-    table = model.bodies.table[: model.parts]
-    distances = np.hypot(
-        table["x"] - table["x"][changed, None], table["y"] - table["y"][changed, None]
-    )
-    return np.unique(np.argsort(distances, axis=1, kind="stable")[:, :WINDOW_PARTS])
-
-
-def _priced_cost(
-    model: Model, radius: float, *, by_depth: bool
-) -> tuple[float, NDArray[np.float64], float]:
-    """The cost with a price on overlap; its gradient over its force; and that force."""
-    model.choose_variables()
-    gradient = np.zeros(model.variables + 1)
-    cost = squared_ends(model.bodies, gradient, 0.5 * radius)
-    force = max(gradient[model.bodies.table["variable"][: model.parts]].sum(), 1.0)
-    broken = model.linearise(1.5 * radius, by_depth=by_depth).sum()
-    return cost + OVERLAP_PRICE * force * broken, gradient / force, force
-
-
-def _sparse_steps(
-    model: Model, radius: float, precision: float, to_beat: float, *, by_depth: bool
-) -> Task[float]:
-    least, count = math.inf, model.parts
-    for _ in range(MOST_STEPS):
-        cost, gradient, force = _priced_cost(model, radius, by_depth=by_depth)
-        if cost > least - LEAST_GAIN * radius * force:
-            radius *= 0.5
-            if radius < precision or min(cost, least) > to_beat + 0.5 * radius * force:
-                break
-        least = min(least, cost)
-        yield from model.step(
-            gradient, radius, curvature=1 / count, penalty=1.0, tolerance=1e-3 / count
+    def close(self) -> bool:
+        """Hand the poses back. False if a part has strayed to where the window cannot see."""
+        self.whole.bodies.table[self.moving] = self.bodies.table[: self.parts]
+        boxes, spacing = boxes_of(self.bodies)[: self.parts], self.problem.spacing
+        return bool(
+            (boxes[:, :2] - spacing > self.low).all() and (boxes[:, 2:] + spacing < self.high).all()
         )
-    return cost
+
+    def cost(self, softness: float = 0.0) -> tuple[float, Floats, float]:
+        """The cost, its gradient over its force, and that force: its slope as all move right."""
+        gradient = np.zeros(self.variables + 1)
+        cost = squared_ends(self.bodies, self.weights, gradient, softness)
+        force = max(float(gradient[self.bodies.table["variable"][: self.parts]].sum()), 1e-12)
+        return cost, gradient / force, force
+
+
+def descend(window: Window, to_beat: float) -> Task[bool]:
+    """Sparse steps to a local optimum. False as soon as it seems to overlap or to cost too much.
+
+    The first step parts the deep overlaps by their maximum depth. Unlike in the thesis, the rest
+    keep lines between convex pieces: the index has kinks, at which steps stall with overlap left.
+    """
+    radius, least_radius = (share * window.size for share in SETTINGS.radii)
+    least, count = math.inf, window.parts
+    for step in range(SETTINGS.most_steps):
+        by_depth = step == 0
+        cost, gradient, force = window.cost(0.5 * radius)
+        excess = (cost - to_beat) / force
+        broken = window.linearise(SETTINGS.reach * radius, by_depth=by_depth).sum()
+        merit = excess + SETTINGS.overlap_price * broken
+        if merit > least - SETTINGS.least_gain * radius:
+            radius *= SETTINGS.shrink
+            if radius < least_radius:
+                break
+        if by_depth:
+            gradient[:] = 0.0  # Held at one point for each neighbour, pulled parts would rock.
+        else:
+            least = min(least, merit)
+        moved = yield from window.step(
+            gradient, radius, curvature=1 / count, penalty=1.0, tolerance=SETTINGS.tolerance / count
+        )
+        left = radius * shortfall(window.active_rows(), moved / radius)
+        if left > SETTINGS.jammed[0] * window.size + SETTINGS.jammed[1] * broken:
+            return False
+        if excess + gradient @ moved > SETTINGS.hope * radius:
+            return False
+    return (yield from _clear(window, radius)) and window.cost()[0] < to_beat
+
+
+def descend_by_slsqp(window: Window, halt: Callable[[], bool]) -> Task[None]:
+    """Runs of SLSQP, with the active set renewed between them."""
+    for share in SETTINGS.slsqp_radii:
+        minimise(window, window.weights, share * window.size, halt)
+        yield
+
+
+def _clear(window: Window, radius: float) -> Task[bool]:
+    """Take out the last overlap with the least movement. False if it does not shrink."""
+    before, no_cost = math.inf, np.zeros(window.variables + 1)
+    while True:
+        worst = window.linearise(2 * radius).max(initial=0.0)
+        if worst <= 0.5 * TOUCHING or not worst < 0.7 * before:
+            return bool(worst <= TOUCHING)
+        before, radius = worst, min(radius, 20 * worst)
+        yield from window.step(no_cost, radius, curvature=0.1, penalty=10.0, tolerance=1e-7)

@@ -1,57 +1,37 @@
-"""The thesis's model in scipy's SLSQP, for all parts or for a window of them."""
+"""The thesis's model in scipy's SLSQP."""
 
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nest.compiled import Floats, Ints, Task
 from nest.geometry.bodies import boxes_of
 from nest.sqp.model import Model
 from nest.sqp.rows import MOST_TERMS
 from nest.sqp.thesis_model import squared_ends
-
-# The price of each unit of the deepest overlap, where moving all parts left by 1 earns 1.
-PENALTY = 10.0
-# The active set of a cluster is renewed after each run of SLSQP, within these radii.
-GATHER_RADII = (0.5, 0.5, 0.3, 0.3, 0.2, 0.2, 0.1, 0.1, 0.05, 0.03, 0.01)
+from nest.sqp.thesis_settings import SETTINGS
 
 
-def minimise(
-    model: Model,
-    moving: NDArray[np.int64],
-    radius: float,
-    iterations: int,
-    halt: Callable[[], bool],
-) -> None:
-    """Move these parts by at most `radius`, under the constraints that are active within it."""
-    model.choose_variables(moving)
-    functions = _Functions(model, active_constraints(model, radius))
-    _solve(functions, _bounds(model, moving, radius), iterations, halt)
+def minimise(model: Model, weights: Floats, radius: float, halt: Callable[[], bool]) -> None:
+    """Lower the squared right ends by steps of at most `radius`, under the active constraints."""
+    _solve(_Ends(model, radius, weights), halt)
 
 
 def gather(model: Model, halt: Callable[[], bool]) -> Task[None]:
     """Minimise the sum of the distances between all parts (section 3.3.1)."""
     model.counts.calls += 1
-    everything = np.arange(model.parts)
-    for radius in GATHER_RADII if model.parts > 1 else ():
-        model.choose_variables(everything)
-        functions = _Distances(model, active_constraints(model, radius))
-        _solve(functions, _bounds(model, everything, radius), 10, halt)
+    for radius in SETTINGS.gather_radii if model.parts > 1 else ():
+        _solve(_Distances(model, radius), halt)
         yield
 
 
-def _solve(
-    functions: "_Functions",
-    bounds: list[tuple[float, float]],
-    iterations: int,
-    halt: Callable[[], bool],
-) -> None:
+def _solve(functions: "_Functions", halt: Callable[[], bool]) -> None:
     """One more variable relaxes all constraints at a price, so that there is always a solution."""
     from scipy.optimize import minimize
 
-    start = np.zeros(len(bounds) + 1)
+    start = np.zeros_like(functions.point)
     start[-1] = max(0.0, -functions.constraints(start).min(initial=0.0))
 
     def stop_if_halted(_: Floats) -> None:
@@ -63,9 +43,9 @@ def _solve(
         start,
         jac=True,
         method="SLSQP",
-        bounds=[*bounds, (0.0, None)],
+        bounds=[*functions.bounds, (0.0, None)],
         constraints={"type": "ineq", "fun": functions.constraints, "jac": functions.jacobian},
-        options={"maxiter": iterations, "ftol": 1e-4},
+        options={"maxiter": SETTINGS.slsqp_iterations, "ftol": 1e-4},
         callback=stop_if_halted,
     )
     # SLSQP often ends in failure where the index has a kink. The steps that follow mend that.
@@ -94,9 +74,9 @@ def dense_jacobian(model: Model) -> Floats:
     return jacobian
 
 
-def _bounds(model: Model, moving: NDArray[np.int64], radius: float) -> list[tuple[float, float]]:
+def _bounds(model: Model, radius: float) -> list[tuple[float, float]]:
     bounds = []
-    for body in model.bodies.table[moving]:
+    for body in model.bodies.table[: model.parts]:
         bounds += [(-radius, radius)] * 2
         if body["turns"]:
             limits = np.array([body["least_radians"], body["most_radians"]]) - body["radians"]
@@ -104,16 +84,21 @@ def _bounds(model: Model, moving: NDArray[np.int64], radius: float) -> list[tupl
     return bounds
 
 
-class _Functions:
+class _Functions(ABC):
     """Cost and constraints by the step from the poses at the start, evaluated once a point."""
 
-    def __init__(self, model: Model, pairs: Ints) -> None:
-        self.model, self.pairs = model, pairs
+    def __init__(self, model: Model, radius: float) -> None:
+        model.choose_variables(np.arange(model.parts))
+        self.model, self.pairs = model, active_constraints(model, radius)
+        self.bounds = _bounds(model, radius)
         self.point = np.zeros(model.variables + 1)
         self.gradient = np.zeros(model.variables + 1)
         self._evaluate()
-        table = model.bodies.table
-        self.scale = 1 / max(self.gradient[table["variable"][table["variable"] >= 0]].sum(), 1.0)
+        self.scale = 1.0
+
+    @abstractmethod
+    def _total(self) -> float:
+        """The cost at the model's poses; fills `gradient`."""
 
     def go_to(self, point: Floats) -> None:
         if not np.array_equal(point, self.point) and np.isfinite(point).all():
@@ -122,15 +107,14 @@ class _Functions:
             self._evaluate()
 
     def _evaluate(self) -> None:
-        model = self.model
-        model.list_rows(self.pairs)
-        self.total = squared_ends(model.bodies, self.gradient, 0.0)
+        self.model.list_rows(self.pairs)
+        self.total = self._total()
 
     def cost(self, point: Floats) -> tuple[float, Floats]:
         self.go_to(point)
         gradient = self.scale * self.gradient
-        gradient[-1] = PENALTY
-        return self.scale * self.total + PENALTY * point[-1], gradient
+        gradient[-1] = SETTINGS.slsqp_penalty
+        return self.scale * self.total + SETTINGS.slsqp_penalty * point[-1], gradient
 
     def constraints(self, point: Floats) -> Floats:
         self.go_to(point)
@@ -142,20 +126,29 @@ class _Functions:
         return dense_jacobian(self.model)
 
 
+class _Ends(_Functions):
+    def __init__(self, model: Model, radius: float, weights: Floats) -> None:
+        self.weights = weights
+        super().__init__(model, radius)
+        self.scale = 1 / self.gradient[model.bodies.table["variable"][: model.parts]].sum()
+
+    def _total(self) -> float:
+        return squared_ends(self.model.bodies, self.weights, self.gradient, 0.0)
+
+
 class _Distances(_Functions):
-    def __init__(self, model: Model, pairs: Ints) -> None:
-        super().__init__(model, pairs)
+    def __init__(self, model: Model, radius: float) -> None:
+        super().__init__(model, radius)
         self.scale = 2 / model.parts**2
 
-    def _evaluate(self) -> None:
-        self.model.list_rows(self.pairs)
+    def _total(self) -> float:
         table = self.model.bodies.table
         points = table["x"] + 1j * table["y"]
         offsets = points[:, None] - points
         pulls = (offsets / np.maximum(np.abs(offsets), 1e-9)).sum(axis=1)
-        self.total = float(np.abs(offsets).sum()) / 2
         self.gradient[table["variable"]] = pulls.real
         self.gradient[table["variable"] + 1] = pulls.imag
+        return float(np.abs(offsets).sum()) / 2
 
 
 # SLSQP steps a rounding error past a bound now and then, and says so.

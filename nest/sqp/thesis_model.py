@@ -7,26 +7,38 @@ from nest.sqp.rows import Rows, add_body, add_pair, add_row, edge_of_sheet, leve
 
 
 @kernel
-def squared_ends(bodies: Bodies, gradient: Floats, softness: float) -> float:
-    """The sum of the squared right ends; fills its `gradient`.
+def squared_ends(bodies: Bodies, weights: Floats, gradient: Floats, softness: float) -> float:
+    """The weighted sum of the squared right ends of the first bodies; fills its `gradient`.
 
     Corners within `softness` of a right end share in it, which keeps a flat end from rocking.
     """
     total = 0.0
-    for body in bodies.table:
+    for part in range(len(weights)):
+        body = bodies.table[part]
         hull = bodies.pieces[body.hull]
         end = hull.box[2]
-        total += 0.0 if body.virtual else end * end
-        if body.variable < 0:
-            continue
-        gradient[body.variable], gradient[body.variable + 1] = 2 * end, 0.0
+        total += weights[part] * end * end
+        force = 2 * weights[part] * end
+        gradient[body.variable], gradient[body.variable + 1] = force, 0.0
         if body.turns:
             lever = shares = 0.0
             for k in range(hull.first, hull.end):
                 share = max(bodies.corners[k].x - end + softness + 1e-14, 0.0)
                 lever += share * leverage(body, bodies.corners[k], 1.0, 0.0)
                 shares += share
-            gradient[body.variable + 2] = 2 * end * lever / shares / body.radius
+            gradient[body.variable + 2] = force * lever / shares / body.radius
+    return total
+
+
+@kernel
+def shortfall(rows: Records, step: Floats) -> float:
+    """By how much the linearised constraints are still broken after `step`, in all."""
+    total = 0.0
+    for row in rows:
+        value = row.value
+        for k in range(row.terms):
+            value += row.slope[k] * step[row.variable[k]]
+        total += max(-value, 0.0)
     return total
 
 

@@ -52,8 +52,9 @@ def test_constraint_gradients_match_finite_differences(seed, spacing):
 def test_the_cost_gradient_matches_finite_differences(seed):
     model = scattered(seed)
     gradient, unused = np.zeros((2, model.variables))
-    squared_ends(model.bodies, gradient, 0.0)
-    expected = differences(model, lambda: squared_ends(model.bodies, unused, 0.0))
+    weights = np.linspace(0.5, 2, model.parts)
+    squared_ends(model.bodies, weights, gradient, 0.0)
+    expected = differences(model, lambda: squared_ends(model.bodies, weights, unused, 0.0))
     assert gradient == pytest.approx(expected, abs=1e-5)
 
 
