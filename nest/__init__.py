@@ -6,29 +6,37 @@
 1.0
 """
 
-from nest import datasets
-from nest.check import Fault, check
-from nest.compare import Change, Difference, diff
-from nest.formats import read, read_layout, read_stock
-from nest.formats.drawings.findings import DrawingError, DrawingReport, drawing_reports
-from nest.geometry.remnants import remnants
-from nest.model.errors import (
-    InputError,
-    Interrupted,
-    InvalidLayoutError,
-    NestError,
-    OutputError,
-    UnsupportedError,
-)
-from nest.model.guillotine import Cut
-from nest.model.job import Job
-from nest.model.layout import Layout, Placement, Sheet, Statistics, Unplaced
-from nest.model.part import Part
-from nest.model.stock import Flaw, Stock
-from nest.rect.corrugator import Schedule, corrugate
-from nest.solve import max_depth, polish, solve
-from nest.solve.circuit_boards import CircuitBoards, circuit_boards
-from nest.solve.patterns import Pattern, patterns
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from nest import datasets
+    from nest.check import Fault, check
+    from nest.compare import Change, Difference, diff
+    from nest.formats import read, read_layout, read_stock
+    from nest.formats.drawings.findings import DrawingError, DrawingReport, drawing_reports
+    from nest.formats.machine_toml import machine
+    from nest.geometry.remnants import remnants
+    from nest.model.errors import (
+        InputError,
+        Interrupted,
+        InvalidLayoutError,
+        NestError,
+        OutputError,
+        UnsupportedError,
+    )
+    from nest.model.guillotine import Cut
+    from nest.model.job import Job
+    from nest.model.layout import Layout, Placement, Sheet, Statistics, Unplaced
+    from nest.model.part import Part
+    from nest.model.stock import Flaw, Stock
+    from nest.rect.corrugator import Schedule, corrugate
+    from nest.solve import max_depth, polish, solve
+    from nest.solve.circuit_boards import CircuitBoards, circuit_boards
+    from nest.solve.patterns import Pattern, patterns
+    from nest.toolpaths.machine import Machine
 
 __version__ = "0.1.0"
 
@@ -46,6 +54,7 @@ __all__ = [
     "InvalidLayoutError",
     "Job",
     "Layout",
+    "Machine",
     "NestError",
     "OutputError",
     "Part",
@@ -63,6 +72,7 @@ __all__ = [
     "datasets",
     "diff",
     "drawing_reports",
+    "machine",
     "max_depth",
     "patterns",
     "polish",
@@ -72,3 +82,45 @@ __all__ = [
     "remnants",
     "solve",
 ]
+
+# Each name is imported when it is first used, from the first of these modules that has it. So the
+# command heeds Ctrl-C from its start, and the pytest plugin costs other projects nothing.
+_HOMES = (
+    "model.errors",
+    "model.guillotine",
+    "model.layout",
+    "model.stock",
+    "check",
+    "formats",
+    "formats.drawings.findings",
+    "formats.machine_toml",
+    "compare",
+    "geometry.remnants",
+    "solve",
+    "solve.circuit_boards",
+    "solve.patterns",
+    "rect.corrugator",
+)
+
+
+class _Package(ModuleType):
+    def __getattr__(self, name: str) -> object:
+        if name == "datasets":
+            return import_module("nest.datasets")
+        for home in _HOMES if name in __all__ else ():
+            found = getattr(import_module(f"nest.{home}"), name, self)
+            if not isinstance(found, ModuleType):
+                setattr(self, name, found)
+                return found
+        raise AttributeError(f"module 'nest' has no attribute {name!r}", name=name, obj=self)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the subpackage of the same name would hide the function.
+        if not (name in ("check", "solve") and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*vars(self), *__all__})
+
+
+sys.modules[__name__].__class__ = _Package

@@ -1,17 +1,39 @@
 """The `nest` command."""
 
 import gc
-import logging
 import sys
 from collections.abc import Sequence
 
-from nest.cli.commands import app
-from nest.cli.terminal import BAD_INPUT, Warnings, say
-from nest.model.errors import NestError
+from nest.cli.signals import Signals
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    logger, handler = logging.getLogger("nest"), Warnings()
+    with Signals.handled(owns_process=arguments is None):
+        try:
+            _run(arguments)
+        except SystemExit as stopped:
+            if stopped.code == 130:  # What typer makes of KeyboardInterrupt.
+                Signals.leave()
+            raise
+        except BaseException as error:
+            # An interrupted library may raise anything.
+            if Signals.received or isinstance(error, KeyboardInterrupt):
+                Signals.leave()
+            raise
+        finally:
+            # Python would spend half a second collecting numba's objects at exit.
+            if arguments is None:
+                gc.freeze()
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    import logging
+
+    from nest.cli.commands import app
+    from nest.cli.terminal import BAD_INPUT, Warnings, say
+    from nest.model.errors import NestError
+
+    logger, handler = logging.getLogger("nest"), Warnings(logging.WARNING)
     logger.addHandler(handler)
     try:
         app(arguments, prog_name="nest")
@@ -20,6 +42,3 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(BAD_INPUT)
     finally:
         logger.removeHandler(handler)
-        # Python would spend half a second collecting numba's objects at exit.
-        if arguments is None:
-            gc.freeze()

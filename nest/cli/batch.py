@@ -12,9 +12,12 @@ from typer import Argument, Exit, Option
 
 import nest
 from nest.cli import flags
-from nest.cli.orders import HEADING, SUMMARY, BatchOrder, layout_at, orders_in
+from nest.cli.machines import MachineFlags
+from nest.cli.orders import HEADING, SUMMARY, BatchOrder, files_read, layout_at, orders_in
+from nest.cli.outputs import require_no_input
 from nest.cli.search_flags import SearchFlags
 from nest.cli.searching import searched
+from nest.cli.signals import Signals
 from nest.cli.terminal import BAD_INPUT, UNPLACED, say
 from nest.formats import writing
 from nest.formats.lists.csv_out import csv_of
@@ -34,6 +37,7 @@ def batch(
     folder: Annotated[Path, Argument(metavar="FOLDER", readable=False)],
     search: SearchFlags,
     job_flags: flags.JobFlags,
+    machine_flags: MachineFlags,
     output: Annotated[
         Path | None,
         Option("-o", "--output", metavar="FOLDER", help="For the results; FOLDER/nested."),
@@ -50,7 +54,7 @@ def batch(
     for suffix in set(suffixes) - set(writing.LAYOUT_SUFFIXES):
         known = ", ".join(each[1:] for each in writing.LAYOUT_SUFFIXES)
         raise InputError(f"--format: there is no format {shown(suffix[1:])}. Use {known}.")
-    run = Batch(orders_in(folder, results), results, suffixes, job_flags, again)
+    run = Batch(orders_in(folder, results), results, suffixes, job_flags, machine_flags, again)
     try:
         if search.scheduler is None:
             run.here(arguments)
@@ -72,10 +76,13 @@ class Batch:
         results: Path,
         suffixes: list[str],
         job_flags: flags.JobFlags,
+        machine_flags: MachineFlags,
         again: bool,
     ) -> None:
         self.orders, self.results, self.suffixes = orders, results, suffixes
         self.job_flags, self.again = job_flags, again
+        self.machine_flags, self.inputs = machine_flags, files_read(orders, job_flags)
+        require_no_input([results / SUMMARY], self.inputs)
         try:
             results.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -87,8 +94,10 @@ class Batch:
             with self._reported(order):
                 with about(str(order.source)):
                     layout = searched(start, arguments, order.checkpoint)
-                if layout.statistics and layout.statistics.stopped_by == "interrupt":
-                    layout.save(order.checkpoint)
+                stopped_by = layout.statistics and layout.statistics.stopped_by
+                if Signals.received or stopped_by == "interrupt":
+                    with Signals.held_while_saving():
+                        layout.save(order.checkpoint)
                     raise KeyboardInterrupt
                 self._finish(order, layout)
 
@@ -121,21 +130,21 @@ class Batch:
                 yield order, start
 
     def _start_of(self, order: BatchOrder) -> Start | None:
-        start = order.read(self.job_flags)
+        start = order.read(self.job_flags, self.machine_flags)
         job = start.job if isinstance(start, nest.Layout) else start
-        files = order.files(job, self.suffixes)
+        files = order.files(job, self.suffixes, self.inputs)
         if self.again:
             return start
         if (done := layout_at(order.result, job)) is None:
             return layout_at(order.checkpoint, job) or start
         for path in files.paths:
             if not path.exists():
-                done.save(path)
+                done.save(path, machine=order.machine)
         order.note(done, "skipped")
         return None
 
     def _finish(self, order: BatchOrder, layout: nest.Layout) -> None:
-        files = order.files(layout.job, self.suffixes)
+        files = order.files(layout.job, self.suffixes, self.inputs)
         files.save(layout)
         if files.failures:
             layout.save(order.checkpoint)

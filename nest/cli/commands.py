@@ -1,6 +1,5 @@
 """The commands. Each returns through `typer.Exit` with the exit status of the manual."""
 
-import signal
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated
@@ -12,7 +11,8 @@ from nest import formats
 from nest.cli import batch, flags, machines, summary, trades
 from nest.cli.outputs import LayoutFiles, output_paths, report_files
 from nest.cli.search_flags import SearchFlags
-from nest.cli.searching import searched
+from nest.cli.searching import searched, start_of
+from nest.cli.signals import Signals
 from nest.cli.terminal import FAULT, UNPLACED, say, say_table
 from nest.formats import writing
 from nest.formats.options import Length
@@ -54,6 +54,7 @@ Pictures = Annotated[
     Option("-o", "--output", metavar="FILE", readable=False, help="A .png or .svg to draw."),
 ]
 Split = Annotated[bool, Option("--split", help="Write a numbered file for each sheet.")]
+DxfVersion = Annotated[str, Option(metavar="NAME", help="R2010, or R12 for old controllers.")]
 LayoutFile = Annotated[Path, Argument(metavar="LAYOUT.json", readable=False)]
 
 
@@ -79,30 +80,31 @@ def solve(
     output: Outputs,
     search: SearchFlags,
     job_flags: flags.JobFlags,
+    machine_flags: machines.MachineFlags,
     lock: Annotated[
         bool, Option("--lock", help="Keep the parts of the input layout where they are.")
     ] = False,
     remnants: Remnants = None,
     labels: Labels = None,
     split: Split = False,
+    dxf_version: DxfVersion = "R2010",
     statistics: Annotated[bool, Option("--statistics", help="Say how the run went.")] = False,
 ) -> None:
     """Nest a job, or go on from a saved layout."""
     search.options()
     started = perf_counter()
     document = job_flags.read(inputs, lock)
-    job, saved, files = document.job, document.layout, LayoutFiles(output, remnants, labels, split)
-    files.vet(job, document.files, document.files[:1] if saved and len(inputs) == 1 else [])
+    machine = machine_flags.machine_for(document.job)
+    files = LayoutFiles(output, remnants, labels, split, machine, dxf_version)
+    is_continued = document.layout is not None and len(inputs) == 1
+    files.vet(document.job, document.files, document.files[:is_continued])
+    start = start_of(document, machine)
     # Reading is preparation too.
     arguments = search.arguments(perf_counter() - started) | {"client": search.scheduler}
     with about(shortened(", ".join(inputs), 200)):
-        layout = searched(saved or job, arguments, files.checkpoint_path())
-    # A second Ctrl-C must not cost the layout.
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
+        layout = searched(start, arguments, files.checkpoint_path())
+    with Signals.held_while_saving():
         files.save(layout)
-    finally:
-        signal.signal(signal.SIGINT, handler)
     files.drop_checkpoint()
     summary.describe_reading(document.notes, in_full=False)
     summary.describe(layout)
@@ -193,19 +195,23 @@ def diff(
 
 
 @app.command()
+@flags.in_groups
 def export(
     file: LayoutFile,
+    machine_flags: machines.MachineFlags,
     output: Outputs = [],  # noqa: B006
     more: Annotated[list[Path] | None, Argument(hidden=True, metavar="[FILE]...")] = None,
     remnants: Remnants = None,
     labels: Labels = None,
     split: Split = False,
+    dxf_version: DxfVersion = "R2010",
 ) -> None:
     """Write a saved layout in other formats, or its remnants."""
     if not output and not remnants:
         raise InputError("there is nothing to write. Give -o FILE.")
     layout = nest.read_layout(file)
-    files = LayoutFiles([*output, *(more or [])], remnants, labels, split)
+    machine = machine_flags.machine_for(layout.job)
+    files = LayoutFiles([*output, *(more or [])], remnants, labels, split, machine, dxf_version)
     files.vet(layout.job, [str(file)], [str(file)])
     files.save(layout)
     files.report()

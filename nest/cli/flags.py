@@ -55,9 +55,15 @@ OneWay = Annotated[bool, Option("--one-way", help="Garment pieces all point one 
 Join = Annotated[str | None, Option(metavar="LENGTH", help="Close gaps up to this; 0.1 mm.")]
 Tolerance = Annotated[str | None, Option(metavar="LENGTH", help="Of flattened curves; 0.05 mm.")]
 Dpi = Annotated[float | None, Option(metavar="N", help="Pixels to the inch in an SVG; 96.")]
-CutLayers = Annotated[str | None, Option(metavar="NAME,...", help="Cut these layers alone.")]
-MarkLayers = Annotated[str | None, Option(metavar="NAME,...", help="Layers that are never holes.")]
-IgnoreLayers = Annotated[str | None, Option(metavar="NAME,...", help="Layers to leave out.")]
+CutLayers = Annotated[
+    str | None, Option(metavar="NAME,...", help="Cut these layers or colours alone.")
+]
+MarkLayers = Annotated[
+    str | None, Option(metavar="NAME,...", help="Layers or colours, never holes.")
+]
+IgnoreLayers = Annotated[
+    str | None, Option(metavar="NAME,...", help="Layers or colours to leave out.")
+]
 Spacing = Annotated[
     str | None,
     Option("--spacing", "--kerf", metavar="LENGTH", help="Least distance between parts."),
@@ -76,6 +82,18 @@ Units = Annotated[str | None, Option(metavar="UNIT", help="Convert the job to mm
 AssumeUnits = Annotated[
     str | None, Option(metavar="UNIT", help="The units of inputs that state none.")
 ]
+Tabs = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Read this sheet of a workbook. Repeatable.")
+]
+Columns = Annotated[
+    list[str] | None,
+    Option(metavar="MEANING=HEADING", help="Such as quantity=Stk, width=C or name=none."),
+]
+FillDown = Annotated[
+    list[str] | None, Option(metavar="MEANING", help="An empty cell repeats the one above it.")
+]
+SkipRows = Annotated[str | None, Option(metavar="N,N-N", help="Rows of a list to leave out.")]
+DecimalMark = Annotated[str | None, Option(metavar="MARK", help="Of a list: point or comma.")]
 Clearance = Annotated[
     list[str] | None,
     Option(metavar="[PART,...=]LENGTH", help="More room around all parts, or these. Repeatable."),
@@ -113,6 +131,11 @@ class ReadFlags:
     cut_layers: CutLayers = None
     mark_layers: MarkLayers = None
     ignore_layers: IgnoreLayers = None
+    tab: Tabs = None
+    column: Columns = None
+    fill_down: FillDown = None
+    skip_rows: SkipRows = None
+    decimal_mark: DecimalMark = None
 
     def keywords(self) -> dict[str, Any]:
         """For `nest.read`, less `units`."""

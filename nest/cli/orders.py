@@ -1,5 +1,6 @@
 """The orders in a folder, and the files and the summary row that each of them gets."""
 
+import logging
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,11 +8,14 @@ from pathlib import Path
 
 import nest
 from nest.cli.flags import JobFlags
-from nest.cli.outputs import LayoutFiles
+from nest.cli.machines import MachineFlags
+from nest.cli.outputs import LayoutFiles, require_no_input
+from nest.cli.searching import start_of
 from nest.formats import nest_json, writing
-from nest.formats.reading import DRAWINGS, LISTS
+from nest.formats.reading import DRAWINGS, LISTS, files_named
 from nest.model.errors import InputError
 from nest.model.layout import copies_in
+from nest.toolpaths.machine import Machine
 
 JOBS = (*LISTS, ".json", ".xml")
 SUMMARY = "summary.csv"
@@ -27,7 +31,7 @@ class BatchOrder:
     status: str = "waiting"
     figures: tuple[object, ...] = (None,) * 5
     message: str = ""
-    inputs: tuple[Path, ...] = ()
+    machine: Machine | None = None
 
     @property
     def checkpoint(self) -> Path:
@@ -37,19 +41,23 @@ class BatchOrder:
     def row(self) -> tuple[object, ...]:
         return (self.source.name, self.status, *self.figures, self.message)
 
-    def read(self, flags: JobFlags) -> nest.Job | nest.Layout:
+    @property
+    def inputs(self) -> list[Path]:
         """A folder is one order: its job files and cut lists or, without any, its drawings."""
-        lists = [each for each in _entries(self.source) if each.suffix.lower() in JOBS]
-        document = flags.read([*map(str, lists or [self.source])])
-        self.inputs = document.files
-        return document.layout or document.job
+        return [f for f in _entries(self.source) if f.suffix.lower() in JOBS] or [self.source]
 
-    def files(self, job: nest.Job, suffixes: list[str]) -> LayoutFiles:
+    def read(self, flags: JobFlags, machine_flags: MachineFlags) -> nest.Job | nest.Layout:
+        document = flags.read([*map(str, self.inputs)])
+        self.machine = machine_flags.machine_for(document.job)
+        return start_of(document, self.machine)
+
+    def files(self, job: nest.Job, suffixes: list[str], inputs: list[Path]) -> LayoutFiles:
         """Files of an earlier run are written anew too, so that none is left of another layout."""
         paths = {each: self.result.with_suffix(each) for each in writing.LAYOUT_SUFFIXES[1:]}
         wanted = [path for each, path in paths.items() if each in suffixes or path.exists()]
-        files = LayoutFiles(wanted, None, None, False)
-        files.vet(job, self.inputs)
+        files = LayoutFiles(wanted, None, None, False, self.machine)
+        files.vet(job, inputs)
+        require_no_input([self.result, self.checkpoint], inputs)
         return files
 
     def note(self, layout: nest.Layout, status: str) -> None:
@@ -84,6 +92,21 @@ def orders_in(folder: Path, results: Path) -> list[BatchOrder]:
         taken.add(name.casefold())
         orders.append(BatchOrder(source, results / f"{name}.json"))
     return orders
+
+
+def files_read(orders: list[BatchOrder], flags: JobFlags) -> list[Path]:
+    """What the result of no order may replace."""
+    files = [*map(Path, flags.stock or ())]
+    for order in orders:
+        with suppress(InputError):
+            files += order.inputs
+    options, logger = flags.read_options(), logging.getLogger("nest")
+    level = logger.level
+    logger.setLevel(logging.ERROR)  # Each list's doubts come when it is read.
+    try:
+        return files + [named for file in files for named in files_named(file, options)]
+    finally:
+        logger.setLevel(level)
 
 
 def layout_at(path: Path, job: nest.Job) -> nest.Layout | None:

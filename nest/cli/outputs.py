@@ -1,7 +1,7 @@
 """The files that a command writes: vetted before the work, and written after it."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain, count
@@ -10,7 +10,8 @@ from pathlib import Path
 import nest
 from nest.cli.terminal import say
 from nest.formats import writing
-from nest.model.errors import OutputError
+from nest.model.errors import InputError, OutputError
+from nest.toolpaths.machine import Machine
 
 MOST_FILES_NAMED = 8
 Files = Collection[str | Path]
@@ -19,12 +20,25 @@ Files = Collection[str | Path]
 def output_paths(outputs: list[Path], suffixes: Collection[str], inputs: Files) -> list[Path]:
     """The outputs, each once, if they can be written without the loss of an input."""
     paths = [writing.output_path(path, suffixes) for path in dict.fromkeys(outputs)]
+    require_no_input(paths, inputs)
+    return paths
+
+
+def require_no_input(paths: Iterable[Path], inputs: Files) -> None:
+    """Links, and names in another letter case, may be the same file."""
+    identities = {_identity(each) for each in inputs} - {None}
     for path in paths:
-        if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
+        if _identity(path) in identities:
             raise OutputError(
                 f"{path}: this is an input too, and would be lost. Give another name."
             )
-    return paths
+
+
+def _identity(path: str | Path) -> object:
+    with suppress(OSError, ValueError):
+        status = Path(path).stat()
+        return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+    return None
 
 
 def report_files(written: list[Path]) -> None:
@@ -41,16 +55,25 @@ class LayoutFiles:
     remnants: Path | None
     labels: bool | None
     split: bool
+    machine: Machine | None = None
+    dxf_version: str = "R2010"
     written: list[Path] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     checkpoint: Path | None = None
 
     def vet(self, job: nest.Job, inputs: Files, replaceable: Files = ()) -> None:
         """A layout may be written over the inputs that are `replaceable`."""
+        self.dxf_version = self.dxf_version.upper()
+        if self.dxf_version not in ("R12", "R2010"):
+            raise InputError(f"--dxf-version must be R12 or R2010, not {self.dxf_version!r}.")
         kept = [name for name in inputs if name not in replaceable]
         self.paths = output_paths(self.paths, writing.LAYOUT_SUFFIXES, kept)
         for path in self.paths:
-            writing.require_format_for(job, path)
+            writing.require_format_for(job, path, self.machine)
+            with suppress(OSError):
+                beside = () if writing.writer_of(path).whole else path.parent.iterdir()
+                numbered = (each for each in beside if writing.may_write(path, self.split, each))
+                require_no_input(numbered, inputs)
         if self.remnants:
             output_paths([self.remnants], writing.JOB_SUFFIXES, inputs)
             if self.remnants.resolve() in [each.resolve() for each in self.paths]:
@@ -64,7 +87,14 @@ class LayoutFiles:
                     nest.Job([], nest.remnants(layout), units=layout.job.units).save(path)
                     self.written.append(path)
                 else:
-                    self.written += layout.save(path, labels=self.labels, split=self.split)
+                    self.written += writing.write_layout(
+                        layout,
+                        path,
+                        self.labels,
+                        self.split,
+                        machine=self.machine,
+                        dxf_version=self.dxf_version,
+                    )
             except nest.NestError as error:
                 self.failures.append(str(error))
 

@@ -7,25 +7,41 @@ from pathlib import Path
 from typing import Any, Self
 
 import nest
+from nest.cli.signals import Signals
 from nest.cli.terminal import ProgressLine
+from nest.formats.document import Document
+from nest.toolpaths.machine import Machine
 
 # Saving takes at most this share of a run, and happens at most this often, in seconds.
 SAVING_SHARE, SAVING_PAUSE = 0.02, 2.0
+
+
+def start_of(document: Document, machine: Machine | None) -> nest.Job | nest.Layout:
+    """What was read, with room for the machine's cut."""
+    job, saved = machine.prepare(document.job) if machine else document.job, document.layout
+    if saved is None:
+        return job
+    return saved if job is saved.job else nest.Layout(job, saved.sheets, saved.unplaced)
 
 
 def searched(start: nest.Job | nest.Layout, arguments: dict[str, Any], path: Path) -> nest.Layout:
     """`arguments` are those of `nest.solve`. The best layout so far goes to `path`."""
     with ProgressLine(arguments["time_limit"]) as progress, Checkpoint(path) as checkpoint:
 
-        def note(layout: nest.Layout) -> None:
-            checkpoint.layout = layout
+        def note(layout: nest.Layout) -> bool:
+            checkpoint.layout, Signals.has_layout = layout, True
             progress.show(layout)
+            return Signals.received is not None  # In case a library has swallowed the exception.
 
         try:
             return nest.solve(start, **arguments, callback=note)
         except nest.Interrupted as interrupted:
             best: nest.Layout = interrupted.layout
             return best
+        except KeyboardInterrupt:  # A second one, while the search was ending.
+            if checkpoint.layout is None:
+                raise
+            return checkpoint.layout
 
 
 class Checkpoint:

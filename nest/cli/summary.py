@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable
 
+from nest.cli.signals import Signals
 from nest.cli.terminal import say, say_table
 from nest.formats.document import Note
 from nest.model.job import Job
@@ -19,6 +20,7 @@ from nest.model.layout import (
 from nest.model.part import Part
 from nest.model.validate import shown
 from nest.report.figures import is_priced, pieces_of, size_of
+from nest.report.garments import garments_line
 from nest.report.words import counted, proof_of, shortened, use_of, with_units
 
 STOPS = {
@@ -27,7 +29,6 @@ STOPS = {
     "target": "the target",
     "optimum": "a proven optimum",
     "converged": "a local optimum",
-    "interrupt": "Ctrl-C",
 }
 
 
@@ -36,6 +37,20 @@ def list_parts(job: Job) -> None:
     say_table([heading, *map(_part_row, job.parts)])
     copies = counted(sum(part.quantity or 0 for part in job.parts), "part")
     say(f"{copies} of {counted(len(job.parts), 'type')}; units: {job.units or 'none stated'}")
+    _describe_groups(job)
+
+
+def _describe_groups(job: Job) -> None:
+    if line := garments_line(job):
+        say(f"garments     {line}")
+    elif job.groups:
+        counts = {
+            "on one sheet each": sum(group.same_sheet for _, group in job.groups),
+            "lying one way each": sum(group.same_direction for _, group in job.groups),
+        }
+        rules = ", ".join(f"{count:,} {rule}" for rule, count in counts.items() if count)
+        rules = rules or "no rule; --same-sheet and --same-direction give one"
+        say(f"groups       {len(job.groups):,}: {rules}")
 
 
 def describe_reading(notes: Iterable[Note], in_full: bool) -> None:
@@ -73,6 +88,7 @@ def describe(layout: Layout) -> None:
         fillers = placed + sum(entry.quantity for entry in layout.unplaced) - needed
         more = f", and {counted(fillers, 'filler')}" if fillers else ""
         say(f"placed       {placed - fillers:,} of {counted(needed, 'part')}{more}")
+    _describe_groups(job)
     say(f"units        {job.units or 'none stated'}")
     say(f"utilization  {layout.utilization:.2%}")
     if layout.sheets:
@@ -124,7 +140,7 @@ def _describe_patterns(layout: Layout) -> None:
 def describe_run(run: Statistics, in_full: bool) -> None:
     say(
         f"search       {run.seconds:.1f} s, {counted(run.workers, 'worker')}, seed {run.seed}, "
-        f"ended by {STOPS[run.stopped_by or 'time']}"
+        f"ended by {STOPS.get(run.stopped_by or 'time') or Signals.name()}"
     )
     # Each warning is on standard error in full.
     if run.boxed_parts:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from typing import Any
 
-from nest.formats.options import Length, size_in
+from nest.formats.options import Length, match_in, size_in
 from nest.formats.output import FilePath
 from nest.model import validate
 from nest.model.errors import InputError
@@ -124,17 +124,6 @@ def listed(given: Any) -> list[Any]:
     if given is None:
         return []
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def match_in(text: str, units: str | None) -> dict[str, Any]:
-    """From 120x40, and then perhaps the axes and what it is matched to: 120x40:y:side seam."""
-    point, *rest = (each.strip() for each in text.split(":", 2))
-    if len(rest) == 1 and rest[0].lower() not in ("x", "y", "xy"):
-        rest.insert(0, "")
-    axes, to = [*rest, "", ""][:2]
-    if not re.search(r"[x\u00d7*]", point, re.I):
-        raise InputError(f"{shown(text)} is no match point. Give one such as 120x40 or 120x40:y.")
-    return {"point": size_in(point, units)[:2], "axes": axes.lower() or "xy", "to": to or "fabric"}
 
 
 def _named(by_name: Mapping[str, dict[str, Any]], patterns: str) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from nest.formats.materials import Material
 from nest.model.job import Job
 from nest.model.layout import Layout
 
@@ -20,7 +21,8 @@ class Document(NamedTuple):
     """Always a job, and a layout of it if a layout file was read.
 
     `files` are all that were opened for it, so that no output replaces one. `origins` has
-    the input that each part came from, by its name.
+    the input that each part came from, by its name, and `materials` what the material names of
+    a list stand for.
     """
 
     job: Job
@@ -29,3 +31,4 @@ class Document(NamedTuple):
     notes: tuple[Note, ...] = ()
     files: tuple[Path, ...] = ()
     origins: Mapping[str, str] = {}
+    materials: Mapping[str | None, Material] = {}

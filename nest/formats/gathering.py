@@ -9,7 +9,9 @@ from typing import Any
 from nest.formats import merging
 from nest.formats.changes import JobChanges, listed
 from nest.formats.document import Document
+from nest.formats.garments.fabrics import on_fabric
 from nest.formats.garments.options import PatternOptions
+from nest.formats.materials import with_common_materials
 from nest.formats.options import ReadOptions, counts_in
 from nest.formats.output import FilePath, as_path
 from nest.formats.reading import stock_document
@@ -43,7 +45,7 @@ def read_stock(
 ) -> list[Stock]:
     """The stock in lists, drawings or job files, as `--stock` reads it, converted to `units`."""
     reading, changes = split_options(options | {"stock": [*listed(path)]})
-    return list(_gather([], reading, changes, units, lock=False).job.stock)
+    return list(joined([], reading, changes, units, lock=False).job.stock)
 
 
 def split_options(options: Mapping[str, Any]) -> tuple[ReadOptions, JobChanges]:
@@ -77,16 +79,17 @@ def gather(
     read = [(source.name, source.read(options)) for source in sources_in(inputs)]
     if not read:
         raise InputError("there is nothing to read. Give a file or a folder.")
-    return _gather(read, options, changes, units, lock)
+    return joined(read, options, changes, units, lock)
 
 
-def _gather(
+def joined(
     read: list[tuple[str, Document]],
     options: ReadOptions,
     changes: JobChanges,
     units: str | None,
     lock: bool,
 ) -> Document:
+    """What `gather` does once the inputs are `read`, each with its name."""
     count = len(read)
     racks = [(str(as_path(path)), stock_document(path, options)) for path in listed(changes.stock)]
     names, documents = [name for name, _ in read + racks], [each for _, each in read + racks]
@@ -96,13 +99,14 @@ def _gather(
         if units and not job.units:
             warn("%s states no units, so %s is taken. --assume-units changes that.", name, units)
     jobs = [job_in(job, units) for job in stated]
+    jobs = with_common_materials(jobs, [document.materials for document in documents])
     layouts = [k for k, document in enumerate(documents) if document.layout]
     replaced = changes.job_fields(units)
     whole = merging.merged(names[:count], jobs[:count], units, replaced, layouts[:1])
     job = whole.job
     for name, rack in zip(names[count:], jobs[count:], strict=True):
         job = merging.with_stock_of(job, rack, Path(name).stem)
-    job = changes.applied_to_each(job)
+    job = on_fabric(changes.applied_to_each(job), options.pattern)
     _warn_of_odd_stock(job)
     notes = tuple(dict.fromkeys(note for each in documents for note in each.notes))
     whole = whole._replace(job=job, notes=notes, files=tuple(f for d in documents for f in d.files))

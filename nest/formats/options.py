@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nest.formats.garments.options import PatternOptions
-from nest.formats.lists.cells import Numbers
+from nest.formats.measures import measure_in
 from nest.model import validate
 from nest.model.errors import InputError
 from nest.model.job import clean_units
@@ -30,7 +30,7 @@ class Length(NamedTuple):
             return cls(float(found[1]), (found[2] or "").lower().replace('"', "in") or None)
         if re.search(r"[/'¼-¾⅐-⅞]|ft", str(given), re.I):
             with suppress(InputError):
-                amount, unit = Numbers(".").measure(str(given))
+                amount, unit = measure_in(str(given), ".")
                 return cls(12 * amount, "in") if unit == "ft" else cls(amount, unit)
         raise InputError(
             f"{shown(given)} is no length. Give a number such as 2.5, 2.5mm, 1/8in or 8ft."
@@ -62,6 +62,18 @@ def size_in(text: str, units: str | None) -> tuple[float, float, int | None]:
     )
 
 
+def match_in(text: str, units: str | None) -> dict[str, Any]:
+    """From 120x40, and then perhaps the axes and what it is matched to: 120x40:y:side seam."""
+    text = re.sub(r"^\s*(-?[\d.]+)[ ,]+(-?[\d.]+)", r"\1x\2", text)
+    point, *rest = (each.strip() for each in text.split(":", 2))
+    if len(rest) == 1 and rest[0].lower() not in ("x", "y", "xy"):
+        rest.insert(0, "")
+    axes, to = [*rest, "", ""][:2]
+    if not re.search(r"[x\u00d7*]", point, re.I):
+        raise InputError(f"{shown(text)} is no match point. Give one such as 120x40 or 120x40:y.")
+    return {"point": size_in(point, units)[:2], "axes": axes.lower() or "xy", "to": to or "fabric"}
+
+
 def counts_in(text: str, flag: str) -> dict[str, int]:
     """From such as 36:2,38:1."""
     counts = Counter[str]()
@@ -90,6 +102,12 @@ class ReadOptions:
     one_way: bool = False
     bars: bool = False
     pattern: PatternOptions = field(default_factory=PatternOptions)
+    # For lists: the sheets to read, headings by meaning, and the columns whose gaps are filled.
+    tab: Iterable[str] = ()
+    column: Mapping[str, str] = field(default_factory=dict)
+    fill_down: Iterable[str] = ()
+    skip_rows: Collection[int] = ()
+    decimal_mark: str | None = None
     # The only folder in which the files that a list names are looked for.
     within: Path | None = None
 
@@ -103,6 +121,9 @@ class ReadOptions:
         validate.store(
             self,
             assume_units=clean_units(self.assume_units, "assume_units"),
+            column=_headings(self.column),
+            skip_rows=_row_numbers(self.skip_rows),
+            decimal_mark=_decimal_mark(self.decimal_mark),
             within=self.within and Path(self.within),
             dpi=validate.optional(validate.positive, self.dpi, "dpi"),
             sizes={
@@ -111,6 +132,34 @@ class ReadOptions:
             },
             **{
                 name: validate.instances(getattr(self, name), str, name)
-                for name in ("cut_layers", "mark_layers", "ignore_layers")
+                for name in ("cut_layers", "mark_layers", "ignore_layers", "tab", "fill_down")
             },
         )
+
+
+def _headings(given: object) -> dict[str, str]:
+    """From a dict, or from texts such as quantity=Stk."""
+    if isinstance(given, Mapping):
+        return {str(meaning): str(heading or "none") for meaning, heading in given.items()}
+    entries = [text.partition("=") for text in validate.instances(given, str, "column")]
+    for meaning, sign, _ in entries:
+        if not sign:
+            raise InputError(f"--column: {shown(meaning)} has no heading. Give such as width=Deep.")
+    return {meaning.strip(): heading.strip() or "none" for meaning, _, heading in entries}
+
+
+def _row_numbers(given: object) -> frozenset[int]:
+    """From numbers, or from text such as 5,7-9."""
+    if not isinstance(given, str):
+        return frozenset(validate.whole(n, "a row") for n in validate.sequence(given, "skip_rows"))
+    spans = [re.fullmatch(r" *(\d{1,6}) *(?:- *(\d{1,6}) *)?", each) for each in given.split(",")]
+    if given and not all(spans):
+        raise InputError(f"--skip-rows: {shown(given)} is no list of rows. Give such as 5,7-9.")
+    return frozenset(n for s in spans if s for n in range(int(s[1]), int(s[2] or s[1]) + 1))
+
+
+def _decimal_mark(given: object) -> str | None:
+    marks = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
+    if not isinstance(given, str | None) or given not in marks:
+        raise InputError(f"--decimal-mark must be point or comma, not {shown(given)}.")
+    return marks[given]

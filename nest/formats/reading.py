@@ -1,11 +1,10 @@
 """Picks the reader for a file. Those with heavy libraries are imported when they are needed."""
 
-from contextlib import suppress
 from pathlib import Path
 
 from nest.formats import esicup, jagua, json_fields, nest_json
 from nest.formats.document import Document
-from nest.formats.lists.named_files import drawing_named
+from nest.formats.garments.reading import pattern_in
 from nest.formats.options import ReadOptions
 from nest.formats.output import FilePath, as_path
 from nest.formats.text import read_text
@@ -58,14 +57,10 @@ def stock_document(path: FilePath, options: ReadOptions) -> Document:
 
 def files_named(path: FilePath, options: ReadOptions) -> list[Path]:
     """The drawings that a list names, as far as they are found. They are not read."""
-    from nest.formats.lists.tables import read_table
+    from nest.formats.lists.listing import drawings_named_in
 
-    file, found = as_path(path), []
-    with suppress(InputError):
-        for _, row in read_table(file).rows if file.suffix.lower() in (*LISTS, ".txt") else ():
-            with suppress(InputError):
-                found.append(drawing_named(row.get("file", ""), file.parent, options.within))
-    return list(dict.fromkeys(found))
+    file = as_path(path)
+    return drawings_named_in(file, options) if file.suffix.lower() in (*LISTS, ".txt") else []
 
 
 def read_document(path: FilePath, options: ReadOptions | None = None) -> Document:
@@ -73,7 +68,7 @@ def read_document(path: FilePath, options: ReadOptions | None = None) -> Documen
     with about(str(file)):
         found = _contents(file, options or ReadOptions())
     document = Document(found) if isinstance(found, Job) else found
-    return document._replace(files=(file, *document.files))
+    return document._replace(files=tuple(dict.fromkeys([file, *document.files])))
 
 
 def _contents(file: Path, options: ReadOptions) -> Document | Job:
@@ -81,6 +76,8 @@ def _contents(file: Path, options: ReadOptions) -> Document | Job:
     suffix = _true_suffix(file)
     if suffix in SAVE_AS:
         raise InputError(f"{suffix[1:].upper()} files are not read. Save it as {SAVE_AS[suffix]}.")
+    if suffix in DRAWINGS and (pattern := pattern_in(file, options)):
+        return Document(pattern.job(options.sizes), files=tuple(pattern.files))
     if suffix == ".dxf":
         from nest.formats.drawings.dxf_in import read_dxf
 
@@ -96,17 +93,9 @@ def _contents(file: Path, options: ReadOptions) -> Document | Job:
 
 
 def _listing(file: Path, options: ReadOptions, as_stock: bool) -> Document:
-    from nest.formats.lists.rows import Listing
+    from nest.formats.lists.listing import read_list
 
-    files = [file]
-
-    def drawing(path: Path) -> Job:
-        document = read_document(path, options)
-        files.extend(document.files)
-        return document.job
-
-    listing = Listing(file, options, drawing)
-    return Document(listing.stock() if as_stock else listing.parts(), files=tuple(files))
+    return read_list(file, options, lambda path: read_document(path, options), as_stock)
 
 
 def _true_suffix(file: Path) -> str:

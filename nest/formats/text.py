@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from nest.model import limits
@@ -16,17 +17,27 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)["']""")
+_WESTERN = "äöüßéèêëàâçîïôùûñáíóúìòãõåøæÄÖÜÉÀÑÁÍÓÚØ°º²¼½¾€£µ\xa0\xd7\u2013\u2019\u201c\u201d"
+# The code pages that spreadsheets save CSV in, the likeliest first, and their usual characters.
+_USUAL = dict.fromkeys(["cp1252", "mac_roman", "cp850"], _WESTERN)
+_USUAL["cp1250"] = "ąćęłńóśźżŁŚŻáčďéěíňřšťúůýžČŠŽ"
 
 
 def read_text(path: Path) -> str:
-    data = read_bytes(path)
+    return text_of(read_bytes(path), path)
+
+
+def text_of(data: bytes, path: Path, code_page: str | None = None) -> str:
+    """`code_page` is taken if the text is not Unicode."""
     encoding = marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or error.reason == "unexpected end of data":
+        # A last letter such as Windows' é looks like the start of one in UTF-8.
+        is_cut = error.reason == "unexpected end of data" and not data[: error.start].isascii()
+        if encoding or is_cut:
             raise InputError("the file is cut short or damaged. Save it again as UTF-8.") from None
-        text = _legacy_text(data, path, error.start)
+        text = _legacy_text(data, path, error.start, code_page)
     # Old DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
@@ -63,23 +74,32 @@ def marked_encoding(data: bytes) -> str | None:
     )
 
 
-def _legacy_text(data: bytes, path: Path, first_odd_byte: int) -> str:
+def _legacy_text(data: bytes, path: Path, first_odd_byte: int, code_page: str | None) -> str:
     """Text that is not UTF-8. A code page changes names only, never a number."""
     if b"\0" in data:
         raise InputError("this is not a text file. Check its extension, or export it again.")
     declared = _DECLARED.match(data)
-    if declared:
-        try:
-            return data.decode(declared[1].decode())
-        except (LookupError, UnicodeError):
-            pass
-    logging.getLogger("nest").warning(
-        "%s: line %d is not UTF-8, so it is read as Windows-1252. If names look wrong, save the "
-        "file as UTF-8.",
-        path,
-        data.count(b"\n", 0, first_odd_byte) + 1,
+    if code_page := declared[1].decode() if declared else code_page:
+        with suppress(LookupError, UnicodeError):
+            return data.decode(code_page)
+    odd = set(re.sub(rb"[\0-\x7f]+", b"", data))
+    code_page = max(
+        _USUAL, key=lambda page: sum(_letter(byte, page) in _USUAL[page] for byte in odd)
     )
-    return "".join(_WINDOWS_1252[byte] for byte in data)
+    # Other scripts have whole words of such bytes.
+    is_latin = not re.search(rb"[\x80-\xff]{4}", data)
+    is_usual = is_latin and all(_letter(byte, code_page) in _USUAL[code_page] for byte in odd)
+    code_page = code_page if is_usual else "cp1252"
+    if not is_usual or code_page != "cp1252":
+        logging.getLogger("nest").warning(
+            "%s: line %d is not UTF-8, so it is read as %s. If names look wrong, save the file as "
+            "UTF-8, or give a list's --code-page.",
+            path,
+            data.count(b"\n", 0, first_odd_byte) + 1,
+            code_page.replace("cp125", "Windows-125"),
+        )
+    return data.decode("latin-1").translate({byte: _letter(byte, code_page) for byte in odd})
 
 
-_WINDOWS_1252 = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
+def _letter(byte: int, code_page: str) -> str:
+    return bytes([byte]).decode(code_page, "ignore") or chr(byte)

@@ -274,15 +274,22 @@ class Layout:
         return uses
 
     def save(
-        self, path: str | PathLike[str], *, labels: bool | None = None, split: bool = False
+        self,
+        path: str | PathLike[str],
+        *,
+        labels: bool | None = None,
+        split: bool = False,
+        **options: Any,
     ) -> list[Path]:
         """Check the layout, then write it in the format of the extension. Returns the files.
 
         `labels` are on by default, except in DXF. `split` gives each sheet a numbered file.
+        `machine` is a `nest.Machine`, a name or a TOML file: `.nc` needs one, and pictures then
+        show its paths. `dxf_version` is R2010 or R12.
         """
         from nest.formats import write_layout
 
-        return write_layout(self, path, labels, split)
+        return write_layout(self, path, labels, split, **options)
 
     def table(self) -> list[dict[str, Any]]:
         """A row for each placement, with the columns of the CSV file."""

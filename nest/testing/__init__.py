@@ -1,17 +1,16 @@
 """Compare layouts with stored baselines in your own tests."""
 
 from os import PathLike
+from typing import TYPE_CHECKING
 
-from nest.compare import diff
-from nest.formats import read_layout
-from nest.formats.output import as_path
-from nest.model.layout import Layout
+if TYPE_CHECKING:
+    from nest.model.layout import Layout
 
 __all__ = ["assert_matches"]
 
 
 def assert_matches(
-    layout: Layout,
+    layout: "Layout",
     baseline: str | PathLike[str],
     *,
     update: bool = False,
@@ -23,6 +22,11 @@ def assert_matches(
     On failure the difference is drawn beside the baseline, as NAME.diff.png. With `update`, a
     baseline that is missing or differs is written anew.
     """
+    # pytest imports this module in every project that has nest installed, so the engine waits.
+    from nest.compare import diff
+    from nest.formats import read_layout
+    from nest.formats.output import as_path
+
     __tracebackhide__ = True
     path = as_path(baseline)
     picture = path.with_suffix(".diff.png")

@@ -1,14 +1,19 @@
 """The pytest plugin: the fixture `layout_baseline` and the flag `--nest-update`."""
 
+from __future__ import annotations
+
 import hashlib
 import re
 from collections.abc import Callable
 from itertools import count
+from typing import TYPE_CHECKING
 
 import pytest
 
-from nest.model.layout import Layout
 from nest.testing import assert_matches
+
+if TYPE_CHECKING:
+    from nest.model.layout import Layout
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

@@ -55,7 +55,7 @@ def test_measures(cell, measure):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Length;Width\n1.200;400\n", "row 2: length: in '1.200'.* thousands or decimals"),
+        ("Length;Width\n1.200;1.400\n", "row 2: length: in '1.200'.* thousands or decimals"),
         ("Length,Width\n12,wide\n", "row 2: width: 'wide' is no number"),
         ("Length,Width\n12,5,400\n", "row 2 has more cells"),
         ("Name,Length,Width,Qty\nlid,,,3\n", "'lid' has no size. Give a length and a width"),

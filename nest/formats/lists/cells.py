@@ -1,22 +1,15 @@
 """Numbers, lengths and choices as people and spreadsheets write them."""
 
 import re
-import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass
 
-from nest.formats.lists.columns import unit_named
+from nest.formats.lists import words
+from nest.formats.measures import LONGEST_NUMBER, UNITS, Measure, measure_in
+from nest.model import validate
 from nest.model.errors import InputError
 from nest.model.validate import shown
 
-YES = {"yes", "y", "true", "1", "x", "on", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "✓"}
-NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "none", "-"}
-_MEASURE = re.compile(
-    r"(?:(?P<feet>\d+) ?(?:'|ft\.?)[ -]*(?=\d))?"
-    r"(?:(?:(?P<whole>\d+)[ -]+)?(?P<top>\d+)/(?P<bottom>[1-9]\d*)"
-    r"|(?P<decimal>[-+]?[\d.,][\d.,' ]*?(?:e[-+]?\d+)?))"
-    r" ?(?P<unit>[a-z]+\.?|\"|''|')?"
-)
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,' /x\u00d7*-]*(?:e[-+]?\d+)? ?(?:[cm]?m|in|ft|\")?", re.I)
 
 
 @dataclass
@@ -25,75 +18,75 @@ class Numbers:
 
     decimal_mark: str | None
 
-    @classmethod
-    def among(cls, cells: Iterable[str], point_is_decimal: bool) -> "Numbers":
-        """A mark that is not followed by just three digits can only be a decimal one."""
-        text = "\n".join(cells)
-        sure = re.findall(r"\d([.,])(?:\d{1,2}|\d{4,})(?![\d.,])|(?<![\d.,])0([.,])\d", text)
-        marks = {first or second for first, second in sure}
-        return cls(
-            marks.pop()
-            if len(marks) == 1
-            else "."
-            if point_is_decimal and "," not in text
-            else None
-        )
-
-    def measure(self, cell: str) -> tuple[float, str | None]:
+    def measure(self, cell: str) -> Measure:
         """The number in a cell, and its unit if it names one."""
-        text = re.sub(r"(\d)([¼-¾⅐-⅞])", r"\1 \2", cell).translate(
-            {0x2033: '"', 0x201D: '"', 0x2032: "'", 0x2019: "'"}
-        )
-        text = unicodedata.normalize("NFKC", text).replace("\u2044", "/").lower().strip("~ ")
-        found = _MEASURE.fullmatch(text)
-        unit = unit_named(found["unit"]) if found and found["unit"] else None
-        if not found or (found["unit"] and not unit) or len(text) > 40:
-            raise InputError(
-                f"{shown(cell)} is no number. Write it like 412.5, 412.5 mm or 11 1/4."
-            )
-        if found["top"]:
-            value = int(found["whole"] or 0) + int(found["top"]) / int(found["bottom"])
-        else:
-            value = self._decimal(found["decimal"], cell)
-        return (12 * int(found["feet"]) + value, "in") if found["feet"] else (value, unit)
+        require_value(cell)
+        return measure_in(cell, self.decimal_mark)
 
     def plain(self, cell: str) -> float:
-        """A count or a price, without what stands around it, such as "x", "pcs" or "€"."""
-        return self.measure(re.sub(r"^[^\d.,+-]+|[^\d.,]+$", "", cell) or cell)[0]
+        """A price, without what stands around it, such as "€"."""
+        require_value(cell)
+        return self.measure(re.sub(r"^[^\d+-]+(?<![.,])|(?<=\d)\D+$", "", cell[:99]).strip(" ."))[0]
 
-    def _decimal(self, digits: str, cell: str) -> float:
-        digits = re.sub(r"(?<=\d)[' ](?=\d{3}(?!\d))", "", digits.strip())
-        marks = re.findall("[.,]", digits)
-        mark = marks[-1] if marks and marks.count(marks[-1]) == 1 else ""
-        if len(marks) == 1 and re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", digits):
-            if self.decimal_mark is None:
-                raise InputError(
-                    f"in {shown(cell)}, {shown(mark)} could mark thousands or decimals. Write it "
-                    "without the mark, or with a fourth decimal."
-                )
-            mark = self.decimal_mark
-        whole, _, rest = digits.partition(mark) if mark else (digits, "", "")
-        try:
-            if re.search("[.,]", whole) and not re.fullmatch(r"[-+]?\d{1,3}([.,]\d{3})+", whole):
-                raise ValueError
-            return float(re.sub("[.,]", "", whole) + (f".{rest}" if rest else ""))
-        except ValueError:
-            raise InputError(f"{shown(cell)} is no number. Write it like 412.5.") from None
+    def count(self, cell: str) -> int:
+        return self.counted(cell)[0]
+
+    def counted(self, cell: str) -> tuple[int, str]:
+        """The pieces in such as "4", "x4", "2 pairs" or "2L + 2R", and the word for them."""
+        require_value(cell)
+        text = words.plain(cell).replace("\u00d7", "x")
+        if words.compact(text) in words.NOTHING - {"na"}:
+            return 0, ""
+        if hands := re.fullmatch(r"(\d{1,9}) ?[a-z]{0,6} ?[+&] ?(\d{1,9}) ?[a-z]{0,6}", text):
+            return int(hands[1]) + int(hands[2]), "pair" * bool(re.search("[a-z]", text))
+        found = re.fullmatch(r"([^\d+-]*?) ?([-+]?\d(?:.*\d)?) ?(\D*)", text[:99])
+        if not found:
+            raise InputError(f"{shown(cell)} is no number. Write a count, such as 4.")
+        word = re.sub(r"[\W_]", "", found[3]) or re.sub(r"[\W_]", "", found[1])
+        pieces = self.measure(found[2])[0] * words.COUNTED.get(word, 1)
+        return validate.whole(pieces, "it", least=0), word
+
+
+def require_value(cell: str) -> None:
+    if re.match(r"#[A-Za-z#]|Err:\d", cell):
+        raise InputError(f"it holds the error value {shown(cell)}. Correct its formula.")
+    if cell.startswith("="):
+        raise InputError(
+            f"the formula {shown(cell)} has no saved value. Open the file in a spreadsheet "
+            "program, and save it again."
+        )
+    if re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?[-. ]+(?:[A-Z][a-zä]{2})", cell) and not (
+        words.compact(cell[-3:]) in words.COUNTED.keys() | UNITS.keys() or cell[-3:] == "Set"
+    ):
+        raise InputError(
+            f"{shown(cell)} is a date, which a spreadsheet makes of such as 3/4 or 12.5. Type it "
+            "again."
+        )
+
+
+def is_number(cell: str) -> bool:
+    """Whether it looks like a number, a length or a size."""
+    return len(cell) <= LONGEST_NUMBER and bool(_NUMBER.fullmatch(cell))
+
+
+def is_choice(cell: str) -> bool:
+    return words.compact(cell) in words.YES or words.compact(cell) in words.NO
 
 
 def choice(cell: str) -> bool:
-    if cell.lower() not in YES | NO:
+    require_value(cell)
+    if not is_choice(cell := cell.removesuffix(".0")):
         raise InputError(f"{shown(cell)} is neither yes nor no.")
-    return cell.lower() in YES
+    return words.compact(cell) in words.YES
 
 
 def rotations(cell: str) -> object:
-    word = cell.lower().replace("°", "")
-    if word in ("free", "any", "frei", "libre"):
+    word = words.compact(cell)
+    if word in words.FREE:
         return "free"
-    if word in YES | NO and word != "0":
-        return [0, 90, 180, 270] if word in YES else [0, 180]
+    if is_choice(cell) and word != "0":
+        return [0, 90, 180, 270] if choice(cell) else [0, 180]
     try:
-        return [float(angle) for angle in re.split(r"[\s,;/|]+", word)]
+        return [float(angle) for angle in re.split(r"[\s,;/|]+", cell.replace("°", "").strip())]
     except ValueError:
         raise InputError(f"{shown(cell)} is no list of angles. Write 0 180, or free.") from None

@@ -1,78 +1,242 @@
-"""What the headings of a list mean."""
+"""Chooses the column of a table that is taken for each meaning."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import pairwise
 
+from nest.formats.lists import words
+from nest.formats.lists.cells import is_choice, is_number
+from nest.formats.lists.grid import letter_of
+from nest.formats.lists.headings import AXES, SIZES, Heading
+from nest.formats.lists.named_files import has_drawing_suffix
+from nest.formats.lists.remarks import Remarks
+from nest.formats.lists.tables import ListTable, place_named
+from nest.formats.lists.vocabulary import DRAWING_WORDS, RANK_OF
+from nest.formats.measures import unit_named
+from nest.formats.options import ReadOptions
 from nest.model.errors import InputError
 from nest.model.validate import shown
 
-# Each column's headings, in lower case without accents or punctuation; the surest come first.
-HEADINGS = {
-    "length": "length len lange laenge longueur lunghezza largo longitud lengte comprimento langd "
-    "dlugosc cutlength cuttinglength l height hohe hoehe hauteur h x",
-    "width": "width wid breite largeur larghezza ancho breedte largura bredd szerokosc cutwidth "
-    "cuttingwidth w b depth tiefe y",
-    "quantity": "quantity qty qnty quant count pcs pieces copies anzahl menge stuck stueck stk "
-    "quantite qte quantita cantidad aantal quantidade antal ilosc amount demand q n number "
-    "stuckzahl stueckzahl qtyreq qtyreqd qtyrequired quantityrequired orderqty orderquantity",
-    "least": "minquantity minqty minimumquantity quantitymin qtymin mindestmenge",
-    "most": "maxquantity maxqty maximumquantity quantitymax qtymax hochstmenge",
-    "name": "name partname label designation bezeichnung part piece teil nom nombre nome naam "
-    "description component item id partno partnumber ref no nr pos",
-    "material": "material materiau matiere materiale materiaal werkstoff fabric materialname",
-    "thickness": "thickness thick thk dicke starke staerke epaisseur spessore espesor dikte t",
-    "file": "file filename drawing dxf svg path datei zeichnung fichier",
-    "rotations": "rotations rotation angles rotate canrotate allowrotation drehung drehen",
-    "grain": "grain graindirection maserung faserrichtung fil veta",
-    "mirror": "mirror mirrored flip spiegeln",
-    "enabled": "enabled active include use aktiv actif",
-    "cost": "cost price value preis kosten prix costo precio",
-    "units": "units unit einheit unite",
-}
-SIZES = ("length", "width")
-UNIT_WORDS = {
-    "mm": r"mm|millimet(?:er|re)s?",
-    "cm": r"cm|centimet(?:er|re)s?",
-    "m": r"m|met(?:er|re)s?",
-    "in": r"in|inch|inches|zoll|\"|''",
-    "ft": r"ft|feet|foot|'",
-}
-_ANY_UNIT = "|".join(UNIT_WORDS.values())
+QUANTITIES = ("most", "quantity", "least")
+DETAILS = ("thickness", "gauge", "profile", "diameter", "grade", "colour")
+_SHARED = ("name", "file", "length", "width", "size", *QUANTITIES, "material", *DETAILS, "units")
+_RULES = ("mirror", "clearance", "group", "same_sheet", "same_direction", "on_fold", "matches")
+OF_PARTS = (*_SHARED, "enabled", "cost", "grain", "fixed", "rotations", *_RULES)
+OF_STOCK = (*_SHARED, "enabled", "cost", "folds", "repeat", "repeat_x", "repeat_y")
+# What `--column` and the summary call them.
+SPELLINGS = {"least": "min-quantity", "most": "max-quantity"}
+TWO_SIZES = re.compile(r"\d[^x\u00d7*]{0,12}(?:[x\u00d7*]| by | par | por )\D{0,4}\d", re.I)
+# Among these, a heading with a word that is not known is better than none.
+_GUESSED = (*SIZES, "quantity", "material", "thickness", "grain")
 
 
-class Column(NamedTuple):
-    place: int
-    unit: str | None
+def spelt(meaning: str) -> str:
+    return SPELLINGS.get(meaning, meaning.replace("_", "-"))
 
 
-def unit_named(word: str) -> str | None:
-    word = word.strip(" .").lower()
-    return next((unit for unit, words in UNIT_WORDS.items() if re.fullmatch(words, word)), None)
+def meaning_named(name: str, flag: str) -> str:
+    known = {spelt(meaning): meaning for meaning in (*OF_PARTS, *OF_STOCK)}
+    if (key := re.sub("[ _]", "-", name.strip().lower())) not in known:
+        raise InputError(f"{flag}: {shown(name)} is none of {', '.join(known)}.")
+    return known[key]
 
 
-def columns_in(row: Sequence[str], needs: str = "width") -> dict[str, Column] | None:
-    """The columns by meaning, if this row heads a list of files or of what it `needs`."""
-    headings = [_heading(cell) for cell in row]
-    words = [word for word, _ in headings]
-    columns = {}
-    for meaning, known in HEADINGS.items():
-        word = next((each for each in known.split() if each in words), None)
-        if word is not None:
-            columns[meaning] = Column(words.index(word), headings[words.index(word)][1])
-    if "file" not in columns and (needs not in columns or len(columns) < 2 - ("length" in words)):
-        return None
-    for meaning in ("length", "width", "quantity"):
-        if meaning in columns and words.count(words[columns[meaning].place]) > 1:
-            raise InputError(
-                f"two columns are headed {shown(row[columns[meaning].place])}. Rename one."
+@dataclass(eq=False)
+class Columns:
+    """The place of each meaning's column, and the headings as the cells have settled them."""
+
+    table: ListTable
+    headings: list[Heading]
+    remarks: Remarks
+    tab: str
+    places: dict[str, int] = field(default_factory=dict)
+    refused: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self.cells = cache(self._cells)
+
+    def _cells(self, place: int) -> list[str]:
+        """Those that are filled, less totals and the labels of sections."""
+        rows = (row for _, row in self.table.rows if sum(map(bool, row)) > 1 or len(row) == 1)
+        cells = (row[place] for row in rows if not any(map(words.is_total, row[:3])))
+        return [cell for cell in cells if cell and not words.is_ditto(cell)]
+
+    def heading(self, meaning: str) -> Heading:
+        return self.headings[self.places[meaning]] if meaning in self.places else Heading("")
+
+    def label(self, place: int) -> str:
+        text = self.headings[place].text
+        return shown(text) if text else f"column {letter_of(place)}"
+
+    def warn(self, text: str) -> None:
+        self.remarks.warn(text, tab=self.tab)
+
+    def free(self, *meanings: str) -> list[int]:
+        taken = set(self.places.values())
+        return [k for k, h in enumerate(self.headings) if h.meaning in meanings and k not in taken]
+
+    def take(self, meaning: str, place: int) -> None:
+        self.places[meaning] = place
+        if self.headings[place].has_unknown_word:
+            self.warn(
+                f"{self.label(place)} is taken for the {meaning}. --column {spelt(meaning)}="
+                "HEADING names another column, or none."
             )
-    return columns
+
+    def require_one(self, meaning: str, place: int, among: list[int]) -> None:
+        """Two columns that are headed alike leave no way to choose."""
+        for other in among:
+            is_alike = self.headings[other].text.lower() == self.headings[place].text.lower()
+            if is_alike and self.cells(other) and self.cells(other) != self.cells(place):
+                raise InputError(
+                    f"two columns are headed {self.label(place)}. Rename one, or choose with "
+                    f"--column {spelt(meaning)}={letter_of(place)}."
+                )
+
+    def left_out(self) -> list[int]:
+        taken = set(self.places.values())
+        return [
+            place
+            for place, heading in enumerate(self.headings)
+            if place not in taken and (heading.text or self.cells(place))
+        ]
+
+    def described(self) -> str:
+        ordered = sorted(self.places.items(), key=lambda entry: entry[1])
+        text = ", ".join(f"{spelt(meaning)} {self.label(place)}" for meaning, place in ordered)
+        left_out = ", ".join(map(self.label, self.left_out()))
+        return text + f"; left out: {left_out}" * bool(left_out)
 
 
-def _heading(cell: str) -> tuple[str, str | None]:
-    text = unicodedata.normalize("NFKD", cell).lower().replace("ł", "l")
-    found = re.search(rf"[\s_(\[/,-]+(?:in\s+)?({_ANY_UNIT})\.?\s*[)\]]?[\s:*]*$", text)
-    text = re.sub(r"[(\[].*", "", text[: found.start()] if found else text)
-    return re.sub("[^a-z]", "", text), unit_named(found[1]) if found else None
+def take_given(columns: Columns, options: ReadOptions, as_stock: bool) -> None:
+    """A letter is meant for the list of parts, unless the stock has no known headings."""
+    is_headed = any(heading.meaning in SIZES for heading in columns.headings)
+    for name, text in options.column.items():
+        meaning, place = meaning_named(name, "--column"), place_named(columns.table, text)
+        if text.lower() == "none":
+            columns.refused.add(meaning)
+        elif place is None and not as_stock:
+            has = ", ".join(shown(h.text) for h in columns.headings if h.text)
+            columns.warn(f"--column: no column is headed {shown(text)}. The headings are {has}.")
+        elif place is not None:
+            is_letter = words.compact(text) not in words.compact(columns.headings[place].text)
+            if not (as_stock and is_letter and is_headed):
+                columns.places[meaning] = place
+                columns.headings[place] = replace(columns.headings[place], has_unknown_word=False)
+
+
+def settle_by_cells(columns: Columns, as_stock: bool) -> None:
+    """Some headings mean one thing over numbers, and another over text."""
+    has_sizes = any(heading.meaning in SIZES for heading in columns.headings)
+    has_files = any(heading.meaning == "file" for heading in columns.headings)
+    for place, heading in enumerate(columns.headings):
+        cells, meaning = columns.cells(place), heading.meaning
+        are_counts = bool(cells) and all(re.fullmatch(r"\d+(?:[.,]0+)?", each) for each in cells)
+        are_files = any(map(has_drawing_suffix, cells))
+        if place in columns.places.values():
+            continue
+        if are_files and not has_files and (not has_sizes or meaning == "name"):
+            meaning = "file" if not has_sizes or _lacks_a_size(columns, place) else meaning
+        elif meaning == "file" and has_sizes and not are_files:
+            meaning = "name" if heading.word in DRAWING_WORDS else meaning
+            meaning = None if all(re.search(r"\.[a-zA-Z]{2,6}$", c) for c in cells) else meaning
+        elif are_counts and (heading.word == "nombre" or meaning == "units"):
+            meaning = "quantity"
+            heading = replace(heading, word="amount")
+        elif meaning in ("quantity", *SIZES) and cells and not re.search(r"[\d#=]", "".join(cells)):
+            is_plain = len(heading.word) > 2 and heading.word not in ("pieces", "piezas", "base")
+            meaning = meaning if is_plain else "name" if meaning == "quantity" else None
+        elif (meaning == "units" and not any(map(_is_unit, cells))) or (
+            meaning == "enabled" and not any(map(is_choice, cells))
+        ):
+            meaning = None
+        elif meaning == "cost" and re.search(r"(?:/|per |pro )\s*(?:m|kg|sq|qm|ft)", heading.text):
+            meaning = meaning if not has_sizes or not columns.free("length") else None
+        elif meaning is None and heading.qualifiers == {"stock"} and not heading.has_unknown_word:
+            meaning = ("quantity" if as_stock else None) if are_counts else "material"
+            heading = replace(heading, word="q" if are_counts else "stof", qualifiers=frozenset())
+        columns.headings[place] = replace(heading, meaning=meaning)
+
+
+def take_the_rest(columns: Columns, as_stock: bool) -> None:
+    unfit = {"other", "total"} | (set() if as_stock else {"stock"})
+    for meaning in OF_STOCK if as_stock else OF_PARTS:
+        if meaning in (*SIZES, *columns.places, *columns.refused):
+            continue
+        # Of a quantity, the total is what counts; and a sheet's thickness is that of its parts.
+        allowed = {"total"} if meaning in QUANTITIES else {"stock"}
+        found = [
+            place
+            for place in columns.free(meaning)
+            if not (heading := columns.headings[place]).qualifiers & (unfit - allowed)
+            if meaning in _GUESSED or not heading.has_unknown_word
+        ]
+        if found:
+            best = min(found, key=lambda place: _preference(columns, place))
+            columns.take(meaning, best)
+            if meaning == "quantity":
+                _doubt_other_quantities(columns, best, found)
+    if columns.places.keys().isdisjoint(QUANTITIES) and "quantity" not in columns.refused:
+        _take_number_for_quantity(columns, as_stock)
+    if "name" not in (*columns.places, *columns.refused) and (numbers := columns.free("number")):
+        columns.take("name", numbers[0])
+
+
+def _preference(columns: Columns, place: int) -> tuple[int, ...]:
+    heading = columns.headings[place]
+    is_vague = heading.rank >= RANK_OF["amount"]
+    return (
+        heading.has_unknown_word,
+        not columns.cells(place),
+        heading.meaning == "name" and all(map(is_number, columns.cells(place))),
+        is_vague or "total" not in heading.qualifiers,
+        heading.rank,
+    )
+
+
+def _doubt_other_quantities(columns: Columns, best: int, found: list[int]) -> None:
+    columns.require_one("quantity", best, found)
+    for place in found:
+        is_money = columns.headings[place].word == "amount" and columns.free("cost")
+        if columns.cells(place) not in ([], columns.cells(best)) and not is_money:
+            columns.warn(
+                f"{columns.label(best)} is taken for the quantity, and {columns.label(place)} is "
+                "left out. --column quantity=HEADING changes that."
+            )
+
+
+def _take_number_for_quantity(columns: Columns, as_stock: bool) -> None:
+    """A column headed such as "No." counts pieces unless it counts the rows."""
+    sizes = [place for meaning, place in columns.places.items() if meaning in (*AXES, "file")]
+    for place in reversed(columns.free("number")):
+        cells = columns.cells(place)
+        if not cells or not all(re.fullmatch(r"\d{1,9}", cell) for cell in cells):
+            continue
+        numbers = [int(cell) for cell in cells]
+        steps = {later - earlier for earlier, later in pairwise(numbers)}
+        rises = min(steps, default=1) > 0 and (numbers[0] in (1, 10) or len(numbers) > 2)
+        are_codes = min(numbers) >= 100 and len(set(numbers)) == len(numbers)
+        if place > min(sizes, default=0) or not (rises or are_codes):
+            columns.places["quantity"] = place
+            return columns.warn(
+                f"{columns.label(place)} is taken for the quantity. If it numbers the rows, give "
+                "--column quantity=none."
+            )
+    unread = [p for p in columns.left_out() if any(re.search(r"\d", c) for c in columns.cells(p))]
+    if unread:
+        columns.warn(
+            "no column is headed Quantity, so each row "
+            f"{'is unlimited' if as_stock else 'counts once'}. These are not taken for it: "
+            f"{', '.join(map(columns.label, unread[:8]))}. --column quantity=HEADING names one."
+        )
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(unit_named(cell)) or words.compact(cell) in words.COUNTED
+
+
+def _lacks_a_size(columns: Columns, place: int) -> bool:
+    sizes = columns.free(*SIZES)
+    rows = (cells for _, cells in columns.table.rows if has_drawing_suffix(cells[place]))
+    return any(not any(cells[each] for each in sizes) for cells in rows)

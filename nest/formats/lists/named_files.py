@@ -23,6 +23,10 @@ def drawing_named(name: str, folder: Path, within: Path | None) -> Path:
     return found or path
 
 
+def has_drawing_suffix(cell: str) -> bool:
+    return cell[-4:].lower() in DRAWINGS
+
+
 def _file_like(name: str, folder: Path) -> Path | None:
     """Lists from Windows mind neither letter case nor, often, the extension."""
     with suppress(OSError, ValueError):

@@ -1,211 +1,235 @@
-"""The rows of a list as parts or as stock."""
+"""The rows of a table that are parts or stock. Each of the others is named as left out."""
 
-import logging
+import math
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
 
-from nest.formats.lists import cells
-from nest.formats.lists.columns import SIZES, unit_named
-from nest.formats.lists.named_files import drawing_named
-from nest.formats.lists.tables import read_table
+from nest.formats.lists import words
+from nest.formats.lists.cells import Numbers, choice, is_number
+from nest.formats.lists.columns import QUANTITIES, Columns, meaning_named, spelt
+from nest.formats.lists.headings import heading_of
 from nest.formats.options import ReadOptions
-from nest.model import validate
 from nest.model.errors import InputError
-from nest.model.job import Job
-from nest.model.part import Part
-from nest.model.stock import Stock
-from nest.model.units import converted, factor_between, job_in
 from nest.model.validate import about, shown
 
-Row = dict[str, str]
-QUANTITIES = ("most", "quantity", "least")
-_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale)\b", re.I)
+SHAPES = ("length", "width", "size", "file", "finished_length", "finished_width")
 
 
-class Listing:
-    """A row gives a length and a width, or names a drawing, which `read_drawing` reads."""
+@dataclass
+class ListRow:
+    """`cells` are by meaning. `section` is the label that it stands under."""
 
-    def __init__(
-        self, path: Path, options: ReadOptions, read_drawing: Callable[[Path], Job]
-    ) -> None:
-        self.path, self.table = path, read_table(path)
-        measures = (
-            row.get(name, "") for _, row in self.table.rows for name in (*SIZES, "thickness")
-        )
-        self.numbers = cells.Numbers.among(measures, self.table.point_is_decimal)
-        self.rows = list(self._wanted_rows())
-        if not self.rows:
-            raise InputError("it lists nothing under its heading. Add a row.")
-        given = [name for name in SIZES if any(row.get(name) for _, row in self.rows)]
-        # The one size of a list of bars. Slit rolls are listed by their widths.
-        self.bar_size = (
-            given[0] if given == ["length"] or (options.bars and len(given) == 1) else None
-        )
-        self.drawings: dict[str, Job] = {}
-        named: list[str | None] = []
-        for number, row in self.rows:
-            with about(f"row {number}"):
-                if (file := row.get("file")) and file not in self.drawings:
-                    self.drawings[file] = read_drawing(
-                        drawing_named(file, path.parent, options.within)
-                    )
-                named += [self._measure(row, n)[1] for n in SIZES if row.get(n) and not file]
-        if any(named) and not all(named) and len(set(named)) > 2:
-            raise InputError("some sizes name no unit, and the others differ. Give each its unit.")
-        self.units = next(filter(None, named), None) or (options.assume_units if named else None)
-        drawn = [job.units for job in self.drawings.values() if job.units]
-        if named and not self.units:
-            taken = f"those of its drawings, {drawn[0]}" if drawn else "the job's"
-            self._warn(
-                f"it states no units, so its sizes are taken to be in {taken}. "
-                "Name them with --assume-units."
-            )
-        self.units = self.units or next(iter(drawn), None)
-        self.thicknesses = defaultdict(set)
-        for _, row in self.rows:
-            self.thicknesses[row.get("material", "").casefold()].add(self._thickness(row))
+    columns: Columns
+    number: int
+    cells: dict[str, str]
+    section: str = ""
 
-    def parts(self) -> Job:
-        parts = []
-        if self.table.unread and self.table.columns.keys().isdisjoint(QUANTITIES):
-            self._warn(
-                "no column is headed Quantity, so each row counts once. These are not read: "
-                f"{', '.join(map(shown, self.table.unread[:8]))}."
-            )
-        for number, row in self.rows:
-            with about(f"row {number}"):
-                parts += self._parts(number, row)
-        return Job(_renamed(parts), name=self.path.stem, units=self.units)
+    def __getitem__(self, meaning: str) -> str:
+        return self.cells.get(meaning, "")
 
-    def stock(self) -> Job:
-        """A row without a length is a roll, and one without a quantity is unlimited."""
-        stock = []
-        for number, row in self.rows:
-            with about(f"row {number}"):
-                given: dict[str, Any] = {
-                    "quantity": self._quantity(row),
-                    "material": self._material(row),
-                }
-                given["cost"] = self.numbers.plain(row["cost"]) if row.get("cost") else None
-                if row.get("file"):
-                    for part in self._drawn_parts(row):
-                        stock.append(Stock(row.get("name") or part.name, part.polygon, **given))
-                    continue
-                rolled = not (self.bar_size or row.get("length"))
-                sheet = Stock(f"row {number}", **self._sizes(row, SIZES[rolled:]), **given)
-                stock.append(replace(sheet, name=row.get("name") or sheet.size_text()))
-        return Job([], _renamed(stock), units=self.units)
+    def about(self, meaning: str = "") -> AbstractContextManager[None]:
+        tab = f"{self.columns.tab}, " if self.columns.tab else ""
+        return about(f"{tab}row {self.number}" + f": {spelt(meaning)}" * bool(meaning))
 
-    def _warn(self, text: str) -> None:
-        logging.getLogger("nest").warning("%s: %s", self.path, text)
+    def warn(self, text: str) -> None:
+        self.columns.remarks.warn(text, self.number, self.columns.tab)
 
-    def _wanted_rows(self) -> Iterator[tuple[int, Row]]:
-        for number, row in self.table.rows:
-            with about(f"row {number}"):
-                if not any(row.get(name) for name in (*SIZES, "file")):
-                    is_wanted = any(map(row.get, QUANTITIES)) and row.get("name")
-                    if is_wanted and not _TOTAL.match(row["name"]):
-                        size = " and ".join(f"a {n}" for n in SIZES if n in row) or "a file"
-                        raise InputError(f"{shown(row['name'])} has no size. Give {size}.")
-                    self._warn(f"skipped row {number}, which has no size.")
-                elif any(map(_TOTAL.fullmatch, (cell.rstrip(":") for cell in row.values()))):
-                    self._warn(f"skipped row {number}, a total.")
-                elif not cells.choice(row.get("enabled") or "yes") or self._quantity(row) == 0:
-                    self._warn(
-                        f"skipped row {number}, which is switched off or has a quantity of 0."
-                    )
-                else:
-                    yield number, row
+    def leave_out(self, text: str) -> None:
+        self.columns.remarks.note("left out", text, self.number, self.columns.tab)
 
-    def _parts(self, number: int, row: Row) -> list[Part]:
-        given: dict[str, Any] = {}
-        if material := self._material(row):
-            given["material"] = material
-        if row.get("cost"):
-            given["value"] = self.numbers.plain(row["cost"])
-        if row.get("mirror"):
-            given["mirror"] = cells.choice(row["mirror"])
-        if row.get("rotations"):
-            given["rotations"] = cells.rotations(row["rotations"])
-        elif (grain := row.get("grain", "").lower()) and grain not in cells.NO:
-            across = grain in ("w", "width", "across", "cross", "quer", "breite")
-            given["rotations"] = [90, 270] if across else [0, 180]
-        quantity, name = self._quantity(row) or 1, row.get("name")
-        least = self._quantity(row, ("least", "quantity"))
-        if (least := quantity if least is None else least) > quantity:
-            raise InputError(f"its least quantity, {least}, is above its most. Correct one.")
-        if not row.get("file"):
-            if self.bar_size:
-                given.pop("rotations", None)
-            given |= {"quantity": quantity, "min_quantity": least if least < quantity else None}
-            return [Part(name or f"row {number}", **self._sizes(row, SIZES), **given)]
-        drawn = self._drawn_parts(row)
-        return [
-            replace(
-                part,
-                name=name if name and len(drawn) == 1 else part.name,
-                quantity=part.needed * quantity,
-                min_quantity=part.needed * least if least < quantity else None,
-                **given,
-            )
-            for part in drawn
-        ]
+    def label(self, meaning: str) -> str:
+        return self.columns.label(self.columns.places[meaning])
 
-    def _sizes(self, row: Row, names: tuple[str, ...]) -> dict[str, Any]:
-        if self.bar_size:
-            return {"length": self._length(row, self.bar_size)}
-        return {name: self._length(row, name) for name in names}
-
-    def _drawn_parts(self, row: Row) -> tuple[Part, ...]:
-        return job_in(self.drawings[row["file"]], self.units).parts
-
-    def _quantity(self, row: Row, columns: tuple[str, ...] = QUANTITIES) -> int | None:
+    def count(self, numbers: Numbers, meanings: tuple[str, ...] = QUANTITIES) -> int | None:
         """From the first of these columns that is filled."""
-        cell = next(filter(None, map(row.get, columns)), None)
-        if cell is None:
+        meaning = next(filter(self.cells.get, meanings), None)
+        if meaning is None:
             return None
-        with about("quantity"):
-            return validate.whole(self.numbers.plain(cell), "it", least=0)
+        with self.about("quantity"):
+            count, word = numbers.counted(self[meaning])
+        if not word:
+            heading = self.columns.heading(meaning)
+            named = (words.compact(self["units"]), heading.word, *heading.qualifiers)
+            word = max(named, key=lambda each: words.COUNTED.get(each, 1))
+            count *= words.COUNTED.get(word, 1)
+        elif word not in words.COUNTED:
+            self.warn(
+                f"{shown(word)} under {self.label(meaning)} is no known count, so {{rows}} "
+                "is taken to count single pieces. Write the number of pieces."
+            )
+        if words.COUNTED.get(word) == 2 and self["file"]:
+            self.warn(
+                f"a pair in {{rows}} under {self.label(meaning)} is cut as two alike. If left and "
+                "right differ, give each a drawing and a row."
+            )
+        return count
 
-    def _measure(self, row: Row, name: str) -> tuple[float, str | None]:
-        with about(name):
-            if not row.get(name):
-                raise InputError("the cell is empty. Fill it in.")
-            value, unit = self.numbers.measure(row[name])
-        headed = [self.table.columns[n].unit for n in (name, *SIZES) if n in self.table.columns]
-        unit = unit or unit_named(row.get("units", "")) or next(filter(None, headed), None)
-        return (12 * value, "in") if unit == "ft" else (value, unit)
 
-    def _length(self, row: Row, name: str) -> float:
-        value, unit = self._measure(row, name)
-        length: float = converted(value, factor_between(unit, self.units))
-        return length
+def rows_in(columns: Columns, options: ReadOptions) -> list[ListRow]:
+    """Those that give a size or a file, with ditto marks filled in, and without totals."""
+    table, places = columns.table, columns.places
+    filled = {meaning_named(name, "--fill-down") for name in options.fill_down}
+    rows: list[ListRow] = []
+    section, since_total = table.title, 0
+    for index, (number, cells) in enumerate(table.rows):
+        row = ListRow(columns, number, {name: cells[k] for name, k in places.items()}, section)
+        texts = [cell for k, cell in enumerate(cells) if cell and not _is_merged(row, k)]
+        own = [places[n] for n in ("name", *SHAPES, *QUANTITIES) if row[n]]
+        if number in options.skip_rows:
+            row.leave_out("{rows}, by --skip-rows")
+        elif own and all(_is_merged(row, place) for place in own):
+            row.leave_out("{rows}, merged with the one above")
+        elif _is_total(row, cells, rows[since_total:], rows):
+            since_total = len(rows)
+        elif len(texts) == 1 and _is_label(row, texts[0], len(cells)):
+            is_followed = index + 1 < len(table.rows)
+            starts = is_followed and (not rows or section != table.title)
+            if starts or (is_followed and words.names_material(texts[0])):
+                section = texts[0]
+            if section == texts[0] or table.unit:
+                row.leave_out("{rows}, with text alone")
+            else:
+                row.warn("skipped {rows}, with no size.")
+        elif any(map(row.cells.get, SHAPES)):
+            _require_aligned(row, cells)
+            _fill_from_above(row, rows[-1] if rows else None, filled)
+            rows.append(row)
+        elif filled.intersection(SHAPES) and rows:
+            _fill_from_above(row, rows[-1], filled)
+            rows.append(row)
+        else:
+            _refuse_if_wanted(row)
+    for number, cells in table.above:
+        # Rows that a heading was put under by mistake are no title.
+        if sum(map(is_number, cells)) > 2:
+            columns.remarks.warn("skipped {rows}, above the heading.", number, columns.tab)
+        else:
+            columns.remarks.note("left out", "{rows}, above the heading", number, columns.tab)
+    return rows
 
-    def _thickness(self, row: Row) -> str:
-        try:
-            return f"{self._length(row, 'thickness'):g}"
-        except InputError:  # Such as a gauge.
-            return row.get("thickness", "")
 
-    def _material(self, row: Row) -> str | None:
-        """A material that comes in several thicknesses is one material for each."""
-        key = row.get("material", "").casefold()
-        spelling = next(
-            r.get("material", "") for _, r in self.rows if r.get("material", "").casefold() == key
+def wanted_among(rows: list[ListRow], numbers: Numbers) -> Iterator[ListRow]:
+    for row in rows:
+        with row.about("enabled"):
+            is_enabled = choice(row["enabled"] or "yes")
+        if not is_enabled or row.count(numbers) == 0:
+            row.warn("skipped {rows}, switched off or with a quantity of 0.")
+            continue
+        grid, places = row.columns.table.grid, row.columns.places
+        if "enabled" in places and not row["enabled"] and row.columns.cells(places["enabled"]):
+            row.warn(
+                f"{row.label('enabled')} is empty in {{rows}}, which is taken for yes. "
+                "--skip-rows leaves rows out."
+            )
+        for state, numbered in (("hidden", grid.hidden_rows), ("struck out", grid.struck_rows)):
+            if row.number in numbered:
+                row.warn(f"{{rows}}: {state}, but read all the same. --skip-rows leaves rows out.")
+        yield row
+
+
+def _is_merged(row: ListRow, place: int) -> bool:
+    return (row.number, place) in row.columns.table.grid.merged
+
+
+def _is_label(row: ListRow, text: str, width: int) -> bool:
+    if row["file"] == text:
+        return "." not in text and any(
+            "." in each for each in row.columns.cells(row.columns.places["file"])
         )
-        several = len(self.thicknesses[key]) > 1
-        return f"{spelling} {self._thickness(row) if several else ''}".strip() or None
+    is_size = any(row[name] == text for name in SHAPES) and (
+        width == 1 or not re.search(r"[^\W\d_x]{3}|[:`]", text)
+    )
+    return (not is_number(text) and not is_size and text[0] not in "#=") or text.startswith("# ")
 
 
-def _renamed(entries: list[Any]) -> list[Any]:
-    """Rows may share a name; the later ones get a number."""
-    seen, result = Counter[str](), []
-    for entry in entries:
-        seen[entry.name] += 1
-        count = seen[entry.name]
-        result.append(entry if count == 1 else replace(entry, name=f"{entry.name} ({count})"))
-    return result
+def _is_total(row: ListRow, cells: list[str], run: list[ListRow], every: list[ListRow]) -> bool:
+    places = row.columns.places
+    labels = [cell for cell in cells if words.mentions_total(cell) and cell != row["file"]]
+    measured = [name for name in ("length", "width", "size", "quantity") if name in places]
+    is_whole = row["file"] or all(re.search(r"\d", row[name]) for name in measured)
+    is_named = row["name"] and row["name"] not in labels and not is_number(row["name"])
+    if labels and not (is_whole and is_named):
+        is_plain = any(words.is_total(t) or not heading_of(t).has_unknown_word for t in labels)
+        if is_plain or not is_whole or _adds_up(row, run, every):
+            row.leave_out("{rows}, a total")
+            return True
+        row.warn(f"{shown(labels[0])} in {{rows}} is read as a part. --skip-rows leaves it out.")
+        return False
+    may_be_total = len(run) > 1 and not row["name"] and (run[-1]["name"] or _is_last(row))
+    if may_be_total and _adds_up(row, run, every, each=True):
+        row.warn("skipped {rows}, which adds up those above. If it is a part, give it a name.")
+        return True
+    return False
+
+
+def _is_last(row: ListRow) -> bool:
+    return row.number == row.columns.table.rows[-1][0] and "quantity" in row.columns.places
+
+
+def _adds_up(row: ListRow, run: list[ListRow], every: list[ListRow], each: bool = False) -> bool:
+    """Whether one of its numbers, or `each`, is the sum of its column, times quantities or not."""
+
+    def number(of: ListRow, name: str) -> float:
+        with suppress(InputError):
+            return Numbers(None).measure(of[name] or "1")[0]
+        return math.nan
+
+    def is_sum(name: str, above: list[ListRow]) -> bool:
+        plain = sum(number(other, name) for other in above)
+        weighted = sum(number(other, name) * number(other, "quantity") for other in above)
+        sums = (plain,) if name == "quantity" else (plain, weighted)
+        return len(above) > 1 and any(math.isclose(number(row, name), total) for total in sums)
+
+    names = [name for name in ("length", "width", "quantity") if row[name]]
+    test = all if each else any
+    if not names or (each and number(row, names[0]) <= number(run[-1], names[0])):
+        return False
+    return any(test(is_sum(name, above) for name in names) for above in (run, every))
+
+
+def _require_aligned(row: ListRow, cells: list[str]) -> None:
+    """A separator inside a cell, such as a decimal comma, moves the cells after it."""
+    table = row.columns.table
+    width = table.grid.widths.get(table.number, len(cells))
+    if table.grid.separator is None or not any(cells[width:]):
+        return
+    last = next((name for name, k in row.columns.places.items() if k == width - 1), None)
+    is_moved = is_number(cells[width - 1]) and last not in (*SHAPES, *QUANTITIES, "thickness")
+    if is_moved or any(map(is_number, cells[width:])):
+        raise InputError(
+            f"row {row.number} has more cells than the heading. Put quotes around a cell with the "
+            "separator in it."
+        )
+    row.warn(
+        "text past the last heading is left out in {rows}. Put quotes around a cell with the "
+        "separator in it."
+    )
+
+
+def _fill_from_above(row: ListRow, above: ListRow | None, filled: set[str]) -> None:
+    for name, cell in row.cells.items():
+        if words.is_ditto(cell) and above is None and name != "name":
+            with row.about(name):
+                raise InputError(f"the ditto mark {shown(cell)} has no row above it. Fill it in.")
+        is_ditto = words.is_ditto(cell) and (name != "name" or cell.lower() not in ("do", "id"))
+        if above and (is_ditto or (not cell and name in filled)):
+            row.cells[name] = above[name]
+
+
+def _refuse_if_wanted(row: ListRow) -> None:
+    counts = (row[name] for name in QUANTITIES)
+    if row["name"] and any(re.search("[1-9]", count) for count in counts):
+        sizes = " and ".join(f"a {n}" for n in SHAPES[:3] if n in row.cells) or "a file"
+        with row.about():
+            raise InputError(
+                f"{shown(row['name'])} has no size. Give {sizes}. --skip-rows {row.number} leaves "
+                "it out."
+            )
+    if any(cell and not is_number(cell) for cell in row.cells.values()) or any(
+        re.search("[1-9]", row[name]) for name in QUANTITIES
+    ):
+        row.warn("skipped {rows}, with no size.")
+    else:  # A form's rows are numbered in advance.
+        row.leave_out("{rows}, not filled in")

@@ -1,0 +1,67 @@
+"""Names the materials of lists, so that thicknesses and profiles stay apart across all of them."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from nest.model.job import Job
+
+
+class Detail(NamedTuple):
+    """Such as a thickness. Two with the same `key` are the same, however they were written."""
+
+    kind: str
+    key: str
+    text: str
+
+
+class Material(NamedTuple):
+    base: str
+    details: tuple[Detail, ...] = ()
+
+
+def key_of(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+    return re.sub(r"(?<!\d)\s|\s(?!\d)", "", re.sub(r"[\u00d7*]", "x", text).replace(",", "."))
+
+
+def names_for(materials: Iterable[Material]) -> dict[Material, str | None]:
+    """A detail is part of the name only where one material comes with several of its kind."""
+    materials = list(dict.fromkeys(materials))
+    spellings: dict[str, str] = {}
+    texts: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for base, details in materials:
+        spellings.setdefault(key_of(base), base)
+        for kind, key, text in details:
+            texts[key_of(base), kind].setdefault(key, text)
+    names = {}
+    for material in materials:
+        base = key_of(material.base)
+        differing = (d for d in material.details if len(texts[base, d.kind]) > 1)
+        words = [spellings[base], *(texts[base, d.kind][d.key] for d in differing)]
+        names[material] = " ".join(filter(None, words)) or None
+    return names
+
+
+def with_common_materials(
+    jobs: list[Job], materials: list[Mapping[str | None, Material]]
+) -> list[Job]:
+    """Each job has named its `materials` by itself; now they are named side by side."""
+    names = names_for(material for own in materials for material in own.values())
+
+    def renamed(entries: tuple[Any, ...], own: Mapping[str | None, Material]) -> tuple[Any, ...]:
+        new = {old: names[material] for old, material in own.items() if names[material] != old}
+        return tuple(
+            replace(each, material=new[each.material]) if each.material in new else each
+            for each in entries
+        )
+
+    return [
+        replace(job, parts=renamed(job.parts, own), stock=renamed(job.stock, own))
+        if any(names[material] != old for old, material in own.items())
+        else job
+        for job, own in zip(jobs, materials, strict=True)
+    ]
