@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from nest.model import validate
-from nest.solve.options import METHODS, Options
+from nest.solve.core.options import METHODS, Options
 
 
 @dataclass(frozen=True)
