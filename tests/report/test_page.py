@@ -1,25 +1,13 @@
 """The HTML report, in headless Chromium."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from chromium import browser  # noqa: F401
+from playwright.sync_api import expect
 from shapes import NAMES, mixed_job, quick
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        pytest.skip("there is no chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
 
 
 @pytest.fixture
-def show(browser, tmp_path):
+def show(browser, tmp_path):  # noqa: F811
     """Opens a layout's report, which must ask for no other file and raise no error."""
     page, path, troubles = browser.new_page(offline=True), tmp_path / "report.html", []
     page.on("pageerror", lambda error: troubles.append(error))
@@ -28,7 +16,7 @@ def show(browser, tmp_path):
     def show(layout):
         layout.save(path)
         page.goto(path.as_uri())
-        page.wait_for_function("() => still.view !== null")
+        page.wait_for_function("() => picture.viewer?.still.view")
         return page
 
     yield show
@@ -38,19 +26,14 @@ def show(browser, tmp_path):
 
 def on_screen(page, sheet, x, y):
     """Where a point of a sheet is in the window."""
-    script = """([sheet, x, y]) => {
-        const [dx, dy] = data.sheets[sheet].shift, box = canvas.getBoundingClientRect();
-        return [box.x + view.x + view.zoom * (dx + x * data.scale),
-                box.y + view.y - view.zoom * (dy + y * data.scale)];
-    }"""
-    return page.evaluate(script, [sheet, x, y])
+    return page.evaluate("(at) => picture.viewer.onScreen(...at)", [sheet, x, y])
 
 
 def colour_at(page, x, y):
     script = """async ([x, y]) => {
         await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
-        const box = canvas.getBoundingClientRect();
-        return [...pen.getImageData(x - box.x, y - box.y, 1, 1).data];
+        const box = picture.getBoundingClientRect();
+        return [...picture.viewer.pen.getImageData(x - box.x, y - box.y, 1, 1).data];
     }"""
     return bytes(page.evaluate(script, [x, y])[:3]).hex()
 
@@ -88,7 +71,7 @@ def test_zoom_pan_and_the_sheet_picker(show, order):
     page.mouse.move(x, y)
     page.mouse.wheel(0, -400)
     page.wait_for_function(
-        "(zoom) => view.zoom > zoom", arg=(end - x) / 20 / page.evaluate("data.scale") * 2
+        "(zoom) => picture.viewer.view.zoom * picture.viewer.data.scale > zoom", arg=(end - x) / 10
     )
     assert on_screen(page, 0, 5, 5) == pytest.approx([x, y], abs=3)
     page.mouse.down()

@@ -5,22 +5,15 @@ import math
 from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
-import shapely
 
 from nest.model.layout import Layout, notes_of
-from nest.model.part import Part
-from nest.model.tracing import coordinates, traced
 from nest.report import colours, figures
-from nest.report.labels import Text
-from nest.report.picture import Picture, annotations_of
-from nest.report.scene import Scene, Shape, pages_of, scene_of
+from nest.report.page.viewer_data import parts_data, scene_data
+from nest.report.scene import pages_of, scene_of
 from nest.report.words import printable
 
-# Outlines are drawn to this share of a part's size.
-DETAIL = 3e-4
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 BUTTONS = {"zoom-out": ("Zoom out", "&minus;"), "zoom-in": ("Zoom in", "+"), "fit": ("Fit", "Fit")}
 
@@ -39,8 +32,10 @@ def html_of(layout: Layout) -> str:
         "<h2>Unplaced parts</h2>",
         *_table(layout, figures.unplaced_table(layout), "unplaced"),
     ]
+    drawn = scene_data(scene_of(layout, pages_of(layout))) | {"parts": parts_data(layout.job)}
+    script = "\n".join(assets.joinpath(f).read_text("utf-8") for f in ("viewer.js", "page.js"))
     # Inside a script element only "<" can end the data.
-    data = json.dumps(_data(layout), separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(drawn, separators=(",", ":")).replace("<", "\\u003c")
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
@@ -60,7 +55,7 @@ def html_of(layout: Layout) -> str:
         *_table(layout, figures.stock_table(layout), "stock"),
         f"<h2>Utilization during the run</h2>\n{_chart(layout)}\n</aside>\n</main>",
         f'<script type="application/json" id="data">{data}</script>',
-        f"<script>\n{assets.joinpath('page.js').read_text('utf-8')}</script>\n</body>\n</html>\n",
+        f'<script type="module">\n{script}</script>\n</body>\n</html>\n',
     ]
     return "\n".join(lines)
 
@@ -115,94 +110,3 @@ def _chart(layout: Layout) -> str:
         f'<g text-anchor="end"><text x="39" y="15">{high}%</text><text x="39" y="132">{low}%</text>'
         f'<text x="330" y="146">{xs.max():.3g} {axis}</text></g><text x="44" y="146">0</text></svg>'
     )
-
-
-def _data(layout: Layout) -> dict[str, Any]:
-    """Lengths are scaled to a picture 1,000 across, and y points up."""
-    scene, job = scene_of(layout, pages_of(layout)), layout.job
-    picture, fills = annotations_of(scene, key=False), colours.colours_of(job)
-    scale = 1000 / max(picture.size)
-    numbers = {part.name: number for number, part in enumerate(job.parts)}
-    used = {placement.part for placement in layout.placements}
-    return {
-        "units": job.units or "",
-        "scale": scale,
-        "stretch": scene.frames[0].stretch if scene.frames else 1.0,
-        "parts": [
-            {
-                "name": printable(part.name),
-                "size": figures.size_of(part),
-                "colour": fills[part.name],
-            }
-            | {"material": printable(part.material or "")}
-            | (_outline(part, scale) if part.name in used else {})
-            for part in job.parts
-        ],
-        "sheets": [
-            {
-                "shift": _rounded(frame.shift * scale),
-                "bounds": _rounded(np.array(frame.bounds) * scale),
-                "about": " · ".join(
-                    f"{k} {printable(v)}" for k, v in figures.facts_of(layout, place)
-                ),
-                "placements": [
-                    [
-                        numbers[at.part],
-                        *(float(f"{n:.10g}") for n in (at.x, at.y, at.rotation)),
-                        int(at.mirrored),
-                    ]
-                    for at in frame.page.sheet.placements
-                ],
-            }
-            for place, frame in enumerate(scene.frames)
-        ],
-        **_scenery(scene, picture, scale),
-    }
-
-
-def _outline(part: Part, scale: float) -> dict[str, Any]:
-    """Points count from the `corner`, as a canvas keeps them in single precision."""
-    corner, detail = np.array(part.polygon.bounds[:2]), DETAIL * max(part.size)
-    rings = shapely.get_rings(part.polygon if part.is_bar else part.polygon.simplify(detail))
-    marks = [m for m in part.drawing.marks if m.kind != "text"] if part.drawing else []
-    return {
-        "corner": (corner * scale).tolist(),
-        "rings": [
-            _rounded((shapely.get_coordinates(ring)[:-1] - corner) * scale) for ring in rings
-        ],
-        "marks": [
-            _rounded((coordinates(traced(m, detail).points) - corner) * scale) for m in marks
-        ],
-    }
-
-
-def _scenery(scene: Scene, picture: Picture, scale: float) -> dict[str, Any]:
-    def shape(each: Shape) -> list[Any]:
-        rings = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(each.polygon))
-        return [each.colour, each.edge, [_rounded(ring * scale) for ring in rings]]
-
-    def text(each: Text) -> list[Any]:
-        return [
-            each.text,
-            *_rounded(np.array(each[1:4]) * scale),
-            each.anchor,
-            round(each.degrees, 1),
-        ]
-
-    strokes: dict[str, list[Any]] = {}
-    for points, colour, _ in picture.strokes:
-        strokes.setdefault(colour, []).append(_rounded(coordinates(list(points)) * scale))
-    return {
-        "bounds": _rounded(np.array(picture.bounds) * scale),
-        "title": picture.title_size * scale,
-        "ink": colours.INK,
-        "mark": colours.MARK,
-        "stock": [shape(each) for layer in scene.layers.values() for each in layer],
-        "strokes": strokes,
-        "badges": [shape(each) for each in picture.badges],
-        "texts": [text(each) for each in picture.texts],
-    }
-
-
-def _rounded(numbers: np.ndarray) -> list[float]:
-    return [float(f"{each:.6g}") for each in numbers.ravel().tolist()]

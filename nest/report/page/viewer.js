@@ -1,0 +1,423 @@
+// Draws a layout or a drawing on a canvas, to pan and zoom. The report and `nest serve` share it.
+
+const ALARM = "#d92d20", ACCENT = "#0b63ce";
+// Past this many parts or milliseconds, the last drawing stands in while the view moves.
+const MANY = 500, SLOW = 10;
+// In pixels.
+const PADDING = 8, LEGIBLE = 11.5;
+
+function pathOf(lines, closed) {
+  const path = new Path2D();
+  for (const line of lines) {
+    path.moveTo(line[0], line[1]);
+    // The first point is drawn too, so that a line of one point shows as a dot.
+    for (let k = 0; k < line.length; k += 2) path.lineTo(line[k], line[k + 1]);
+    if (closed) path.closePath();
+  }
+  return path;
+}
+
+function placed(path, matrix) {
+  const result = new Path2D();
+  result.addPath(path, matrix);
+  return result;
+}
+
+const shapesOf = (list = []) => list.map(([fill, edge, rings]) => [fill, edge, pathOf(rings, true)]);
+const linesOf = (list = []) => list.map((each) => ({ ...each, path: pathOf(each.lines, false) }));
+
+function paintShapes(pen, shapes) {
+  for (const [fill, edge, path] of shapes) {
+    pen.fillStyle = fill ?? "transparent";
+    pen.strokeStyle = edge;
+    pen.fill(path, "evenodd");
+    pen.stroke(path);
+  }
+}
+
+// Events: "hover" and "pick" carry a copy or null. Where `movable`, "drag" and "drop" carry a
+// copy and the sheet and position that it has been dragged to.
+export class Viewer extends EventTarget {
+  // A point (x, y) of the picture shows at (view.x + view.zoom * x, view.y - view.zoom * y).
+  view = { x: 0, y: 0, zoom: 1 };
+  still = { image: document.createElement("canvas"), view: null, slow: false, timer: 0 };
+  data = null;
+  copies = [];
+  sheet = null; // the one that is fitted, or all
+  marked = null; // the number of the part that stands out
+  selected = null;
+  hovered = null;
+  drag = null;
+  movable = false;
+  toolpaths = null;
+  #fitted = true;
+  #stale = true;
+  #frame = 0;
+
+  constructor(canvas, tooltip) {
+    super();
+    Object.assign(this, { canvas, tooltip, pen: canvas.getContext("2d") });
+    this.#listen();
+    new ResizeObserver(() => {
+      canvas.width = devicePixelRatio * canvas.clientWidth;
+      canvas.height = devicePixelRatio * canvas.clientHeight;
+      if (this.#fitted) this.fit(this.sheet);
+      this.#stale = true;
+      this.#paint();
+    }).observe(canvas);
+  }
+
+  // A view that the user has moved stays where it is, unless `anew`.
+  show(data, anew = false) {
+    if (this.data && !anew) this.view.zoom *= this.data.scale / data.scale;
+    this.data = data;
+    for (const part of (data.parts ?? []).filter((each) => each.rings)) {
+      part.path ??= pathOf(part.rings, true);
+      part.markPath ??= part.marks.length ? pathOf(part.marks, false) : null;
+    }
+    this.copies = (data.sheets ?? []).flatMap((sheet, place) =>
+      sheet.placements.map((placement, index) => this.#copyOf(placement, place, index)));
+    this.stock = shapesOf(data.stock);
+    this.badges = shapesOf(data.badges);
+    this.strokes = linesOf(data.strokes);
+    this.showToolpaths(null);
+    this.selected = this.hovered = null;
+    if (this.drag?.copy) this.drag = null;
+    this.tooltip.hidden = true;
+    if (anew || this.#fitted) this.fit(anew ? null : this.sheet);
+  }
+
+  showToolpaths(toolpaths) {
+    this.toolpaths = toolpaths && { strokes: linesOf(toolpaths.strokes), order: toolpaths.order };
+    this.refresh(true);
+  }
+
+  #copyOf(placement, place, index) {
+    const [number, x, y, degrees, mirrored, locked] = placement, { data } = this;
+    const part = data.parts[number], [length, width] = part.extent;
+    const matrix = new DOMMatrix()
+      .translate(...data.sheets[place].shift).scale(data.scale, data.scale * data.stretch)
+      .translate(x, y).rotate(degrees).scale(1, mirrored ? -1 : 1)
+      .translate(...part.corner).scale(part.step);
+    const centre = matrix.transformPoint({ x: length / 2, y: width / 2 });
+    const radius = (Math.hypot(length, width * data.stretch) / 2) * part.step * data.scale;
+    return { number, part, place, index, x, y, degrees, mirrored, locked, matrix, centre, radius };
+  }
+
+  outlineOf(copy) {
+    return (copy.path ??= placed(copy.part.path, copy.matrix));
+  }
+
+  // Where a point of a sheet is in the window.
+  onScreen(place, x, y) {
+    const { data, view } = this, [dx, dy] = data.sheets[place].shift;
+    const box = this.canvas.getBoundingClientRect();
+    return [box.x + view.x + view.zoom * (dx + x * data.scale),
+      box.y + view.y - view.zoom * (dy + y * data.scale * data.stretch)];
+  }
+
+  fit(place = null) {
+    const { data, canvas, view } = this, sheet = data?.sheets?.[place];
+    this.sheet = sheet ? place : null;
+    this.#fitted = true;
+    if (!data || !canvas.clientWidth) return;
+    const rim = 2.4 * data.title;
+    const [left, bottom, right, top] =
+      sheet ? sheet.bounds.map((side, k) => side + (k < 2 ? -rim : rim)) : data.bounds;
+    const [across, down] = [canvas.clientWidth - 2 * PADDING, canvas.clientHeight - 2 * PADDING];
+    view.zoom = Math.min(across / (right - left), down / (top - bottom));
+    view.x = (canvas.clientWidth - view.zoom * (left + right)) / 2;
+    view.y = (canvas.clientHeight + view.zoom * (bottom + top)) / 2;
+    this.refresh(true);
+  }
+
+  zoomBy(factor, x = this.canvas.clientWidth / 2, y = this.canvas.clientHeight / 2) {
+    const { view } = this;
+    factor = Math.min(Math.max(view.zoom * factor, 0.1), 2000) / view.zoom;
+    view.zoom *= factor;
+    this.panBy((view.x - x) * (factor - 1), (view.y - y) * (factor - 1));
+  }
+
+  panBy(dx, dy) {
+    this.view.x += dx;
+    this.view.y += dy;
+    this.#fitted = false;
+    this.refresh();
+  }
+
+  select(copy) {
+    this.selected = copy;
+    this.refresh();
+  }
+
+  mark(number) {
+    if (number === this.marked) return;
+    this.marked = number;
+    this.refresh(true);
+  }
+
+  refresh(anew = false) {
+    this.#stale ||= anew;
+    this.#frame ||= requestAnimationFrame(() => this.#paint());
+  }
+
+  #aim(pen) {
+    const ratio = devicePixelRatio, { x, y, zoom } = this.view;
+    pen.setTransform(ratio * zoom, 0, 0, -ratio * zoom, ratio * x, ratio * y);
+    pen.lineJoin = pen.lineCap = "round";
+  }
+
+  #isVisible(x, y, radius) {
+    const { view, still } = this, reach = view.zoom * radius;
+    const across = view.x + view.zoom * x, down = view.y - view.zoom * y;
+    return across > -reach && down > -reach && across < still.width + reach
+      && down < still.height + reach;
+  }
+
+  #paint() {
+    cancelAnimationFrame(this.#frame);
+    this.#frame = 0;
+    const { canvas, pen, view, still } = this;
+    if (!this.data || !canvas.width || !canvas.height) return;
+    const moved = () => ["x", "y", "zoom"].some((key) => view[key] !== still.view[key]);
+    if (this.#stale || (moved() && !still.slow)) this.#paintStill();
+    const factor = view.zoom / still.view.zoom, ratio = devicePixelRatio;
+    pen.resetTransform();
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    pen.setTransform(factor, 0, 0, factor,
+      ratio * (view.x - factor * still.view.x), ratio * (view.y - factor * still.view.y));
+    pen.drawImage(still.image, 0, 0);
+    this.#paintHighlights();
+    clearTimeout(still.timer);
+    if (moved()) still.timer = setTimeout(() => this.refresh(true), 150);
+  }
+
+  #paintStill() {
+    const started = performance.now(), { canvas, data, still, view } = this;
+    const pen = still.image.getContext("2d"), hair = 0.8 / view.zoom;
+    Object.assign(still.image, { width: canvas.width, height: canvas.height });
+    Object.assign(still, { width: canvas.clientWidth, height: canvas.clientHeight });
+    this.#aim(pen);
+    pen.lineWidth = hair;
+    paintShapes(pen, this.stock);
+    const shown = this.copies.filter((c) => this.#isVisible(c.centre.x, c.centre.y, c.radius));
+    for (const copy of shown) {
+      const faded = this.marked !== null && this.marked !== copy.number;
+      pen.globalAlpha = faded ? 0.15 : this.toolpaths ? 0.35 : 1;
+      pen.lineWidth = Math.min(hair, copy.radius / 20);
+      paintShapes(pen, [[copy.part.colour, data.ink, this.outlineOf(copy)]]);
+      if (copy.part.markPath && copy.radius * view.zoom > 8) {
+        pen.strokeStyle = data.mark;
+        pen.stroke(placed(copy.part.markPath, copy.matrix));
+      }
+    }
+    pen.globalAlpha = 1;
+    this.#paintStrokes(pen, [...this.strokes, ...(this.toolpaths?.strokes ?? [])]);
+    paintShapes(pen, this.badges);
+    this.#paintTexts(pen);
+    for (const [x, y] of data.alarms ?? []) this.#paintDisc(pen, x, y, 11, "#d92d2022", ALARM);
+    for (const copy of shown.filter((each) => each.locked)) this.#paintPin(pen, copy);
+    for (const [x, y, room, number] of this.toolpaths?.order ?? []) {
+      if (room * view.zoom > 14 && this.#isVisible(x, y, 0)) this.#paintNumber(pen, x, y, number);
+    }
+    still.view = { ...view };
+    still.slow = shown.length > MANY || performance.now() - started > SLOW;
+    this.#stale = false;
+  }
+
+  // A stroke's width is in pixels. One without is a hairline.
+  #paintStrokes(pen, strokes) {
+    const { zoom } = this.view, hair = Math.min(0.8 / zoom, 0.05 * this.data.title);
+    for (const { colour, path, width, dashed } of strokes) {
+      pen.strokeStyle = colour;
+      pen.lineWidth = width ? width / zoom : hair;
+      pen.setLineDash(dashed ? [4 / zoom, 4 / zoom] : []);
+      pen.stroke(path);
+    }
+    pen.setLineDash([]);
+    pen.lineWidth = hair;
+  }
+
+  #paintTexts(pen) {
+    pen.fillStyle = this.data.ink;
+    pen.font = "20px system-ui, sans-serif";
+    pen.textBaseline = "middle";
+    for (const [text, x, y, own, anchor, degrees, growth = 1] of this.data.texts ?? []) {
+      const size = Math.max(own, Math.min(own * growth, LEGIBLE / this.view.zoom));
+      if (size * this.view.zoom < 5 || !this.#isVisible(x, y, size * text.length)) continue;
+      this.#aim(pen);
+      pen.translate(x, y);
+      pen.rotate((degrees * Math.PI) / 180);
+      pen.scale(size / 20, -size / 20);
+      pen.textAlign = ["left", "center", "right"][2 * anchor];
+      pen.fillText(text, 0, 0);
+    }
+  }
+
+  // Leaves the pen at (x, y), counting in pixels.
+  #paintDisc(pen, x, y, radius, fill, edge) {
+    this.#aim(pen);
+    pen.translate(x, y);
+    pen.scale(1 / this.view.zoom, -1 / this.view.zoom);
+    const disc = new Path2D();
+    disc.arc(0, 0, radius, 0, 2 * Math.PI);
+    pen.lineWidth = 1.5;
+    paintShapes(pen, [[fill, edge, disc]]);
+  }
+
+  #paintPin(pen, copy) {
+    const { x, y } = copy.matrix.transformPoint({ x: copy.part.spot[0], y: copy.part.spot[1] });
+    this.#paintDisc(pen, x, y, 8, this.data.ink, "#fff");
+    pen.lineWidth = 1;
+    paintShapes(pen, [["#fff", "#fff", new Path2D("M-2-4.5h4l-.5 3 2 2.5h-7l2-2.5zM0 1v4")]]);
+  }
+
+  #paintNumber(pen, x, y, number) {
+    this.#paintDisc(pen, x, y, number > 99 ? 11 : 8, "#fff", this.data.ink);
+    Object.assign(pen, { fillStyle: this.data.ink, font: "10px system-ui", textAlign: "center" });
+    pen.fillText(number, 0, 0.5);
+  }
+
+  #paintHighlights() {
+    const { pen, drag } = this, lifted = drag?.to ? drag.copy : null;
+    const outline = (copy, fill, edge, width) => {
+      pen.lineWidth = width / this.view.zoom;
+      paintShapes(pen, [[fill, edge, this.outlineOf(copy)]]);
+    };
+    this.#aim(pen);
+    if (lifted) outline(lifted, "#ffffffd9", "#9aa1a9", 1.5);
+    for (const copy of lifted ? drag.blamed ?? [] : this.blamed) {
+      if (copy !== lifted) outline(copy, "#d92d2066", ALARM, 2);
+    }
+    if (lifted) {
+      pen.translate(drag.dx, drag.dy);
+      const broken = drag.blamed?.includes(lifted);
+      outline(lifted, broken ? "#f08c84cc" : lifted.part.colour, broken ? ALARM : ACCENT, 2.5);
+      return;
+    }
+    if (this.hovered) outline(this.hovered, null, this.data.ink, 2);
+    if (this.selected) {
+      outline(this.selected, null, "#fff", 5);
+      outline(this.selected, null, this.blamed.includes(this.selected) ? ALARM : ACCENT, 3);
+      if (this.selected.locked) this.#paintPin(pen, this.selected);
+    }
+  }
+
+  get blamed() {
+    return (this.data.blamedCopies ??= this.copiesAt(this.data.blamed ?? []));
+  }
+
+  // The copies for pairs of a sheet's place and a placement's index.
+  copiesAt(pairs) {
+    const wanted = new Set(pairs.map(String));
+    return wanted.size ? this.copies.filter((c) => wanted.has(`${c.place},${c.index}`)) : [];
+  }
+
+  #pointOf(event) {
+    const { x, y, zoom } = this.view;
+    return [(event.offsetX - x) / zoom, (y - event.offsetY) / zoom];
+  }
+
+  #copyAt(event) {
+    const [x, y] = this.#pointOf(event);
+    this.pen.resetTransform();
+    const hit = (copy) => Math.hypot(copy.centre.x - x, copy.centre.y - y) <= copy.radius
+      && this.pen.isPointInPath(this.outlineOf(copy), x, y, "evenodd");
+    return this.selected && hit(this.selected) ? this.selected : this.copies.findLast(hit) ?? null;
+  }
+
+  #tell(name, detail) {
+    this.dispatchEvent(new CustomEvent(name, { detail }));
+  }
+
+  #hover(copy, event) {
+    if (copy !== this.hovered) {
+      this.hovered = copy;
+      this.canvas.style.cursor = copy && this.movable ? "move" : "";
+      this.#tell("hover", copy);
+      this.refresh();
+    }
+    const { tooltip, canvas } = this;
+    tooltip.hidden = !copy;
+    if (!copy) return;
+    const [x, y, degrees] = [copy.x, copy.y, copy.degrees].map((n) => Number(n.toPrecision(6)));
+    const where = this.data.preview ? [] : [
+      `sheet ${copy.place + 1}, at (${x}, ${y})`,
+      `turned ${degrees}°${copy.mirrored ? ", mirrored" : ""}${copy.locked ? ", pinned" : ""}`,
+    ];
+    const lines = [copy.part.name, `${copy.part.size} ${this.data.units}`, copy.part.material];
+    tooltip.textContent = [...lines, ...where].filter(Boolean).join("\n");
+    tooltip.style.left = `${Math.min(event.offsetX + 14, canvas.clientWidth - 220)}px`;
+    tooltip.style.top = `${Math.min(event.offsetY + 14, canvas.clientHeight - 110)}px`;
+  }
+
+  // The dragged copy goes to the sheet under the pointer, or else stays with its own.
+  #carry(event) {
+    const { drag, data } = this, { copy } = drag, [x, y] = this.#pointOf(event);
+    [drag.dx, drag.dy] = [x - drag.start[0], y - drag.start[1]];
+    const under = data.sheets.findIndex(({ bounds: [left, bottom, right, top] }) =>
+      left <= x && x <= right && bottom <= y && y <= top);
+    const sheet = under < 0 ? copy.place : under;
+    const [from, to] = [data.sheets[copy.place].shift, data.sheets[sheet].shift];
+    drag.to = {
+      sheet,
+      x: copy.x + (drag.dx + from[0] - to[0]) / data.scale,
+      y: data.stretch === 1 ? copy.y + (drag.dy + from[1] - to[1]) / data.scale : copy.y,
+    };
+    this.#tell("drag", drag);
+    this.refresh();
+  }
+
+  #listen() {
+    const { canvas } = this;
+    canvas.onpointerdown = (event) => {
+      if (!this.data || event.button > 1) return;
+      const copy = this.movable && event.button === 0 ? this.#copyAt(event) : null;
+      const start = this.#pointOf(event);
+      this.drag = { x: event.clientX, y: event.clientY, travel: 0, copy, start };
+      canvas.setPointerCapture(event.pointerId);
+    };
+    canvas.onpointermove = (event) => {
+      const { drag } = this;
+      if (this.data) this.#hover(drag ? null : this.#copyAt(event), event);
+      if (!drag || drag.dropped) return;
+      const dx = event.clientX - drag.x, dy = event.clientY - drag.y;
+      Object.assign(drag, { x: event.clientX, y: event.clientY });
+      drag.travel += Math.hypot(dx, dy);
+      if (!drag.copy) this.panBy(dx, dy);
+      else if (drag.travel >= 4) this.#carry(event);
+    };
+    canvas.onpointerup = (event) => {
+      const { drag } = this;
+      if (drag?.to) {
+        drag.dropped = true; // It stays in sight until the next layout is shown.
+        this.#tell("drop", drag);
+        return;
+      }
+      this.drag = null;
+      if (drag && drag.travel < 4) this.#tell("pick", this.#copyAt(event));
+    };
+    canvas.onpointercancel = () => this.letGo();
+    canvas.onpointerleave = () => this.#hover(null);
+    canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      const factor = Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
+      this.zoomBy(factor, event.offsetX, event.offsetY);
+    }, { passive: false });
+    canvas.addEventListener("keydown", (event) => {
+      if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
+      const act = {
+        ArrowLeft: () => this.panBy(60, 0), ArrowRight: () => this.panBy(-60, 0),
+        ArrowUp: () => this.panBy(0, 60), ArrowDown: () => this.panBy(0, -60),
+        "+": () => this.zoomBy(1.5), "-": () => this.zoomBy(1 / 1.5), 0: () => this.fit(this.sheet),
+      }[event.key];
+      if (act) event.preventDefault();
+      act?.();
+    });
+  }
+
+  letGo() {
+    this.drag = null;
+    this.refresh();
+  }
+}
