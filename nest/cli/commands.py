@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option, Typer
 
 import nest
 from nest import formats
-from nest.cli import batch, flags, machines, summary, trades
+from nest.cli import batch, flags, machines, serve, summary, trades
 from nest.cli.outputs import LayoutFiles, output_paths, report_files
 from nest.cli.search_flags import SearchFlags
 from nest.cli.searching import searched, start_of
@@ -228,6 +228,7 @@ def datasets() -> None:
     say_table(rows)
 
 
+app.command()(serve.serve)
 app.command()(batch.batch)
 app.command()(machines.machines)
 app.command()(trades.pcb)

@@ -1,0 +1,92 @@
+"""The files that the page gives out. They are checked and written as by the command."""
+
+import io
+import re
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from nest.check import check
+from nest.formats import writing
+from nest.geometry.remnants import remnants
+from nest.model.errors import InputError, InvalidLayoutError, NestError
+from nest.model.job import Job
+from nest.model.layout import Layout
+from nest.model.validate import shown
+from nest.toolpaths.machine import Machine
+
+JOB, REMNANTS = ".job.json", ".remnants.json"
+TITLES = {
+    ".dxf": "DXF",
+    ".svg": "SVG",
+    ".nc": "G-code",
+    ".pdf": "PDF report",
+    ".html": "HTML report",
+    ".csv": "CSV table",
+    ".png": "PNG picture",
+    ".hpgl": "HPGL plot",
+    ".plt": "PLT plot",
+    ".json": "Layout file",
+    ".jagua.json": "jagua-rs JSON",
+    JOB: "Job file",
+    REMNANTS: "Remnants, as stock",
+}
+
+
+def stem_of(job: Job) -> str:
+    return re.sub(r"[^\w+]+", "-", job.name or "").strip("-")[:40] or "layout"
+
+
+def formats_for(job: Job, machine: Machine | None) -> list[dict[str, str]]:
+    """Every format that the command writes, with the reason where it does not suit this job."""
+    known = (*writing.WRITERS, JOB, REMNANTS)
+    formats = []
+    for suffix in dict.fromkeys([*(each for each in TITLES if each in known), *known]):
+        refusal = ""
+        try:
+            writing.require_format_for(job, Path("layout" + suffix), machine)
+        except NestError as error:
+            refusal = str(error).partition(": ")[2]
+        title = TITLES.get(suffix, suffix[1:].upper())
+        formats.append({"suffix": suffix, "title": title, "refusal": refusal})
+    return formats
+
+
+def download(
+    job: Job,
+    layout: Layout | None,
+    machine: Machine | None,
+    suffix: str,
+    options: Mapping[str, Any],
+) -> tuple[str, bytes]:
+    """A file's name and its bytes. Several files come as one zip archive."""
+    if suffix not in [each["suffix"] for each in formats_for(job, machine)]:
+        raise InputError(f"there is no format {shown(suffix)}.")
+    with TemporaryDirectory(prefix="nest-") as folder:
+        path = Path(folder, stem_of(job) + suffix)
+        try:
+            _write(job, layout, path, {**options, "machine": machine})
+        except NestError as error:
+            raise InputError(str(error).replace(str(path), path.name)) from None
+        files = sorted(Path(folder).iterdir())
+        if len(files) == 1:
+            return files[0].name, files[0].read_bytes()
+        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for file in files:
+                archive.write(file, file.name)
+        return f"{path.name}.zip", packed.getvalue()
+
+
+def _write(job: Job, layout: Layout | None, path: Path, options: Mapping[str, Any]) -> None:
+    if path.name.endswith(JOB):
+        job.save(path)
+    elif layout is None:
+        raise InputError("there is no layout of this job yet. Press Nest.")
+    elif not path.name.endswith(REMNANTS):
+        writing.write_layout(layout, path, **options)
+    elif faults := check(layout):
+        raise InvalidLayoutError(f"the layout is not valid: {faults[0]}.")
+    else:
+        Job([], remnants(layout), units=job.units).save(path)

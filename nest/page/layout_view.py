@@ -1,0 +1,96 @@
+"""The layout and the state of its run, as the page draws them."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from nest.check import Fault, check
+from nest.model.layout import Layout, copies_in
+from nest.page.nesting import Nesting
+from nest.report import figures
+from nest.report.page.viewer_data import parts_data, scene_data
+from nest.report.scene import pages_of, scene_of
+from nest.report.words import printable, proof_of
+
+MOST_FAULTS, MOST_CUTS, MOST_STEPS = 50, 2000, 400
+# Finding room for more labels than these would take time from the run.
+MOST_LIVE_KINDS, MOST_LIVE_LABELS = 30, 300
+
+
+def run_data(nesting: Nesting) -> dict[str, Any]:
+    with nesting.lock:
+        run, layout = nesting.run, nesting.layout
+        is_counting = run and run.has_layout and not nesting.compiling
+        return {
+            "layout": nesting.revision,
+            "running": run is not None,
+            "stopping": bool(run and run.is_stopping),
+            "elapsed": int(time.monotonic() - run.started) if run and is_counting else None,
+            "seconds": run and run.seconds,
+            "compiling": nesting.compiling,
+            "ending": nesting.ending,
+            "error": printable(nesting.error),
+            "warnings": [*map(printable, nesting.warnings)],
+            "undo": bool(nesting.past and layout),
+            "redo": bool(nesting.future),
+        }
+
+
+def layout_data(nesting: Nesting, known_parts: str = "") -> dict[str, Any]:
+    """The parts' outlines are left out if the page has them already."""
+    with nesting.lock:
+        layout, revision, curve = nesting.layout, nesting.revision, nesting.curve
+        is_live, is_outdated = nesting.run is not None, nesting.is_outdated
+        is_checked = layout is nesting.found
+    if layout is None:
+        return {"revision": revision, "picture": None}
+    job, faults = layout.job, [] if is_checked else check(layout)
+    scene = scene_of(layout, pages_of(layout))
+    if is_live and (len(job.parts) > MOST_LIVE_KINDS or len(layout.placements) > MOST_LIVE_LABELS):
+        vars(scene)["labels"] = ([], [])
+    parts_key = vars(job).setdefault("_page_key", str(revision))
+    picture = scene_data(scene) | ({} if known_parts == parts_key else {"parts": parts_data(job)})
+    picture["blamed"] = [[fault.sheet, k] for fault in faults for k in fault.placements]
+    copies = copies_in(layout)
+    return {
+        "revision": revision,
+        "picture": picture,
+        "partsKey": parts_key,
+        "outdated": is_outdated,
+        "valid": not faults,
+        "faults": faults_data(faults),
+        "faultCount": len(faults),
+        "facts": [(name, printable(value)) for name, value in figures.summary_of(layout)],
+        "proof": proof_of(layout),
+        "curve": curve[:: len(curve) // MOST_STEPS + 1] + curve[-1:],
+        "placed": [(printable(part.name), copies[part.name]) for part in job.parts],
+        "unplaced": [printable(f"{u.quantity:,} x {u.part}: {u.reason}") for u in layout.unplaced],
+        "sheets": [
+            printable(s.stock) + f", {s.count:,} times" * (s.count > 1) for s in layout.sheets
+        ],
+        "pinned": sum(each.locked for each in layout.placements),
+        "sawn": job.is_sawn,
+        "mirrors": [part.mirror for part in job.parts],
+        "cuts": [] if is_live or faults else _cuts(layout),
+    }
+
+
+def faults_data(faults: Sequence[Fault]) -> list[dict[str, Any]]:
+    return [
+        {"text": printable(fault.message), "at": [[fault.sheet, k] for k in fault.placements]}
+        for fault in faults[:MOST_FAULTS]
+    ]
+
+
+def _cuts(layout: Layout) -> list[list[list[str]]]:
+    """For each sheet or bar of a saw's job, a table: its heading, then its rows."""
+    tables = []
+    for place, sheet in enumerate(layout.sheets if layout.job.is_sawn else ()):
+        if layout.job.is_bars:
+            pieces = figures.pieces_of(layout, sheet)
+            rows = [[f"{n:,}", printable(p.name), figures.size_of(p)] for n, p in pieces]
+            tables.append([["Pieces", "Part", "Length"], *rows[:MOST_CUTS]])
+        else:
+            table = figures.cuts_table(layout, place)
+            tables.append([table.heading, *table.rows[:MOST_CUTS]])
+    return tables

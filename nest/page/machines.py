@@ -1,0 +1,70 @@
+"""The machine that is chosen on the page: its flags by name, and `own` for one from a file."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from nest.formats import machine_toml
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.units import factor_between
+from nest.model.validate import shown
+from nest.page import cells
+from nest.page.remarks import remarks_caught
+from nest.toolpaths.machine import Machine
+
+LENGTHS = ("cut_width", "lead", "tab_width")
+Choice = Mapping[str, Any]
+
+
+def machine_of(choice: Choice) -> Machine | None:
+    """Only a built-in name reaches `nest.machine`, as it would open a path too."""
+    name = choice.get("machine")
+    if not name:
+        return None
+    if not choice.get("own") and name not in machine_toml.BUILT_IN:
+        raise InputError(f"there is no machine {shown(name)}.")
+    overrides = {key: choice.get(key) for key in (*LENGTHS, "tabs", "common_line")}
+    return machine_toml.machine(
+        Machine(**choice["own"]) if choice.get("own") else name, **overrides
+    )
+
+
+def from_file(path: Path) -> Choice:
+    if path.suffix.lower() != ".toml":
+        raise InputError(f"{path}: a machine is a .toml file. `nest machines router` prints one.")
+    return {"machine": path.name, "own": vars(machine_toml.machine(path))}
+
+
+def with_field(choice: Choice, field: str, text: Any, units: str | None) -> Choice:
+    if field == "name":
+        return {"machine": text} if text else {}
+    if field in LENGTHS:
+        length = cells.length_in(text, units or "mm")
+        return {**choice, field: None if length is None else f"{length:.9g}{units or 'mm'}"}
+    if field in ("tabs", "common_line"):
+        return {**choice, field: cells.number_in(text, field) if field == "tabs" else text}
+    raise InputError(f"a machine has no field {shown(field)}.")
+
+
+def with_room(setup: Job, job: Job, machine: Machine) -> Job:
+    """`setup`, with a spacing or margin that is too small raised to what the machine asks."""
+    for rules in ((), ("spacing",), ("margin",), ("spacing", "margin")):
+        zeros: dict[str, Any] = dict.fromkeys(rules, 0)
+        with suppress(InputError), remarks_caught():
+            ready = machine.prepare(replace(job, **zeros))
+            return replace(setup, **{rule: getattr(ready, rule) for rule in rules})
+    return setup
+
+
+def machine_data(choice: Choice, units: str | None) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    if machine := machine_of(choice):
+        factor = factor_between("mm", units)
+        values = {key: cells.length_text(getattr(machine, key) * factor) for key in LENGTHS}
+        values |= {"tabs": machine.tabs, "common_line": machine.common_line}
+    name = choice.get("machine") or ""
+    names = [*machine_toml.BUILT_IN, *[name] * bool(choice.get("own"))]
+    return {"name": name, "names": names, "values": values}

@@ -1,0 +1,143 @@
+"""From the uploads and the user's choices to the job."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from nest.formats.changes import JobChanges
+from nest.formats.document import Document
+from nest.formats.gathering import _gather as joined
+from nest.model.errors import InputError
+from nest.model.job import Job
+from nest.model.layout import Layout
+from nest.model.part import Part
+from nest.page import machines, part_edits, setups
+from nest.page.inputs import Inputs, Reading, options_of
+from nest.page.remarks import Remark, remarks_caught
+from nest.toolpaths.machine import Machine
+
+# The options of `nest.read` that the page sets. None of them names a file.
+FLAGS = (
+    *("units", "assume_units", "join", "tolerance", "dpi", "shared_edges", "bars"),
+    *("sizes", "quantities", "one_way", "same_direction", "shrinkage", "folds", "repeat"),
+)
+NO_UNITS = "The files state no units, so the machine is not used. Choose the job's units."
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`roles` are by file and selector, and `edits` by part and field."""
+
+    flags: Mapping[str, Any] = field(default_factory=dict)
+    roles: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    edits: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    machine: machines.Choice = field(default_factory=dict)
+    setup: Job | None = None
+    # The stock and rules that the files had when `setup` was chosen.
+    in_place_of: Job | None = None
+
+
+@dataclass(frozen=True)
+class Project:
+    """`parts` has those too that are left out. A `problem` keeps the job from being nested."""
+
+    choices: Choices
+    readings: list[Reading]
+    trade: str
+    setup: Job
+    own_setup: Job | None = None
+    parts: tuple[Part, ...] = ()
+    origins: Mapping[str, str] = field(default_factory=dict)
+    job: Job | None = None
+    machine: Machine | None = None
+    saved: Layout | None = None
+    problem: str = ""
+    remarks: list[Remark] = field(default_factory=list)
+
+
+def project_of(inputs: Inputs, choices: Choices, remembered: setups.Remembered) -> Project:
+    """A bad choice raises. Files that do not go together give a `problem`."""
+    options = options_of(choices.flags, inputs.folder)
+    readings = inputs.read(choices.flags, choices.roles)
+    read = [(str(each.path), each.document) for each in readings if each.document]
+    units, whole, problem = units_of(choices, readings), Document(Job([])), ""
+    with remarks_caught() as remarks:
+        try:
+            whole = joined(read, options, JobChanges(), units, False) if read else whole
+        except InputError as error:
+            problem = str(error)
+        base = whole.job
+        units = base.units if base.parts else units or (choices.setup or base).units
+        parts = [part_edits.edited(p, choices.edits.get(p.name, {}), units) for p in base.parts]
+        trade = setups.trade_of(parts, any(each.pattern for each in readings))
+        own = setups.setup_of(base)
+        own_setup = own if own != Job([], units=own.units) else None
+        setup = _setup(choices, own_setup, trade, parts, units, remembered)
+        wanted = [p for p in parts if not part_edits.is_left_out(choices.edits.get(p.name, {}))]
+        job, machine = None, machines.machine_of(choices.machine)
+        if wanted:
+            job = replace(setup, parts=tuple(wanted), name=base.name, groups=base.groups)
+            # Once more, for the options that act on the stock, and the warnings about it.
+            job = joined([("job", Document(job))], options, JobChanges(), units, False).job
+        if job is None or job.is_sawn or trade == "fabric":
+            machine = None
+        elif machine and not job.units:
+            remarks.append(Remark(NO_UNITS))
+            machine = None
+        elif machine:
+            if choices.setup is None and own_setup is None:
+                setup = machines.with_room(setup, job, machine)
+            try:
+                job = machine.prepare(replace(job, spacing=setup.spacing, margin=setup.margin))
+            except InputError as error:
+                problem = str(error)
+    return Project(
+        choices,
+        readings,
+        trade,
+        setup,
+        own_setup,
+        tuple(parts),
+        whole.origins,
+        job,
+        machine,
+        whole.layout,
+        problem,
+        remarks,
+    )
+
+
+def units_of(choices: Choices, readings: list[Reading]) -> str | None:
+    """As chosen; else None for the files' own, or millimetres if they differ."""
+    assumed = choices.flags.get("assume_units")
+    stated = {each.document.job.units or assumed for each in readings if each.document} - {None}
+    return choices.flags.get("units") or ("mm" if len(stated) > 1 else None)
+
+
+def _setup(
+    choices: Choices,
+    own: Job | None,
+    trade: str,
+    parts: list[Part],
+    units: str | None,
+    remembered: setups.Remembered,
+) -> Job:
+    """That chosen on the page, or else the files' own, the last of the trade, or the usual one."""
+    chosen = choices.setup
+    if chosen and own and not _is_same(own, choices.in_place_of):
+        chosen = None
+    if chosen and parts and chosen.stock and chosen.is_bars != (trade == "bar"):
+        chosen = None
+    usual = remembered.setup(trade) or setups.usual_stock(trade, units or "mm", parts)
+    if not parts:
+        return setups.in_units(chosen or usual, units or (chosen or usual).units)
+    if own and not chosen:
+        return own if own.stock else replace(own, stock=setups.in_units(usual, units).stock)
+    return setups.in_units(chosen or usual, units)
+
+
+def _is_same(setup: Job, other: Job | None) -> bool:
+    """But for the units."""
+    if other is None or setup.units == other.units:
+        return setup == other
+    return [each.name for each in setup.stock] == [each.name for each in other.stock]

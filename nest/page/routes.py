@@ -1,0 +1,139 @@
+"""The page's own routes: its files, what it shows, what it asks for, and a stream of its state."""
+
+import asyncio
+import itertools
+import json
+from collections.abc import AsyncIterator, Callable
+from functools import partial
+from importlib.resources import files
+from pathlib import PurePath
+from typing import Any
+from urllib.parse import quote
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response, StreamingResponse
+from starlette.routing import Route
+
+from nest.model.errors import InputError, NestError
+from nest.page import by_hand
+from nest.page.drawing_view import drawing_data
+from nest.page.job_view import command_data, job_data
+from nest.page.layout_view import layout_data, run_data
+from nest.page.uploads import TooLargeError
+from nest.page.workspace import Workspace
+from nest.report.words import printable
+
+MEDIA = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
+MOST_REQUEST_BYTES = 1_000_000
+STATE_SECONDS = 0.1
+CHANGES = (
+    *("add_files", "remove_file", "clear", "open_example", "set_flag", "set_role", "edit_parts"),
+    *("set_rule", "edit_stock", "add_stock", "remove_stock", "reset_setup", "set_machine"),
+    *("set_seconds", "run"),
+)
+
+
+def app_of(workspace: Workspace, is_closing: Callable[[], bool]) -> Starlette:
+    nesting, serials = workspace.nesting, itertools.count()
+    assets = {each.name: each for each in (files("nest.page") / "static").iterdir()}
+    assets["viewer.js"] = files("nest.report.page") / "viewer.js"
+    changes: dict[str, Callable[..., Any]] = {name: getattr(workspace, name) for name in CHANGES}
+    changes |= {"stop": nesting.stop, "undo": nesting.undo}
+    changes |= {n: partial(getattr(by_hand, n), nesting) for n in ("place", "unpin_all")}
+    views: dict[str, Callable[..., Any]] = {
+        "job": partial(job_data, workspace),
+        "command": partial(command_data, workspace),
+        "layout": partial(layout_data, nesting),
+        "drawing": lambda name: drawing_data(workspace.project, name),
+    }
+
+    def state() -> dict[str, Any]:
+        return run_data(nesting) | {"job": workspace.revision}
+
+    def locked(work: Callable[..., Any], arguments: dict[str, Any]) -> Any:
+        with workspace.lock:
+            return work(**arguments)
+
+    def asset(request: Request) -> Response:
+        name = request.path_params.get("name", "index.html")
+        if name not in assets:
+            return Response("There is no such page.", 404, media_type="text/plain")
+        return Response(assets[name].read_bytes(), media_type=MEDIA.get(PurePath(name).suffix))
+
+    async def events(request: Request) -> Response:
+        async def stream() -> AsyncIterator[str]:
+            last = None
+            while not is_closing():
+                if (now := state()) != last:
+                    yield f"data: {json.dumps(now | {'serial': next(serials)})}\n\n"
+                last = now
+                await asyncio.sleep(STATE_SECONDS)
+
+        return StreamingResponse(stream(), media_type="text/event-stream")
+
+    async def view(request: Request) -> Response:
+        work, arguments = _named(views, request), await _arguments(request)
+        return await run_in_threadpool(lambda: _json(locked(work, arguments)))
+
+    async def change(request: Request) -> Response:
+        work, arguments = _named(changes, request), await _arguments(request)
+        result = await run_in_threadpool(locked, work, arguments)
+        return _json({"result": result, "state": state() | {"serial": next(serials)}})
+
+    async def upload(request: Request) -> Response:
+        name, size = request.query_params.get("name", ""), request.headers.get("content-length")
+        path = await workspace.uploads.receive(name, int(size or 0), request.stream())
+        return _json({"name": path.name})
+
+    async def download(request: Request) -> Response:
+        name, data = await run_in_threadpool(locked, workspace.download, await _arguments(request))
+        headers = {"content-disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
+        return Response(data, media_type="application/octet-stream", headers=headers)
+
+    def refused(request: Request, error: Exception) -> Response:
+        text = printable(workspace.uploads.plain(str(error)))
+        return _json({"error": text}, 413 if isinstance(error, TooLargeError) else 400)
+
+    def failed(request: Request, error: Exception) -> Response:
+        # uvicorn then prints the traceback.
+        return _json({"error": printable(f"this failed, through a fault in nest: {error!r}")}, 500)
+
+    routes = [
+        Route("/", asset),
+        Route("/events", events),
+        Route("/{name}", asset),
+        Route("/view/{name}", view, methods=["POST"]),
+        Route("/change/{name}", change, methods=["POST"]),
+        Route("/file/upload", upload, methods=["POST"]),
+        Route("/file/download", download, methods=["POST"]),
+    ]
+    handlers: dict[Any, Any] = {NestError: refused, ClientDisconnect: refused, Exception: failed}
+    return Starlette(routes=routes, exception_handlers=handlers)
+
+
+def _json(value: Any, status: int = 200) -> Response:
+    return Response(json.dumps(value, separators=(",", ":")), status, media_type="application/json")
+
+
+def _named(works: dict[str, Callable[..., Any]], request: Request) -> Callable[..., Any]:
+    if (name := request.path_params["name"]) not in works:
+        raise InputError("the server knows no such request. Reload the page.")
+    return works[name]
+
+
+async def _arguments(request: Request) -> dict[str, Any]:
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > MOST_REQUEST_BYTES:
+            raise TooLargeError(f"a request may have at most {MOST_REQUEST_BYTES:,} bytes.")
+    try:
+        return dict(json.loads(body or b"{}"))
+    except (ValueError, TypeError, RecursionError):
+        raise InputError("the request is no JSON object. Reload the page.") from None
