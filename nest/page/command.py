@@ -9,8 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from nest.formats.document import Document
-from nest.formats.gathering import _gather as joined
-from nest.formats.gathering import split_options
+from nest.formats.gathering import joined, split_options
 from nest.model.errors import InputError
 from nest.model.job import Job
 from nest.page.project import Project, units_of

@@ -6,7 +6,7 @@ from typing import Any
 
 from nest.formats.changes import JobChanges
 from nest.formats.document import Document
-from nest.formats.gathering import _gather as joined
+from nest.formats.gathering import joined
 from nest.model.errors import InputError
 from nest.model.job import Job
 from nest.model.layout import Layout
