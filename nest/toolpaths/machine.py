@@ -2,12 +2,17 @@
 
 import re
 from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
 from nest.model import validate
 from nest.model.errors import InputError
 from nest.model.job import Job
+from nest.model.layout import Layout
 from nest.model.validate import shown, store
 from nest.toolpaths.dialects import DIALECTS
+
+if TYPE_CHECKING:
+    from nest.toolpaths.program import Program
 
 LENGTHS = (
     *("cut_width", "tolerance", "lead", "lead_out", "small_hole", "tab_width", "tabs_up_to"),
@@ -129,6 +134,18 @@ class Machine:
         from nest.toolpaths.room import with_room
 
         return with_room(job, self)
+
+    def align(self, layout: Layout) -> Layout:
+        """For common lines: `layout` with nearly touching edges exactly one cut width apart."""
+        from nest.toolpaths.aligning import aligned
+
+        return aligned(layout, self) if self.common_line else layout
+
+    def programs(self, layout: Layout) -> "tuple[Program, ...]":
+        """A program for each of the layout's sheets, replayed and found safe."""
+        from nest.toolpaths.program import programs_of
+
+        return programs_of(layout, self)
 
     def __repr__(self) -> str:
         return f"<Machine {self.name!r}: {self.dialect}, cut width {self.cut_width:g} mm>"

@@ -58,11 +58,12 @@ def with_room(job: Job, machine: Machine) -> Job:
         require_table(machine, stock.name, bounds, scale)
     width, lead = machine.cut_width / scale, machine.lead / scale
     tabbed = any(gets_tabs(part, machine, scale) for part in job.parts)
-    ample = max(width + lead, SPACING_WITH_SCRAP * width)
+    ample = lead + SPACING_WITH_SCRAP * width
     least = max(width / 2 + lead, width * (MARGIN_WITH_SCRAP if tabbed else 1))
-    margin = _raised(job, machine, "margin", least, max(width + lead, 2 * width))
+    margin = _raised(job, machine, "margin", least, lead + 2 * width)
     if not machine.common_line:
-        spacing = _raised(job, machine, "spacing", ample if tabbed else width + lead, ample)
+        least = max(width + lead, SPACING_WITH_SCRAP * width * tabbed)
+        spacing = _raised(job, machine, "spacing", least, ample)
         return replace(job, spacing=spacing, margin=margin)
     # A part with no edge to share keeps the room for its lead.
     spacing = float(f"{width:.12g}")

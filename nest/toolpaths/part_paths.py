@@ -1,0 +1,172 @@
+"""The paths of one part, in its own coordinates. All of its copies share them."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from nest.model.drawing import Curve, Drawing
+from nest.model.part import Part
+from nest.model.shapes import largest_piece
+from nest.toolpaths.fitting import fitted, spans_of
+from nest.toolpaths.machine import Machine
+from nest.toolpaths.offsets import CHORDS, offset
+from nest.toolpaths.spans import Spans, points_in, xy
+
+# A slot exactly as wide as the cut is entered by passing this much nearer to its walls.
+SQUEEZE = 0.01
+# In radii of the tool: so far from the path, the middle of an edge lies in a slot, and a corner
+# in a notch. A right-angled corner lies 1.41 away.
+SLOT_DEPTH, NOTCH_DEPTH = 1.5, 4.0
+# A mark may overhang its part by this much.
+OVERHANG = 0.01
+
+
+@dataclass(eq=False)
+class ToolLoop:
+    """A closed path, with the scrap on its left. `known` keeps the leads found for it."""
+
+    spans: Spans
+    is_hole: bool
+    known: dict[object, Any] = field(default_factory=dict)
+
+    @cached_property
+    def area(self) -> shapely.Polygon:
+        return _area_of(self.spans)
+
+    @cached_property
+    def wall(self) -> shapely.LineString:
+        wall = shapely.LineString(xy(self.spans.chords(CHORDS)[0]))
+        shapely.prepare(wall)
+        return wall
+
+    @cached_property
+    def size(self) -> float:
+        return 2 * float(shapely.minimum_bounding_radius(self.wall))
+
+    @cached_property
+    def centre(self) -> tuple[complex, float]:
+        """The middle of a hole, and its distance from the path."""
+        middle = self.area.centroid
+        if not self.area.contains(middle) or middle.distance(self.wall) < 0.15 * self.size:
+            circle = shapely.maximum_inscribed_circle(self.area, 0.01 * self.size)
+            middle = shapely.get_point(circle, 0)
+        return complex(middle.x, middle.y), middle.distance(self.wall)
+
+
+class PartPaths:
+    """Where the tool goes for a part, or for its mirror image. `notes` say what it cannot do."""
+
+    def __init__(self, part: Part, machine: Machine, scale: float, mirrored: bool) -> None:
+        self.machine, self.scale, self.mirrored = machine, scale, mirrored
+        self.narrow, self.left_out = list[tuple[str, complex]](), Counter[str]()
+        corners: Any = part.outline or part.polygon.exterior.coords[:-1]
+        drawing = part.drawing or Drawing.of_rings(corners, part.holes)
+        self.solid, (self.outline, *self.holes) = self._loops(drawing.outline, True)
+        voids = []
+        for curves in drawing.holes:
+            void, loops = self._loops(curves, False)
+            voids.append(void)
+            self.holes += loops
+        self.may_nest_holes = bool(drawing.doubtful)
+        self.marks = list(self._marks(drawing.marks, voids))
+
+    @property
+    def notes(self) -> list[str]:
+        """Places are in the part's own coordinates and units."""
+        notes, cut = [], f"the cut, {self.machine.cut_width:g} mm"
+        for thing, count in Counter(thing for thing, _ in self.narrow).items():
+            at = next(at for each, at in self.narrow if each == thing) / self.scale
+            place = f"({at.real:.5g}, {(-at.imag if self.mirrored else at.imag) + 0:.5g})"
+            fate = "is not cut" if thing == "hole" else "is not cut to its end"
+            more = f", like {count - 1} more" if count > 1 else ""
+            notes.append(f"a {thing} near {place} is narrower than {cut}, and {fate}{more}")
+        return notes + [f"{what} left out ({count})" for what, count in self.left_out.items()]
+
+    @cached_property
+    def pockets(self) -> Any:
+        """The scrap that the cut around it closes off, as in a C with a narrow mouth."""
+        grown = self.solid.buffer(1.05 * self.machine.cut_width + 0.1, 4)
+        return shapely.polygons(shapely.get_rings(grown)[1:])
+
+    def _spans(self, curves: Sequence[Curve]) -> Spans:
+        spans = Spans.joined([spans_of(c, self.scale, self.machine.tolerance) for c in curves])
+        return spans.mirrored() if self.mirrored else spans
+
+    def _loops(
+        self, curves: Sequence[Curve], outer: bool
+    ) -> tuple[shapely.Polygon, list[ToolLoop]]:
+        drawn = self._spans(curves)
+        drawn = Spans.of(np.append(drawn.points, drawn.points[0]), np.append(drawn.sweeps, 0.0))
+        area = _area_of(drawn)
+        if not area.is_valid:  # Ends that overshoot leave hairs on it.
+            whole = shapely.make_valid(area, method="structure", keep_collapsed=False)
+            area = shapely.Polygon(largest_piece(whole).exterior)
+            drawn = _lines(points_in(area))
+        loop = fitted(drawn, self.machine.tolerance)
+        if loop is not drawn and (smooth := _area_of(loop)).is_valid:
+            drawn, area = loop, smooth
+        loop = drawn.reversed() if area.exterior.is_ccw == outer else drawn
+        radius = self.machine.cut_width / 2
+        paths = offset(loop, area, radius, outer)
+        if missed := _missed(loop, paths, radius):
+            squeezed = offset(loop, area, radius - min(SQUEEZE, radius / 2), outer)
+            if len(still := _missed(loop, squeezed, radius)) < len(missed):
+                paths, missed = squeezed, still
+        self.narrow += [("slot" if paths else "hole", at) for at in missed]
+        return area, [ToolLoop(path, bool(k or not outer)) for k, path in enumerate(paths)]
+
+    def _marks(self, curves: Sequence[Curve], voids: list[shapely.Polygon]) -> Iterator[Spans]:
+        """Marks that follow one another are joined. None goes past its part's material."""
+        lines = list[list[Spans]]()
+        for curve in curves:
+            if not self.machine.can_mark:
+                self.left_out["this machine is not set up to mark, so marks are"] += 1
+            elif curve.kind in ("point", "text"):
+                self.left_out["only lines can be marked, so texts and points are"] += 1
+            elif len((spans := self._spans([curve])).sweeps):
+                if not lines or abs(lines[-1][-1].points[-1] - spans.points[0]) > 1e-3:
+                    lines.append([])
+                lines[-1].append(spans)
+        if not lines:
+            return
+        material = (self.solid - shapely.union_all(voids)).buffer(OVERHANG)
+        shapely.prepare(material)
+        for spans in map(Spans.joined, lines):
+            line, pieces = shapely.LineString(xy(spans.chords(CHORDS)[0])), [spans]
+            if not material.covers(line):
+                self.left_out["stretches of marks that lie off the part are"] += 1
+                kept = [each for each in shapely.get_parts(line & material) if each.length > 0.1]
+                pieces = [_lines(points_in(each)) for each in kept]
+            yield from (fitted(piece, self.machine.tolerance) for piece in pieces)
+
+
+def _lines(points: Any) -> Spans:
+    return Spans.of(points, np.zeros(len(points) - 1))
+
+
+def _area_of(loop: Spans) -> shapely.Polygon:
+    points = loop.chords(CHORDS)[0][:-1]
+    return shapely.Polygon(xy(np.append(points, [points[0]] * 2 if len(points) < 3 else [])))
+
+
+def _missed(loop: Spans, paths: list[Spans], radius: float) -> list[complex]:
+    """A point in each stretch of `loop` that is too narrow for the tool."""
+    if not paths:
+        return [complex(loop.points[:-1].mean())]
+    spans = np.arange(len(loop.sweeps))
+    probes = np.column_stack([loop.points[:-1], loop.on(spans, 0.5)[0]]).ravel()
+    lines = shapely.MultiLineString([xy(path.chords(0.01)[0]) for path in paths])
+    shapely.prepare(lines)
+    reach = np.tile([NOTCH_DEPTH, SLOT_DEPTH], len(spans)) * radius + 0.05
+    is_far = ~shapely.dwithin(lines, shapely.points(xy(probes)), reach)
+    is_far = is_far[::2] | is_far[1::2]
+    found = probes[1::2][is_far & ~np.roll(is_far, 1)].tolist()
+    if not found and len(paths) > 1:  # A short neck parts them.
+        necks = (shapely.shortest_line(lines.geoms[0], other) for other in lines.geoms[1:].geoms)
+        found = [complex(points_in(neck).mean()) for neck in necks]
+    return found or probes[:1][is_far[:1]].tolist()

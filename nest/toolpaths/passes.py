@@ -1,0 +1,75 @@
+"""A router's way down: passes by depth, each entered by a ramp, and rising over the tabs."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from nest.toolpaths.machine import Machine
+from nest.toolpaths.plan import Operation
+from nest.toolpaths.spans import Spans
+
+# The cutter comes down at full speed to this height.
+APPROACH = 1.0
+
+
+class Move(NamedTuple):
+    """To a point, along an arc if it has a `sweep`. It is rapid if it has no `feed`."""
+
+    point: complex | None
+    z: float | None = None
+    feed: float = 0.0
+    sweep: float = 0.0
+
+
+def router_moves(operation: Operation, machine: Machine, feed: float) -> Iterator[Move]:
+    """From the safe height, and back to it."""
+    pieces = [each for each in (operation.lead_in, operation.path, operation.lead_out) if each]
+    path, lead = Spans.joined(pieces), operation.lead_in.length if operation.lead_in else 0.0
+    tabs = [(start + lead, end + lead) for start, end in operation.tabs]
+    depth = machine.mark_depth if operation.is_mark else machine.depth
+    count = math.ceil(depth / (machine.pass_depth or depth) - 1e-9)
+    step, length = depth / count, path.length
+    ramp = min(step / math.tan(math.radians(machine.ramp_angle)), length)
+    ramp = ramp if ramp > 0.01 else 0.0
+    # A loop ramps down to its start and goes round. An open path ramps back to its start.
+    top = -ramp if path.is_closed else ramp
+    over = complex(path.at(np.array([top]))[0][0])
+    for number in range(count):
+        high, low = -number * step, -(number + 1) * step
+        if number == 0 or not path.is_closed:
+            yield Move(over)
+            yield Move(None, min(APPROACH, machine.safe_height))
+        is_last = number == count - 1 or not path.is_closed
+        for stretch in ((top, 0.0, high, low), (0.0, length + top * (not is_last), low, low)):
+            yield from _along(path, *stretch, tabs, machine, feed)
+        if is_last:
+            yield Move(None, machine.safe_height)
+
+
+def _along(
+    path: Spans,
+    start: float,
+    end: float,
+    high: float,
+    low: float,
+    tabs: list[tuple[float, float]],
+    machine: Machine,
+    feed: float,
+) -> Iterator[Move]:
+    """From the height `high` to `low`. Each span starts with the height that it needs."""
+    if abs(end - start) < 1e-4:
+        return
+    floor, plunge = machine.tab_height - machine.depth, machine.plunge_feed or feed
+    tabs = tabs if low < floor else []
+    tabs = tabs + [(a - path.length, b - path.length) for a, b in tabs if path.is_closed]
+    spans = path.between(start, end, *(side for tab in tabs for side in tab))
+    heights = (high + (low - high) * spans.positions / spans.length).tolist()
+    middles = start + np.sign(end - start) * (spans.positions[1:] - spans.lengths / 2)
+    if low < high:  # On a steep ramp the feed is that of the plunge.
+        feed = min(feed, plunge * math.hypot(spans.length, high - low) / (high - low))
+    for k, (middle, sweep) in enumerate(zip(middles.tolist(), spans.sweeps.tolist(), strict=True)):
+        least = floor if any(a < middle < b for a, b in tabs) else low
+        yield Move(None, max(heights[k], least), plunge)
+        yield Move(complex(spans.points[k + 1]), max(heights[k + 1], least), feed, sweep)

@@ -1,0 +1,184 @@
+"""A checked program for each sheet, with its figures."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from nest.check import check
+from nest.model.errors import InputError, InvalidLayoutError
+from nest.model.layout import Layout, outline_of
+from nest.model.shapes import Array
+from nest.model.validate import about, shown
+from nest.toolpaths.contours import SheetContours
+from nest.toolpaths.machine import Machine
+from nest.toolpaths.part_paths import PartPaths
+from nest.toolpaths.replay import Replay
+from nest.toolpaths.room import millimetres_in, require_table
+from nest.toolpaths.spans import xy
+
+if TYPE_CHECKING:
+    from nest.toolpaths.plan import Operation
+
+# Orders tried for a sheet whose cuts run into one another.
+ATTEMPTS = 4
+MOST_WARNINGS = 12
+# Past these, in mm, a sheet is refused: its units are most likely wrong.
+LONGEST_SHEET, MOST_CONTOURS = 1e6, 200_000
+
+
+@dataclass(frozen=True)
+class CutFigures:
+    """Lengths are in the job's units. `cut_length` counts leads, and a router's path once."""
+
+    cut_length: float = 0.0
+    pierces: int = 0
+    travel: float = 0.0
+    seconds: float = 0.0
+    cost: float = 0.0
+
+    def plus(self, other: "CutFigures", times: int = 1) -> "CutFigures":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return CutFigures(*(own + times * more for own, more in pairs))
+
+
+class PathPiece(NamedTuple):
+    """A `kind` is cut, lead, mark or travel. `number` counts the marks and pierces from 1."""
+
+    kind: str
+    points: Array
+    part: str
+    number: int
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """The G-code of one sheet. `by_part` sums over each part's copies, with the travel to them.
+
+    `notes` say what the machine cannot do as it was drawn.
+    """
+
+    text: str = field(repr=False)
+    figures: CutFigures
+    by_part: dict[str, CutFigures] = field(repr=False)
+    notes: tuple[str, ...]
+    _operations: "list[tuple[str, Operation]]" = field(repr=False)
+    _home: complex = field(repr=False)
+    _scale: float = field(repr=False)
+
+    @cached_property
+    def paths(self) -> tuple[PathPiece, ...]:
+        """What the tool does, in order, in the layout's coordinates."""
+        return tuple(self._paths())
+
+    def _paths(self) -> Iterator[PathPiece]:
+        here = self._home
+        for number, (name, each) in enumerate(self._operations, 1):
+            travel = np.array([here, *each.via, each.start])
+            yield PathPiece("travel", xy(travel) / self._scale, "", number)
+            kinds = ("lead", "mark" if each.is_mark else "cut", "lead")
+            for kind, spans in zip(kinds, (each.lead_in, each.path, each.lead_out), strict=True):
+                if spans:
+                    yield PathPiece(kind, xy(spans.chords(0.05)[0]) / self._scale, name, number)
+            here = each.end
+
+
+def programs_of(layout: Layout, machine: Machine) -> tuple[Program, ...]:
+    """They are kept on the layout, as each report and file asks for them."""
+    if not isinstance(layout, Layout):
+        raise InputError(f"programs takes a nest.Layout, not {shown(layout)}.")
+    kept: dict[Machine, tuple[Program, ...]] = vars(layout).setdefault("_programs", {})
+    if machine not in kept:
+        millimetres_in(layout.job)
+        if faults := check(layout):
+            raise InvalidLayoutError(f"the layout is not valid, so it cannot be cut: {faults[0]}.")
+        known, replay, made = dict[object, PartPaths](), Replay(layout, machine), []
+        for place in range(len(layout.sheets)):
+            with about(f"sheet {place + 1}"):
+                made.append(_program(layout, place, machine, known, replay))
+        kept[machine] = tuple(made)
+        _warn(note for each in made for note in each.notes)
+    return kept[machine]
+
+
+def totals_of(layout: Layout, machine: Machine) -> tuple[CutFigures, dict[str, CutFigures]]:
+    """Over every copy of every sheet: in all, and by part."""
+    total, by_part = CutFigures(), dict[str, CutFigures]()
+    for sheet, program in zip(layout.sheets, programs_of(layout, machine), strict=True):
+        total = total.plus(program.figures, sheet.count)
+        for name, figures in program.by_part.items():
+            by_part[name] = by_part.get(name, CutFigures()).plus(figures, sheet.count)
+    return total, by_part
+
+
+def _program(
+    layout: Layout, place: int, machine: Machine, known: dict[object, PartPaths], replay: Replay
+) -> Program:
+    from nest.toolpaths.plan import operations_of  # It loads numba.
+
+    sheet, scale = layout.sheets[place], millimetres_in(layout.job)
+    bounds = outline_of(layout, sheet).bounds
+    require_table(machine, sheet.stock, bounds, scale)
+    if max(map(abs, bounds)) * scale > LONGEST_SHEET:
+        raise InputError("it reaches over 1 km from the origin. Check the job's units.")
+    parts = [layout.job.part(each.part) for each in sheet.placements]
+    if sum(1 + len((part.drawing or part).holes) for part in parts) > MOST_CONTOURS:
+        raise InputError(f"it has over {MOST_CONTOURS:,} outlines and holes. Use smaller stock.")
+    for attempt in range(ATTEMPTS):
+        contours = SheetContours(layout, sheet, machine, known)
+        program = _written(layout, place, contours, operations_of(contours, attempt))
+        fault = replay.fault_in(program.text, place)
+        if fault is None:
+            return program
+        if fault.kind != "loose":
+            raise InvalidLayoutError(
+                f"sheet {place + 1}: the program for {shown(machine.name)} fails its check, and is "
+                f"not written: {fault.text}. {fault.way_out}"
+            )
+    raise contours.refuse(f"{fault.text}, as the cuts leave no scrap between the parts", "")
+
+
+def _written(
+    layout: Layout, place: int, contours: SheetContours, operations: "list[Operation]"
+) -> Program:
+    from nest.toolpaths.gcode import GcodeWriter
+
+    machine, scale, sheet = contours.machine, contours.scale, layout.sheets[place]
+    home = complex(*contours.stock.bounds[:2])
+    writer = GcodeWriter(machine, layout.job.units == "in", home)
+    times = f", to be cut {sheet.count} times" * (sheet.count > 1)
+    writer.comment("job", layout.job.name or "layout")
+    writer.comment("sheet", f"{place + 1} of {len(layout.sheets)}{times}, {sheet.stock}")
+    writer.comment("machine", machine.name)
+    writer.comment("cut width", f"{machine.cut_width:g} mm, already in the path")
+    if machine.is_router:
+        writer.comment("depth", f"{machine.depth:g} mm below the top of the sheet, which is Z0")
+    writer.begin()
+    total = CutFigures(seconds=writer.seconds, cost=machine.hour_cost * writer.seconds / 3600)
+    by_part, last = dict[str, CutFigures](), None
+    named = [(contours.parts[each.part].name, each) for each in operations]
+    for name, each in named:
+        if each.part != last:
+            writer.comment("part", name)
+        writer.travel, writer.seconds, last = 0.0, 0.0, each.part
+        writer.add(each)
+        cuts = () if each.is_mark else (each.lead_in, each.path, each.lead_out)
+        length, pierces = sum(spans.length for spans in cuts if spans), int(not each.is_mark)
+        cost = machine.hour_cost * writer.seconds / 3600 + machine.pierce_cost * pierces
+        cost += machine.metre_cost * length / 1000
+        own = CutFigures(length / scale, pierces, writer.travel / scale, writer.seconds, cost)
+        by_part[name], total = by_part.get(name, CutFigures()).plus(own), total.plus(own)
+    return Program(writer.finish(), total, by_part, tuple(contours.notes), named, home, scale)
+
+
+def _warn(notes: Iterable[str]) -> None:
+    texts = [note[0].upper() + note[1:] for note in dict.fromkeys(notes)]
+    # What is not cut matters more than what is not marked.
+    texts.sort(key=lambda text: "narrower" not in text)
+    if len(texts) > MOST_WARNINGS:
+        texts[MOST_WARNINGS:] = [f"{len(texts) - MOST_WARNINGS} more notes are in the PDF report."]
+    for text in texts:
+        logging.getLogger("nest").warning("%s", text)

@@ -1,0 +1,72 @@
+"""Takes rapid moves around parts that are loose, and may have tipped up."""
+
+import heapq
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from nest.model.tracing import Points, cross
+from nest.toolpaths.contours import SheetContours
+from nest.toolpaths.spans import points_in, xy
+
+# A way around is at most this many times as long, and this much longer than that.
+LONGEST_DETOUR, SPARE = 2.0, 30.0
+MOST_CORNERS, MOST_TRIED = 120, 12
+
+
+def detours(sheet: SheetContours, starts: Points, ends: Points, loose_from: Any) -> dict[int, Any]:
+    """The corners to pass, by move. Part k is loose from move `loose_from[k]`."""
+    solids: Any = shapely.polygons(shapely.get_exterior_ring(sheet.polygons))
+    shapely.prepare(solids)
+    lines = shapely.linestrings(xy(np.column_stack([starts, ends])))
+    pairs = sheet.tree.query(lines)
+    pairs = pairs[:, loose_from[pairs[1]] <= pairs[0]]
+    crossing = pairs[0, shapely.intersects(solids[pairs[1]], lines[pairs[0]])]
+    gap = max(sheet.job.spacing * sheet.scale, sheet.machine.cut_width) / 2
+
+    @cache
+    def corners_of(index: int) -> Points:
+        grown = solids[index].buffer(gap, join_style="mitre", mitre_limit=1.5).simplify(0.7 * gap)
+        ring = points_in(shapely.orient_polygons(grown).exterior)[:-1]
+        ring = ring[cross(ring - np.roll(ring, 1), np.roll(ring, -1) - ring) > 0]
+        return ring[shapely.contains_xy(sheet.stock, xy(ring))]  # type: ignore[no-any-return]
+
+    found = {}
+    for move in np.unique(crossing).tolist():
+        start, end = starts[move], ends[move]
+        limit, middle = LONGEST_DETOUR * abs(end - start) + SPARE, (start + end) / 2
+        near = sheet.tree.query(shapely.box(*xy(middle) - limit / 2, *xy(middle) + limit / 2))
+        near = near[loose_from[near] <= move]
+        crossed = near[shapely.dwithin(solids[near], lines[move], 4 * gap)]
+        corners = np.concatenate([corners_of(index) for index in crossed.tolist()])
+        lengths = np.abs(corners - start) + np.abs(corners - end)
+        best = np.argsort(lengths)[:MOST_CORNERS]
+        nodes = np.concatenate([[start, end], corners[best[lengths[best] < limit]]])
+        if len(way := _shortest(nodes, solids[near], limit)):
+            found[move] = way
+    return found
+
+
+def _shortest(nodes: Points, obstacles: Any, limit: float) -> Points:
+    """A* from the first node to the second. Returns the nodes between, or none if it fails."""
+    costs, sources = np.full(len(nodes), np.inf), np.zeros(len(nodes), int)
+    ahead, queue = np.abs(nodes - nodes[1]), [(0.0, 0)]
+    costs[0], tried = 0.0, set[int]()
+    while queue and len(tried) < MOST_TRIED and np.isinf(costs[1]):
+        if (node := heapq.heappop(queue)[1]) in tried:
+            continue
+        tried.add(node)
+        through = costs[node] + np.abs(nodes - nodes[node])
+        better = np.flatnonzero((through < costs) & (through + ahead < limit))
+        lines = shapely.linestrings(
+            xy(nodes[np.column_stack([np.full_like(better, node), better])])
+        )
+        for other in better[~shapely.intersects(obstacles[:, None], lines).any(axis=0)].tolist():
+            costs[other], sources[other] = through[other], node
+            heapq.heappush(queue, (through[other] + ahead[other], other))
+    way = [sources[1]]
+    while way[-1]:
+        way.append(sources[way[-1]])
+    return nodes[np.array(way[-2::-1], int)]

@@ -1,0 +1,30 @@
+"""Reads a program as a controller would, and holds what it does against the layout.
+
+It shares no code with the writer: it has the program's text, the model and shapely.
+"""
+
+from nest.model.job import MILLIMETRES_IN
+from nest.model.layout import Layout
+from nest.toolpaths.machine import Machine
+from nest.toolpaths.replay import loose, rules
+from nest.toolpaths.replay.interpreter import ProgramFault, interpreted
+from nest.toolpaths.replay.sheet import CutSheet, TrueShape
+
+
+class Replay:
+    def __init__(self, layout: Layout, machine: Machine) -> None:
+        self.layout, self.machine = layout, machine
+        self.shapes: dict[str, TrueShape] = {}
+
+    def fault_in(self, text: str, place: int) -> ProgramFault | None:
+        """The first thing that is wrong with this program for the sheet at `place`."""
+        layout, scale = self.layout, MILLIMETRES_IN[self.layout.job.units or "mm"]
+        try:
+            motion = interpreted(text, self.machine)
+            sheet = CutSheet(layout, layout.sheets[place], self.machine, scale, motion, self.shapes)
+            rules.require_on_sheet(sheet)
+            rules.require_untouched(sheet)
+            loose.require_held(sheet, rules.finishing_cuts(sheet))
+        except ProgramFault as fault:
+            return fault
+        return None

@@ -1,0 +1,120 @@
+"""A sheet's parts as they were drawn, and the material that a program takes from it."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+
+from nest.model.drawing import Loop
+from nest.model.layout import Layout, Sheet, outline_of, placed, stock_of
+from nest.model.part import Part
+from nest.model.shapes import largest_piece
+from nest.model.tracing import coordinates, traced
+from nest.model.validate import shown
+from nest.toolpaths.machine import Machine
+from nest.toolpaths.replay.interpreter import CHORDS, Groove, Motion
+
+# A tool needs this much play to count as fitting into a corner or a slot.
+PLAY = 0.02
+
+
+def tolerance_of(machine: Machine) -> float:
+    """GEOS smooths what it offsets by a hundredth of the distance."""
+    return 0.02 + machine.tolerance + 0.0075 * machine.cut_width
+
+
+def grown(geometry: Any, distance: float) -> Any:
+    quarters = math.ceil(math.pi / 4 * math.sqrt(abs(distance) / CHORDS)) + 1
+    return shapely.buffer(geometry, distance, quad_segs=quarters)
+
+
+class TrueShape:
+    """`barred` is where the tool's centre may not go. `edges` are those that the tool can reach."""
+
+    def __init__(self, part: Part, machine: Machine, scale: float) -> None:
+        material: Any = part.polygon
+        if part.drawing:
+            solid, *voids = (
+                _within(each, scale) for each in (part.drawing.outline, *part.drawing.holes)
+            )
+            material = solid - shapely.union_all(voids) if voids else solid
+        # It is kept in the job's units, in which placements move it.
+        radius, tolerance = machine.cut_width / 2, tolerance_of(machine)
+        self.material = material
+        material = shapely.transform(material, lambda points: points * scale)
+        reachable = grown(grown(material, radius + PLAY), -radius - PLAY)
+        shapes = [grown(material, radius - tolerance), reachable.boundary]
+        self.barred, self.edges = shapely.transform(shapes, lambda points: points / scale)
+        self.spot = self.material.point_on_surface()
+
+
+class CutSheet:
+    """`cuts` go through the sheet, in order; `kerfs` are as wide as the cut and the tolerance."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        sheet: Sheet,
+        machine: Machine,
+        scale: float,
+        motion: Motion,
+        shapes: dict[str, TrueShape],
+    ) -> None:
+        self.machine, self.scale, self.motion, self.sheet = machine, scale, motion, sheet
+        self.job, self.tolerance = layout.job, tolerance_of(machine)
+        self.reach = machine.cut_width / 2 + self.tolerance
+        for name in {each.part for each in sheet.placements} - shapes.keys():
+            shapes[name] = TrueShape(layout.job.part(name), machine, scale)
+        self.shapes = shapes
+        voids = [flaw.polygon for flaw in stock_of(layout, sheet).flaws if not flaw.grade]
+        self.stock = self._scaled(outline_of(layout, sheet) - shapely.union_all(voids))
+        self.spots = self.placed("spot")
+        self.grooves = _lines([groove.points for groove in motion.grooves])
+        self.is_mark = np.array([groove.is_mark for groove in motion.grooves], bool)
+        through = [(k, c) for k, g in enumerate(motion.grooves) for c in self._through(g)]
+        self.groove_of = np.array([k for k, _ in through], int)
+        self.cuts = _lines([points for _, points in through])
+        self.kerfs = grown(self.cuts, self.reach)
+        shapely.prepare(self.kerfs)
+        self.tree = shapely.STRtree(self.kerfs)
+
+    def placed(self, field: str) -> Any:
+        """That geometry of each part's shape, where the layout puts it."""
+        own = {each.part: getattr(self.shapes[each.part], field) for each in self.sheet.placements}
+        return self._scaled(placed(own, self.sheet.placements))
+
+    def label(self, index: int) -> str:
+        return f"{shown(self.sheet.placements[index].part)} (placement {index + 1})"
+
+    def place(self, geometry: Any) -> str:
+        x, y = shapely.get_coordinates(geometry.point_on_surface())[0] / self.scale
+        return f"({x:.6g}, {y:.6g})"
+
+    def _scaled(self, geometry: Any) -> Any:
+        return shapely.transform(geometry, lambda points: points * self.scale)
+
+    def _through(self, groove: Groove) -> Iterator[list[complex]]:
+        if groove.is_mark:
+            return
+        if not self.machine.is_router:
+            yield groove.points
+            return
+        is_deep = np.array(groove.heights) < 1e-3 - self.machine.depth
+        for first, last in np.flatnonzero(np.diff(np.r_[0, is_deep, 0])).reshape(-1, 2).tolist():
+            if last > first + 1:
+                yield groove.points[first:last]
+
+
+def _lines(lines: list[list[complex]]) -> Any:
+    return np.array([shapely.linestrings(coordinates(points)) for points in lines], object)
+
+
+def _within(loop: Loop, scale: float) -> shapely.Polygon:
+    points = [point for curve in loop for point in traced(curve, CHORDS / scale).points]
+    polygon = shapely.Polygon(coordinates(points))
+    if polygon.is_valid:
+        return polygon
+    whole = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+    return shapely.Polygon(largest_piece(whole).exterior)
