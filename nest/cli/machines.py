@@ -10,9 +10,16 @@ from nest.formats import machine_toml
 from nest.formats.options import Length
 from nest.model.errors import InputError
 from nest.model.job import Job
+from nest.model.layout import Layout
 from nest.model.validate import about
+from nest.report.figures import machining_facts, machining_table
+from nest.report.words import shortened
 from nest.toolpaths.machine import LENGTHS, Machine
+from nest.toolpaths.program import CutFigures, totals_of
 from nest.toolpaths.room import millimetres_in
+
+# Of sheets, and of parts, in the summary. The reports have all.
+MOST_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,28 @@ def machines(
     built_in = map(machine_toml.machine, machine_toml.BUILT_IN)
     rows = [[m.name, f"{m.cut_width:g} mm", f"{m.lead:g} mm", m.about] for m in built_in]
     say_table([["name", "cut width", "lead", "for"], *rows])
+
+
+def describe(layout: Layout, machine: Machine | None) -> None:
+    """What cutting takes: in all, by pattern and by part."""
+    if machine is None or not layout.sheets:
+        return
+    job, (total, _) = layout.job, totals_of(layout, machine)
+
+    def row(name: str, figures: CutFigures) -> list[str]:
+        return [name, *(text for _, text in machining_facts(figures, job)), ""]
+
+    pairs = enumerate(zip(layout.sheets, machine.programs(layout), strict=True), 1)
+    sheets = [row(f"  sheet {n}" + ", each" * (s.count > 1), p.figures) for n, (s, p) in pairs]
+    table = machining_table(layout, machine)
+    parts = [[f"  {shortened(name, 30)}", *cells, ""] for name, *cells in table.rows]
+    rows = [["machine", "cut length", "pierces", "travel", "time", "cost", ""]]
+    rows.append(row(machine.name, total))
+    for group in (sheets if len(sheets) > 1 or layout.sheets[0].count > 1 else [], parts):
+        rows += group[:MOST_ROWS]
+        if len(group) > MOST_ROWS:
+            rows.append([f"  and {len(group) - MOST_ROWS:,} more", *[""] * 6])
+    say_table(rows)
 
 
 def _flag(key: str) -> str:

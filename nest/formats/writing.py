@@ -19,6 +19,7 @@ from nest.report.plot import picture_for, png_of
 from nest.report.scene import Page, Scene, pages_of, preview_of, scene_of
 from nest.report.svg import svg_of
 from nest.report.svg_picture import svg_of_picture
+from nest.report.toolpaths import picture_for_machine
 from nest.toolpaths.machine import Machine
 
 JOB_SUFFIXES = (".json",)
@@ -72,13 +73,21 @@ def _svg(contents: Contents) -> bytes:
 
 
 def _png(contents: Contents) -> bytes:
-    return png_of(picture_for(contents.layout, contents.pages, contents.labels))
+    layout, pages, labels, options = contents
+    if options.machine:
+        return png_of(picture_for_machine(layout, pages, labels, options.machine))
+    return png_of(picture_for(layout, pages, labels))
+
+
+def _gcode(contents: Contents) -> bytes:
+    assert contents.options.machine
+    return contents.options.machine.programs(contents.layout)[contents.pages[0].place].text.encode()
 
 
 def _pdf(contents: Contents) -> bytes:
     from nest.report.pdf import pdf_of
 
-    return pdf_of(contents.layout)
+    return pdf_of(contents.layout, contents.options.machine)
 
 
 def _html(contents: Contents) -> bytes:
@@ -110,6 +119,7 @@ WRITERS = {
     ".dxf": Writer(_dxf, each_copy=True, labels=False),
     ".svg": Writer(_svg, each_copy=True, takes_bars=True),
     ".png": Writer(_png, takes_bars=True),
+    ".nc": Writer(_gcode, apart=True, needs_units=True, needs_machine=True),
     ".hpgl": Writer(_hpgl, each_copy=True, needs_units=True),
     ".plt": Writer(_hpgl, each_copy=True, needs_units=True),
 }

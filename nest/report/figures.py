@@ -19,7 +19,9 @@ from nest.model.layout import (
 )
 from nest.model.part import Part
 from nest.model.tracing import traced
-from nest.report.words import counted, proof_of, use_of, with_units
+from nest.report.words import counted, duration, proof_of, use_of, with_units
+from nest.toolpaths.machine import Machine
+from nest.toolpaths.program import CutFigures, totals_of
 
 SQUARE_METRES_IN = {"mm": 1e-6, "cm": 1e-4, "m": 1.0}
 Facts = list[tuple[str, str]]
@@ -40,7 +42,7 @@ def utilization_of(layout: Layout, place: int) -> float:
     return _parts_area(layout, layout.sheets[place]) / material if material > 0 else 0.0
 
 
-def summary_of(layout: Layout) -> Facts:
+def summary_of(layout: Layout, machine: Machine | None = None) -> Facts:
     job, places = layout.job, range(len(layout.sheets))
     material = sum(used_area(layout, place) for place in places)
     cut = sum(_parts_area(layout, sheet) for sheet in layout.sheets)
@@ -59,14 +61,17 @@ def summary_of(layout: Layout) -> Facts:
     facts.append(("Cost", _figure(layout.cost) if is_priced(job) else "no prices given"))
     facts.append(("Kerf" if job.is_sawn else "Spacing", with_units(job.spacing, job.units)))
     facts.append(("Trim" if job.is_sawn else "Margin", with_units(job.margin, job.units)))
-    work = [(sheet.count, *_work(layout, place)) for place, sheet in enumerate(layout.sheets)]
-    facts += _work_facts(
-        job, sum(n * length for n, length, _ in work), sum(n * k for n, _, k in work)
-    )
+    if machine:
+        facts += [("Machine", machine.name), *machining_facts(totals_of(layout, machine)[0], job)]
+    else:
+        work = [(sheet.count, *_work(layout, place)) for place, sheet in enumerate(layout.sheets)]
+        facts += _work_facts(
+            job, sum(n * length for n, length, _ in work), sum(n * k for n, _, k in work)
+        )
     return facts + ([("Bound", proof)] if (proof := proof_of(layout)) else [])
 
 
-def facts_of(layout: Layout, place: int) -> Facts:
+def facts_of(layout: Layout, place: int, machine: Machine | None = None) -> Facts:
     """Of one copy of a pattern."""
     sheet, job = layout.sheets[place], layout.job
     stock = stock_of(layout, sheet)
@@ -78,11 +83,34 @@ def facts_of(layout: Layout, place: int) -> Facts:
     else:
         facts.append(("Used length", with_units(end_of(layout, sheet), job.units)))
     facts.append(("Utilization", f"{utilization_of(layout, place):.2%}"))
+    facts.append(("Parts", f"{len(sheet.placements):,}"))
+    if machine:
+        return facts + machining_facts(machine.programs(layout)[place].figures, job)
+    return facts + _work_facts(job, *_work(layout, place))
+
+
+def machining_facts(figures: CutFigures, job: Job) -> Facts:
     return [
-        *facts,
-        ("Parts", f"{len(sheet.placements):,}"),
-        *_work_facts(job, *_work(layout, place)),
+        ("Cut length", _length(figures.cut_length, job)),
+        ("Pierces", f"{figures.pierces:,}"),
+        ("Travel", _length(figures.travel, job)),
+        ("Cutting time", duration(figures.seconds)),
+        ("Cutting cost", f"{figures.cost:,.2f}"),
     ]
+
+
+def machining_table(layout: Layout, machine: Machine) -> Table:
+    """By part, over all of its copies."""
+    by_part, job = totals_of(layout, machine)[1], layout.job
+    names = [part.name for part in job.parts if part.name in by_part]
+    rows = [[name, *(text for _, text in machining_facts(by_part[name], job))] for name in names]
+    heading = ["Part", *(name for name, _ in machining_facts(CutFigures(), job))]
+    return Table(heading, rows, range(1, len(heading)), names)
+
+
+def machining_notes(layout: Layout, machine: Machine) -> Table:
+    notes = dict.fromkeys(note for program in machine.programs(layout) for note in program.notes)
+    return Table(["Note"], [[note] for note in notes], range(0))
 
 
 def is_priced(job: Job) -> bool:
@@ -208,15 +236,15 @@ def _work(layout: Layout, place: int) -> tuple[float, int]:
 
 
 def _work_facts(job: Job, length: float, count: int) -> Facts:
-    metres = SQUARE_METRES_IN.get(job.units or "", 0.0) ** 0.5
-    text = (
-        f"{_figure(length * metres)} m"
-        if metres
-        else f"{_figure(length)} {job.units or ''}".strip()
-    )
-    return [("Cut length", text)] * (not job.is_bars) + [
+    return [("Cut length", _length(length, job))] * (not job.is_bars) + [
         ("Saw cuts" if job.is_sawn else "Pierces", f"{count:,}")
     ]
+
+
+def _length(length: float, job: Job) -> str:
+    if metres := SQUARE_METRES_IN.get(job.units or "", 0.0) ** 0.5:
+        return f"{_figure(length * metres)} m"
+    return f"{_figure(length)} {job.units or ''}".strip()
 
 
 def _parts_area(layout: Layout, sheet: Sheet) -> float:

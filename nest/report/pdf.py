@@ -11,6 +11,8 @@ from nest.report.colours import colours_of
 from nest.report.pdf_blocks import Figure, document, facts_block, heading, table_block
 from nest.report.picture import picture_of
 from nest.report.scene import Page, folded, pages_of, scene_of
+from nest.report.toolpaths import picture_with_paths
+from nest.toolpaths.machine import Machine
 
 # In points.
 PICTURE_HEIGHT = 380.0
@@ -18,18 +20,21 @@ PICTURE_HEIGHT = 380.0
 LARGER_IN_PRINT = 1.7
 
 
-def pdf_of(layout: Layout) -> bytes:
+def pdf_of(layout: Layout, machine: Machine | None = None) -> bytes:
     colours, name = colours_of(layout.job), layout.job.name or "Layout"
-    story = [heading(name, 1), facts_block(figures.summary_of(layout))]
+    story = [heading(name, 1), facts_block(figures.summary_of(layout, machine))]
     tables = {
         "Unplaced parts": figures.unplaced_table(layout),
         "Stock": figures.stock_table(layout),
         "Parts": figures.parts_table(layout),
     }
+    if machine:
+        tables["Cutting, by part"] = figures.machining_table(layout, machine)
+        tables["Not cut as drawn"] = figures.machining_notes(layout, machine)
     for title, table in tables.items():
         story += [heading(title, 2), table_block(table, colours)] if table.rows else []
     for page in pages_of(layout):
-        blocks = list(_pattern(layout, page, colours))
+        blocks = list(_pattern(layout, page, colours, machine))
         if layout.job.is_bars:  # Several fit on a page.
             story += [Spacer(0, 16) if page.place else PageBreak(), KeepTogether(blocks)]
         else:
@@ -37,15 +42,20 @@ def pdf_of(layout: Layout) -> bytes:
     return document(name, story)
 
 
-def _pattern(layout: Layout, page: Page, colours: dict[str, str]) -> Iterator[Any]:
+def _pattern(
+    layout: Layout, page: Page, colours: dict[str, str], machine: Machine | None
+) -> Iterator[Any]:
     title = f"Pattern {page.number} of {len(layout.sheets)}: {page.sheet.stock}"
     yield heading(title, 2 if layout.job.is_bars else 1)
-    yield facts_block(figures.facts_of(layout, page.place))
+    yield facts_block(figures.facts_of(layout, page.place, machine))
     scene = scene_of(layout, folded(layout, [page]))
     scene.titles.clear()
     scene.title_size *= 1.0 if layout.job.is_bars else LARGER_IN_PRINT
     yield Figure(picture_of(scene, key=False), PICTURE_HEIGHT)
     yield table_block(figures.parts_table(layout, page.place), colours)
+    if machine:
+        paths = Figure(picture_with_paths(scene, True, machine), PICTURE_HEIGHT)
+        yield KeepTogether([heading(f"Tool paths of pattern {page.number}", 2), paths])
     if layout.cuts[page.place]:
         title = f"Cut sequence of pattern {page.number}"
         cuts = table_block(figures.cuts_table(layout, page.place), colours)

@@ -31,6 +31,13 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return "{} h {} min".format(*divmod(round(seconds / 60), 60))
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
 def use_of(layout: Layout) -> str:
     """Such as "2 sheets and 815.2 mm of roll"."""
     rolls = [sheet for sheet in layout.sheets if stock_of(layout, sheet).is_roll]

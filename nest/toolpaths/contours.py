@@ -155,7 +155,7 @@ class SheetContours:
         """Rows of two placements, each pair once."""
         pairs = self._boxes_within(distance)
         pairs = pairs[:, pairs[0] < pairs[1]]
-        return pairs.T[shapely.dwithin(*self.polygons[pairs], distance)]
+        return pairs.T[shapely.dwithin(self.polygons[pairs[0]], self.polygons[pairs[1]], distance)]
 
     def _boxes_within(self, distance: float) -> Any:
         boxes = shapely.bounds(self.polygons) + distance * np.array([-1, -1, 1, 1])

@@ -66,7 +66,8 @@ class Cluster:
             for each in [w for w in waiting if w[1] in self.sheet.outlines[index].neighbours]:
                 waiting.remove(each)
                 heapq.heappush(ready, each)
-            if (holder := holders.get(index)) is not None:
+            if index in holders:
+                holder = holders[index]
                 held[holder] -= 1
                 if not held[holder]:
                     heapq.heappush(ready, (keys[holder], holder))

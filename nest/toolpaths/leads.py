@@ -121,7 +121,7 @@ class LeadFinder:
             taken = np.append(taken, found[-1].positions)
             if len(taken) > (0 if contour.loop.is_hole else len(positions) / 3):
                 break
-        return Leads(*map(np.concatenate, zip(*found, strict=True)))  # type: ignore[arg-type]
+        return Leads(*map(np.concatenate, zip(*found, strict=True)))
 
     def entries(self, contour: Contour) -> tuple[Leads, bool]:
         """The best leads that fit, and whether they are as long as they should be."""

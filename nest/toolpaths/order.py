@@ -1,6 +1,7 @@
 """Finds a short tour through stops that each have several ways in, and must precede others."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,13 +43,13 @@ def tour_of(given: Sequence[Stop], home: complex, seed: int = 0) -> list[tuple[i
     steps = min(MOST_STEPS * count, AMPLE_TOTAL + FEWEST_STEPS * count) // ROUNDS
     rng = random_state(np.random.default_rng(seed))
     least = travel = choose_ways(stops, tour, 0.0, costs, sources)
-    best = Tour(*map(np.copy, tour))
+    best = deepcopy(tour)
     # Few steps cannot cool a hot tour down again.
     hottest = max(HEAT[0] * min(steps * ROUNDS / (MOST_STEPS * count), 1) ** 0.5, HEAT[1])
     for heat in np.geomspace(hottest, HEAT[1], ROUNDS):
         anneal(stops, tour, steps, heat * travel / count, notes, ranks, rng)
         if (travel := choose_ways(stops, tour, 0.0, costs, sources)) < least:
-            least, best = travel, Tour(*map(np.copy, tour))
+            least, best = travel, deepcopy(tour)
     choose_ways(stops, best, LOOSE_PENALTY, costs, sources)
     ways = (best.way - stops.ways[:-1]).tolist()
     return [(stop, ways[stop]) for stop in np.argsort(best.ranks)[1:].tolist()]

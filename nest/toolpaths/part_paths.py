@@ -163,9 +163,9 @@ def _missed(loop: Spans, paths: list[Spans], radius: float) -> list[complex]:
     lines = shapely.MultiLineString([xy(path.chords(0.01)[0]) for path in paths])
     shapely.prepare(lines)
     reach = np.tile([NOTCH_DEPTH, SLOT_DEPTH], len(spans)) * radius + 0.05
-    is_far = ~shapely.dwithin(lines, shapely.points(xy(probes)), reach)
+    is_far: Any = ~shapely.dwithin(lines, shapely.points(xy(probes)), reach)
     is_far = is_far[::2] | is_far[1::2]
-    found = probes[1::2][is_far & ~np.roll(is_far, 1)].tolist()
+    found: list[complex] = probes[1::2][is_far & ~np.roll(is_far, 1)].tolist()
     if not found and len(paths) > 1:  # A short neck parts them.
         necks = (shapely.shortest_line(lines.geoms[0], other) for other in lines.geoms[1:].geoms)
         found = [complex(points_in(neck).mean()) for neck in necks]

@@ -124,7 +124,7 @@ def _with_leads_apart(
     first, second = tree.query(lines, "dwithin", gap)
     for place in np.unique(second[first < second]).tolist():
         (contour, way), rows = tour[place], choices[place]
-        options = shapely.linestrings(xy(rows))
+        options: Any = shapely.linestrings(xy(rows))
         others = {*tree.query(options, "dwithin", gap)[1].tolist(), *moved[-50:]} - {place}
         is_free = ~shapely.dwithin(lines[sorted(others)][:, None], options, gap).any(axis=0)
         if is_free.any():

@@ -138,6 +138,7 @@ def _program(
                 f"sheet {place + 1}: the program for {shown(machine.name)} fails its check, and is "
                 f"not written: {fault.text}. {fault.way_out}"
             )
+    assert fault
     raise contours.refuse(f"{fault.text}, as the cuts leave no scrap between the parts", "")
 
 

@@ -20,8 +20,8 @@ def detours(sheet: SheetContours, starts: Points, ends: Points, loose_from: Any)
     """The corners to pass, by move. Part k is loose from move `loose_from[k]`."""
     solids: Any = shapely.polygons(shapely.get_exterior_ring(sheet.polygons))
     shapely.prepare(solids)
-    lines = shapely.linestrings(xy(np.column_stack([starts, ends])))
-    pairs = sheet.tree.query(lines)
+    lines: Any = shapely.linestrings(xy(np.column_stack([starts, ends])))
+    pairs: Any = sheet.tree.query(lines)
     pairs = pairs[:, loose_from[pairs[1]] <= pairs[0]]
     crossing = pairs[0, shapely.intersects(solids[pairs[1]], lines[pairs[0]])]
     gap = max(sheet.job.spacing * sheet.scale, sheet.machine.cut_width) / 2
@@ -69,4 +69,4 @@ def _shortest(nodes: Points, obstacles: Any, limit: float) -> Points:
     way = [sources[1]]
     while way[-1]:
         way.append(sources[way[-1]])
-    return nodes[np.array(way[-2::-1], int)]
+    return np.array([nodes[node] for node in way[-2::-1]], complex)

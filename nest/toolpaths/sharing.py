@@ -42,4 +42,5 @@ def remaining(contour: Contour, cut: list[Stretch], radius: float) -> list[Run]:
 def _lines(contour: Contour) -> tuple[Array, Points, Points]:
     spans = contour.loop.spans
     long = np.flatnonzero((spans.sweeps == 0) & (spans.lengths >= SHORTEST_SHARED))
-    return spans.positions[long], *contour.pose(spans.points[[long, long + 1]])
+    starts, ends = contour.pose(spans.points[[long, long + 1]])
+    return spans.positions[long], starts, ends

@@ -73,7 +73,7 @@ def _enclosed_at(sheet: CutSheet, group: list[int], spots: shapely.STRtree) -> t
     times = (2 * np.array(group)[:, None] + [0, 1]).ravel()
     frame = shapely.box(*shapely.total_bounds(kerfs)).buffer(1, join_style="mitre")
     # On a grid, edges that nearly coincide become one, and faces share their corners exactly.
-    edges = shapely.union_all(shapely.boundary(np.append(kerfs, frame)), grid_size=1e-4)
+    edges = shapely.union_all(shapely.boundary([*kerfs, frame]), grid_size=1e-4)
     faces = shapely.get_parts(shapely.polygonize([edges]))
     kerf, face = shapely.STRtree(shapely.point_on_surface(faces)).query(kerfs, "intersects")
     removed = np.full(len(faces), NEVER)

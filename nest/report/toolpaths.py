@@ -1,0 +1,71 @@
+"""A machine's paths, leads and order, drawn over a layout."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from nest.model.layout import Layout
+from nest.report import colours
+from nest.report.labels import Text
+from nest.report.picture import Picture, Stroke, picture_of
+from nest.report.plot import legible
+from nest.report.scene import Frame, Page, Scene, folded, scene_of
+from nest.report.words import printable
+from nest.toolpaths.machine import Machine
+from nest.toolpaths.program import PathPiece
+
+# The colour and weight of each kind, in the order of drawing.
+PENS = {
+    "cut": (colours.INK, 1.2),
+    "mark": (colours.MARK, 1.2),
+    "travel": (colours.CALM, 1.2),
+    "lead": (colours.ALARM, 2.4),
+}
+PIERCE_WEIGHT = 5.5
+MOST_NUMBERED = 2000
+
+
+def picture_for_machine(
+    layout: Layout, pages: list[Page], labels: bool, machine: Machine
+) -> Picture:
+    scene = scene_of(layout, folded(layout, pages), lambda name: legible(printable(name)))
+    return picture_with_paths(scene, labels, machine)
+
+
+def picture_with_paths(scene: Scene, labels: bool, machine: Machine) -> Picture:
+    """The parts are white, so that the paths stand out."""
+    picture = picture_of(scene, labels, lambda sheet, placement: colours.REMNANT)
+    add_paths(picture, scene, machine)
+    kinds = {piece.kind for program in machine.programs(scene.layout) for piece in program.paths}
+    key = [(colour, kind) for kind, (colour, _) in PENS.items() if kind in kinds - {"lead"}]
+    key += [(colours.ALARM, "pierce and lead"), ("", "numbers give the order")]
+    picture.add_key(key if labels else [])
+    return picture
+
+
+def add_paths(picture: Picture, scene: Scene, machine: Machine) -> None:
+    programs = machine.programs(scene.layout)
+    for frame in scene.frames:
+        paths = programs[frame.page.place].paths
+        for kind, pen in PENS.items():
+            lines = [shapely.linestrings(each.points) for each in paths if each.kind == kind]
+            for line in shapely.get_parts(frame.moved(np.array(lines, object))):
+                points = shapely.get_coordinates(line) @ np.array([1, 1j])
+                picture.strokes += [Stroke(points.tolist(), *pen)] if len(points) else []
+        size = min(0.6 * picture.title_size, 14 * picture.pen)
+        for number, at in _pierces(paths, frame):
+            # A stroke of next to no length is a dot.
+            picture.strokes.append(
+                Stroke([at, at + 0.1 * picture.pen], colours.ALARM, PIERCE_WEIGHT)
+            )
+            if paths[-1].number <= MOST_NUMBERED:
+                picture.texts.append(
+                    Text(str(number), at.real + size / 3, at.imag + size / 2, size, 0.0)
+                )
+
+
+def _pierces(paths: tuple[PathPiece, ...], frame: Frame) -> Iterator[tuple[int, complex]]:
+    for piece in paths:
+        if piece.kind == "travel" and frame.shows((at := frame.point(*piece.points[-1])).real):
+            yield piece.number, at
