@@ -93,7 +93,7 @@ def _pdf(contents: Contents) -> bytes:
 def _html(contents: Contents) -> bytes:
     from nest.report.page import html_of
 
-    return html_of(contents.layout).encode()
+    return html_of(contents.layout, contents.options.machine).encode()
 
 
 def _dxf(contents: Contents) -> bytes:

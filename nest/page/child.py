@@ -17,6 +17,8 @@ import nest
 from nest.model.layout import notes_of
 from nest.page.runs import Found, RunRequest
 
+WARM_UP = "warm-up"
+
 
 class Sender(logging.Handler):
     def __init__(self, stream: BinaryIO) -> None:
@@ -40,7 +42,7 @@ class Sender(logging.Handler):
         if text.startswith("Compiling"):
             self.send("compiling", text)
             self.has_loaded.set()
-        else:
+        elif record.threadName != WARM_UP:
             self.send("warning", text)
 
     def _write(self) -> None:
@@ -64,14 +66,11 @@ def main() -> None:
     requests = queue.Queue[RunRequest]()
     try:
         threading.Thread(target=_listen, args=[requests], daemon=True).start()
-        threading.Thread(target=_warm_up, args=[sender], daemon=True).start()
+        threading.Thread(target=_warm_up, args=[sender], name=WARM_UP, daemon=True).start()
         request = requests.get()
         # A compile is not waited for: the first layout needs no kernel.
         sender.has_loaded.wait()
-        layout = nest.solve(request.start, **request.options, callback=sender.send_layout)
-        sender.send_layout(layout)
-    except nest.Interrupted as interrupted:
-        sender.send_layout(interrupted.layout)
+        _run(request, sender)
     except KeyboardInterrupt:
         pass
     except nest.NestError as error:
@@ -79,6 +78,16 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sender.send("done")
     threading.Event().wait()
+
+
+def _run(request: RunRequest, sender: Sender) -> None:
+    try:
+        layout = nest.solve(request.start, **request.options, callback=sender.send_layout)
+    except nest.Interrupted as interrupted:
+        layout = interrupted.layout
+    sender.send_layout(layout)
+    if request.machine and (aligned := request.machine.align(layout)) is not layout:
+        sender.send_layout(aligned)
 
 
 def _listen(requests: "queue.Queue[RunRequest]") -> None:

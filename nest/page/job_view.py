@@ -50,7 +50,8 @@ def job_data(workspace: Workspace) -> dict[str, Any]:
         "garments": _garments(project),
         "stock": [_stock(each) for each in setup.stock],
         "rules": _rules(setup),
-        "machine": machines.machine_data(project.choices.machine, setup.units),
+        "machine": machines.machine_data(project.choices.machine, setup.units)
+        | {"isUsed": project.machine is not None},
         "seconds": workspace.seconds,
         "formats": downloads.formats_for(job, project.machine) if job else [],
         "examples": [each[:2] for each in EXAMPLES],

@@ -5,14 +5,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from nest.check import Fault, check
+from nest.model.errors import InputError
 from nest.model.layout import Layout, copies_in
 from nest.page.nesting import Nesting
+from nest.page.remarks import remarks_caught
 from nest.report import figures
+from nest.report.page.path_data import paths_data
 from nest.report.page.viewer_data import parts_data, scene_data
 from nest.report.scene import pages_of, scene_of
 from nest.report.words import printable, proof_of
+from nest.toolpaths.machine import Machine
 
 MOST_FAULTS, MOST_CUTS, MOST_STEPS = 50, 2000, 400
+MACHINE_FACTS = ("Cut length", "Pierces", "Travel", "Cutting time", "Cutting cost")
 # Finding room for more labels than these would take time from the run.
 MOST_LIVE_KINDS, MOST_LIVE_LABELS = 30, 300
 
@@ -72,6 +77,20 @@ def layout_data(nesting: Nesting, known_parts: str = "") -> dict[str, Any]:
         "sawn": job.is_sawn,
         "mirrors": [part.mirror for part in job.parts],
         "cuts": [] if is_live or faults else _cuts(layout),
+    }
+
+
+def toolpaths_data(nesting: Nesting, machine: Machine | None) -> dict[str, Any]:
+    layout = nesting.layout
+    if layout is None or machine is None or nesting.is_outdated or check(layout):
+        raise InputError("toolpaths need a machine and a checked layout.")
+    scene = scene_of(layout, pages_of(layout))
+    with remarks_caught():  # The notes say the same.
+        paths = paths_data(scene, scene_data(scene)["scale"], machine)
+    facts = figures.summary_of(layout, machine)
+    return paths | {
+        "facts": [fact for fact in facts if fact[0] in MACHINE_FACTS],
+        "notes": [printable(note) for [note] in figures.machining_notes(layout, machine).rows],
     }
 
 

@@ -12,6 +12,7 @@ from nest.model.errors import InputError
 from nest.model.job import Job
 from nest.model.layout import Layout, notes_of
 from nest.page.runs import RunProcess, RunRequest
+from nest.toolpaths.machine import Machine
 
 UNDO_STEPS = 100
 # Stop waits this many seconds for a run's first layout.
@@ -66,6 +67,7 @@ class Nesting:
         """The job has changed. The layout is carried over to it, if that leaves it valid."""
         if job is self.job:
             return
+        was_running = self.run is not None
         self.halt()
         with self.lock:
             self.job = job
@@ -74,6 +76,7 @@ class Nesting:
                 self.past.clear()
                 self.future.clear()
             self._show(self.layout)
+            self.ending = "The change to the job ended the run. Nest goes on." * was_running
 
     def put(self, layout: Layout) -> None:
         with self.lock:
@@ -99,7 +102,7 @@ class Nesting:
         if self.run:
             raise InputError("a run is under way. Stop it first.")
 
-    def start(self, options: dict[str, Any], anew: bool) -> None:
+    def start(self, options: dict[str, Any], machine: Machine | None, anew: bool) -> None:
         with self.lock:
             self.require_idle()
             assert self.job
@@ -108,7 +111,7 @@ class Nesting:
             goes_on = start is self.layout
             process, self.spare = self.spare or RunProcess(self._hear), None
             self.run = PageRun(process, self.job, options["time_limit"], self.curve * goes_on)
-            process.begin(RunRequest(start, options))
+            process.begin(RunRequest(start, options, machine))
 
     def stop(self) -> None:
         with self.lock:

@@ -1,6 +1,7 @@
 """From the uploads and the user's choices to the job."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,12 +17,13 @@ from nest.page.inputs import Inputs, Reading, options_of
 from nest.page.remarks import Remark, remarks_caught
 from nest.toolpaths.machine import Machine
 
+warn = logging.getLogger("nest").warning
 # The options of `nest.read` that the page sets. None of them names a file.
 FLAGS = (
     *("units", "assume_units", "join", "tolerance", "dpi", "shared_edges", "bars"),
+    *("tab", "column", "fill_down", "skip_rows", "decimal_mark"),
     *("sizes", "quantities", "one_way", "same_direction", "shrinkage", "folds", "repeat"),
 )
-NO_UNITS = "The files state no units, so the machine is not used. Choose the job's units."
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ class Choices:
     edits: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     machine: machines.Choice = field(default_factory=dict)
     setup: Job | None = None
-    # The stock and rules that the files had when `setup` was chosen.
+    # The trade of the parts, and the stock and rules of the files, when `setup` was chosen.
+    for_trade: str | None = None
     in_place_of: Job | None = None
 
 
@@ -55,8 +58,10 @@ class Project:
     remarks: list[Remark] = field(default_factory=list)
 
 
-def project_of(inputs: Inputs, choices: Choices, remembered: setups.Remembered) -> Project:
-    """A bad choice raises. Files that do not go together give a `problem`."""
+def project_of(
+    inputs: Inputs, choices: Choices, remembered: setups.Remembered, strict: bool = True
+) -> Project:
+    """A choice that does not suit the files raises if `strict`, and else gives a `problem`."""
     options = options_of(choices.flags, inputs.folder)
     readings = inputs.read(choices.flags, choices.roles)
     read = [(str(each.path), each.document) for each in readings if each.document]
@@ -68,43 +73,50 @@ def project_of(inputs: Inputs, choices: Choices, remembered: setups.Remembered) 
             problem = str(error)
         base = whole.job
         units = base.units if base.parts else units or (choices.setup or base).units
-        parts = [part_edits.edited(p, choices.edits.get(p.name, {}), units) for p in base.parts]
+        parts = tuple(_edited(part, choices, units) for part in base.parts)
         trade = setups.trade_of(parts, any(each.pattern for each in readings))
         own = setups.setup_of(base)
         own_setup = own if own != Job([], units=own.units) else None
         setup = _setup(choices, own_setup, trade, parts, units, remembered)
+        project = Project(choices, readings, trade, setup, own_setup, parts, whole.origins)
+        project = replace(project, saved=whole.layout, problem=problem, remarks=remarks)
         wanted = [p for p in parts if not part_edits.is_left_out(choices.edits.get(p.name, {}))]
-        job, machine = None, machines.machine_of(choices.machine)
-        if wanted:
+        machine = machines.machine_of(choices.machine)
+        if not wanted:
+            return project
+        try:
             job = replace(setup, parts=tuple(wanted), name=base.name, groups=base.groups)
             # Once more, for the options that act on the stock, and the warnings about it.
             job = joined([("job", Document(job))], options, JobChanges(), units, False).job
-        if job is None or job.is_sawn or trade == "fabric":
-            machine = None
-        elif machine and not job.units:
-            remarks.append(Remark(NO_UNITS))
-            machine = None
-        elif machine:
-            if choices.setup is None and own_setup is None:
-                setup = machines.with_room(setup, job, machine)
-            try:
-                job = machine.prepare(replace(job, spacing=setup.spacing, margin=setup.margin))
-            except InputError as error:
-                problem = str(error)
-    return Project(
-        choices,
-        readings,
-        trade,
-        setup,
-        own_setup,
-        tuple(parts),
-        whole.origins,
-        job,
-        machine,
-        whole.layout,
-        problem,
-        remarks,
-    )
+        except InputError as error:
+            if strict:
+                raise
+            return replace(project, problem=str(error))
+        return _for_machine(replace(project, job=job), job, machine)
+
+
+def _edited(part: Part, choices: Choices, units: str | None) -> Part:
+    try:
+        return part_edits.edited(part, choices.edits.get(part.name, {}), units)
+    except InputError as error:
+        warn("An earlier change does not suit the part as it is now: %s", error)
+        return part
+
+
+def _for_machine(project: Project, job: Job, machine: Machine | None) -> Project:
+    if machine is None or job.is_sawn or project.trade == "fabric":
+        return project
+    if not job.units:
+        warn("The files state no units, so the machine is not used. Choose the job's units.")
+        return project
+    if project.choices.setup is None and project.own_setup is None:
+        setup = machines.with_room(project.setup, job, machine)
+        job = replace(job, spacing=setup.spacing, margin=setup.margin)
+        project = replace(project, setup=setup, job=job)
+    try:
+        return replace(project, job=machine.prepare(job), machine=machine)
+    except InputError as error:
+        return replace(project, machine=machine, problem=str(error))
 
 
 def units_of(choices: Choices, readings: list[Reading]) -> str | None:
@@ -118,15 +130,15 @@ def _setup(
     choices: Choices,
     own: Job | None,
     trade: str,
-    parts: list[Part],
+    parts: Sequence[Part],
     units: str | None,
     remembered: setups.Remembered,
 ) -> Job:
     """That chosen on the page, or else the files' own, the last of the trade, or the usual one."""
     chosen = choices.setup
-    if chosen and own and not _is_same(own, choices.in_place_of):
-        chosen = None
-    if chosen and parts and chosen.stock and chosen.is_bars != (trade == "bar"):
+    # One that was chosen before there were parts is a flat one.
+    suits = choices.for_trade == trade if choices.for_trade else trade != "bar"
+    if parts and not (suits and _is_same(own, choices.in_place_of)):
         chosen = None
     usual = remembered.setup(trade) or setups.usual_stock(trade, units or "mm", parts)
     if not parts:
@@ -136,8 +148,8 @@ def _setup(
     return setups.in_units(chosen or usual, units)
 
 
-def _is_same(setup: Job, other: Job | None) -> bool:
+def _is_same(setup: Job | None, other: Job | None) -> bool:
     """But for the units."""
-    if other is None or setup.units == other.units:
+    if setup is None or other is None or setup.units == other.units:
         return setup == other
     return [each.name for each in setup.stock] == [each.name for each in other.stock]

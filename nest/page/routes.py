@@ -20,7 +20,7 @@ from nest.model.errors import InputError, NestError
 from nest.page import by_hand
 from nest.page.drawing_view import drawing_data
 from nest.page.job_view import command_data, job_data
-from nest.page.layout_view import layout_data, run_data
+from nest.page.layout_view import layout_data, run_data, toolpaths_data
 from nest.page.uploads import TooLargeError
 from nest.page.workspace import Workspace
 from nest.report.words import printable
@@ -51,6 +51,7 @@ def app_of(workspace: Workspace, is_closing: Callable[[], bool]) -> Starlette:
         "job": partial(job_data, workspace),
         "command": partial(command_data, workspace),
         "layout": partial(layout_data, nesting),
+        "toolpaths": lambda: toolpaths_data(nesting, workspace.project.machine),
         "drawing": lambda name: drawing_data(workspace.project, name),
     }
 

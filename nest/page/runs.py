@@ -11,16 +11,18 @@ from typing import Any, NamedTuple
 
 from nest.model.job import Job
 from nest.model.layout import Layout, Notes, Sheet, Statistics, Unplaced, with_notes
+from nest.toolpaths.machine import Machine
 
 # A run that has not heeded the word to stop after this many seconds is killed.
 STOP_SECONDS = 2.0
 
 
 class RunRequest(NamedTuple):
-    """The arguments of `nest.solve`."""
+    """The arguments of `nest.solve`, and the machine whose common lines the result gets."""
 
     start: Job | Layout
     options: dict[str, Any]
+    machine: Machine | None
 
 
 class Found(NamedTuple):

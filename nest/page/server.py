@@ -1,9 +1,11 @@
 """Starts the server on the loopback address, and ends its runs and uploads when it closes."""
 
+import importlib
 import secrets
 import signal
 import socket
 import threading
+import time
 import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -14,6 +16,7 @@ from nest.model import validate
 from nest.model.errors import InputError
 
 ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+READERS_AFTER = 1.0  # seconds
 
 
 def serve(
@@ -55,6 +58,7 @@ def serve(
             # A thread of its own has no event loop yet, whereas a notebook's has.
             serving = threading.Thread(target=server.run, args=[[listener]], daemon=True)
             serving.start()
+            threading.Thread(target=_load_readers, daemon=True).start()
             while serving.is_alive():
                 serving.join(0.2)  # On Windows, only a wait that times out lets Ctrl-C in.
 
@@ -68,6 +72,12 @@ def _listener(host: str, port: int) -> socket.socket:
         raise InputError(
             f"port {port} cannot be used: {reason}. Give another --port, or 0 for a free one."
         ) from None
+
+
+def _load_readers() -> None:
+    """While the user chooses a file, but not before the page has had time to load."""
+    time.sleep(READERS_AFTER)
+    importlib.import_module("nest.formats.drawings.dxf_in")
 
 
 def _open(address: str) -> None:

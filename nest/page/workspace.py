@@ -81,6 +81,8 @@ class Workspace:
         choices = self.project.choices
         gone = {part for part, file in self.project.origins.items() if Path(file).name == name}
         self._choose(
+            strict=False,
+            flags=choices.flags if self.inputs.versions else {},
             roles={file: roles for file, roles in choices.roles.items() if file != name},
             edits={part: edits for part, edits in choices.edits.items() if part not in gone},
         )
@@ -115,6 +117,7 @@ class Workspace:
         edits, units = dict(self.project.choices.edits), self.project.setup.units
         for part in (self.project.parts[number] for number in numbers):
             edit = part_edits.edit_of(part, field, value, units)
+            part_edits.edited(part, {field: edit}, units)  # Refuses a bad value.
             edits[part.name] = {**edits.get(part.name, {}), field: edit}
         self._choose(edits=edits)
 
@@ -133,7 +136,7 @@ class Workspace:
 
     def reset_setup(self) -> None:
         self.remembered.keep_setup(self.project.trade, None)
-        self._choose(setup=None, in_place_of=None)
+        self._choose(strict=False, setup=None)
 
     def set_machine(self, field: str, value: Any) -> None:
         choice, units = self.project.choices.machine, self.project.setup.units
@@ -157,7 +160,7 @@ class Workspace:
         options: dict[str, Any] = {"time_limit": self.seconds, "seed": self.seed}
         if polish:
             options = {"time_limit": min(self.seconds, POLISH_SECONDS), "method": "polish"}
-        self.nesting.start(options, anew)
+        self.nesting.start(options, self.project.machine, anew)
 
     def download(
         self, suffix: str, labels: bool | None = None, split: bool = False, r12: bool = False
@@ -190,11 +193,7 @@ class Workspace:
             self._add_stock_from(racks)
         for path in racks:
             self.inputs.remove(path.name)
-        try:
-            self._choose()
-        except InputError:  # The new files do not take the earlier changes to their parts.
-            self._choose(edits={}, flags={})
-            self.notices.append("The earlier changes to parts do not suit these files: dropped.")
+        self._choose(strict=False)
         self.notices += [f"{name} took the place of the file of that name." for name in replaced]
 
     def _open_saved(self) -> None:
@@ -238,16 +237,20 @@ class Workspace:
                 )
 
     def _choose_anew(self) -> None:
-        self._choose(**vars(Choices(machine=self.project.choices.machine)))
+        self._choose(False, **vars(Choices(machine=self.project.choices.machine)))
 
     def _set_up(self, setup: Job) -> None:
-        self._choose(setup=setup, in_place_of=self.project.own_setup)
-        if self.project.own_setup is None and setup.stock:
-            self.remembered.keep_setup(self.project.trade, setup)
+        project = self.project
+        trade = project.trade if project.parts else None
+        self._choose(setup=setup, for_trade=trade, in_place_of=project.own_setup)
+        if project.own_setup is None and setup.stock and setup.units:
+            self.remembered.keep_setup(project.trade, setup)
 
-    def _choose(self, **changes: Any) -> None:
+    def _choose(self, strict: bool = True, **changes: Any) -> None:
         choices = replace(self.project.choices, **changes)
-        project = project_of(self.inputs, choices, self.remembered)
+        project = project_of(
+            self.inputs, choices, self.remembered, strict and not self.project.problem
+        )
         if project.job == self.project.job:
             project = replace(project, job=self.project.job)
         self.project, self.notices = project, []

@@ -3,7 +3,9 @@
 import pytest
 from chromium import browser  # noqa: F401
 from playwright.sync_api import expect
-from shapes import NAMES, mixed_job, quick
+from shapes import FRAME, NAMES, laid, mixed_job, quick
+
+import nest
 
 
 @pytest.fixture
@@ -13,8 +15,8 @@ def show(browser, tmp_path):  # noqa: F811
     page.on("pageerror", lambda error: troubles.append(error))
     page.on("request", lambda asked: asked.url == path.as_uri() or troubles.append(asked.url))
 
-    def show(layout):
-        layout.save(path)
+    def show(layout, **options):
+        layout.save(path, **options)
         page.goto(path.as_uri())
         page.wait_for_function("() => picture.viewer?.still.view")
         return page
@@ -86,3 +88,16 @@ def test_zoom_pan_and_the_sheet_picker(show, order):
 
 def test_a_run_shows_its_rise(show):
     expect(show(quick(mixed_job())).locator("#history .curve")).to_be_visible()
+
+
+def test_a_machine_s_paths_are_drawn_where_it_cuts(show):
+    job = nest.Job(
+        [nest.Part("frame", FRAME)], nest.Stock("plate", length=20, width=14), units="cm"
+    )
+    page = show(laid(job, ("frame", 2, 2)), machine=nest.machine("grbl-laser", cut_width=8, lead=0))
+    expect(page.locator("#cutting")).to_contain_text("frame")
+    assert [at[2] for at in page.evaluate("picture.viewer.toolpaths.order")] == [1, 2]
+    x, y = on_screen(page, 0, 1.6, 6)  # Half a cut width outside the part.
+    with_paths = colour_at(page, x, y)
+    page.get_by_label("Toolpaths").uncheck()
+    assert colour_at(page, x, y) == "e9e7e1" != with_paths

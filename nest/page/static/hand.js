@@ -101,10 +101,10 @@ export class ByHand {
     return faults.length > 0 && message("error.fault", [faults[0].text, more > 0 && `, and ${more} more`]);
   }
 
-  panel(machineFacts = []) {
+  panel(machineFacts) {
     const { layout, state } = now, copy = this.viewer.selected;
     const others = layout.facts.filter(([name]) => ["Material", "Waste", "Cut length", "Pierces", "Saw cuts"].includes(name));
-    const facts = new Map([...others, ...machineFacts]);
+    const facts = machineFacts ?? others;
     const next = button(copy ? "Next" : "Choose a part", () => this.#step(1),
       { key: "next", disabled: state.running, class: !copy && "link", title: "The next part (N)", "aria-label": copy && "Next part" });
     if (copy && !state.running) return h("div.row", {}, this.#fields(copy), next);
@@ -115,7 +115,7 @@ export class ByHand {
             : `Drag a part to move it, or click it to turn ${layout.sawn ? "" : "and pin "}it.`),
         next,
         layout.pinned > 0 && button("Free all", () => inTurn(() => send("unpin_all")), { class: "link", disabled: state.running, key: "free" })),
-      h("dl.facts", {}, [...facts].map(([name, text]) => h("div", {}, h("dt", {}, name), h("dd", {}, text)))),
+      h("dl.facts", {}, facts.map(([name, text]) => h("div", {}, h("dt", {}, name), h("dd", {}, text)))),
     ];
   }
 

@@ -16,7 +16,8 @@ function thumbnail({ outline, colour, bar }) {
   const rings = bar ? [[0, 0, 1000, 0, 1000, 160, 0, 160]] : outline.rings;
   return h("svg", { viewBox: `-20 ${-width - 20} ${length + 40} ${width + 40}`, "aria-hidden": "true" },
     h("path.shape", { d: pathOf(rings, "Z"), fill: colour }),
-    h("path.marks", { d: pathOf(outline.marks, "") }));
+    h("path.marks", { d: pathOf(outline.marks, "") }),
+    h("path.marks.doubts", { d: pathOf(outline.doubts, "") }));
 }
 
 function sizeOf(part, number) {

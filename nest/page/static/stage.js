@@ -9,7 +9,7 @@ const MOST_CUT_ROWS = 600;
 const viewer = (byId("picture").viewer = new Viewer(byId("picture"), byId("details")));
 const hand = new ByHand(viewer, () => show());
 const shown = { tab: "drawing", name: null, drawing: null, key: null, pictured: null };
-const wanted = { everywhere: false, toolpaths: false, cuts: true };
+const wanted = { everywhere: false, toolpaths: true, cuts: true };
 let toolpaths = null;
 
 const drawings = () => now.job.files.flatMap((file) => file.drawings);
@@ -54,7 +54,7 @@ async function fetchDrawing() {
 
 async function fetchToolpaths() {
   const { layout, job, state } = now, key = `${layout.revision} ${job.revision}`;
-  const isDue = wanted.toolpaths && job.machine?.name && layout.valid && !layout.outdated && !state.running;
+  const isDue = wanted.toolpaths && job.machine.isUsed && layout.valid && !layout.outdated && !state.running;
   if (!isDue || key !== toolpaths?.key) {
     if (viewer.toolpaths) viewer.showToolpaths(null);
     toolpaths = isDue ? { key } : null;
@@ -92,7 +92,7 @@ function tools() {
       layout.sheets.length > 1 && select(viewer.sheet ?? "",
         [["", "All sheets"], ...layout.sheets.map((name, k) => [k, `${k + 1}: ${name}`])],
         (place) => { viewer.fit(place === "" ? null : Number(place)); show(); }, { "aria-label": "Sheet to show", key: "sheet" }),
-      job.machine?.name && !layout.sawn && checkbox("Toolpaths", wanted.toolpaths, (is) => { wanted.toolpaths = is; show(); }),
+      job.machine.isUsed && checkbox("Toolpaths", wanted.toolpaths, (is) => { wanted.toolpaths = is; show(); }),
       layout.sawn && checkbox("Cut list", wanted.cuts, (is) => { wanted.cuts = is; show(); }),
       h("div.end", { key: "end" },
         button("↶", () => change("undo", { forward: false }), { class: "icon", "aria-label": "Undo", title: "Undo (Ctrl+Z)", disabled: !isIdle || !state.undo }),
@@ -158,6 +158,8 @@ function layoutNotes() {
     layout.unplaced.slice(0, 3).map((text) => message("error", `Not placed: ${text}`)),
     layout.unplaced.length > 3 && message("error", `Not placed: ${counted(layout.unplaced.length - 3, "more kind")}.`),
     toolpaths?.error && message("error", toolpaths.error),
+    toolpaths?.notes?.slice(0, 3).map((text) => message("warning", text)),
+    toolpaths?.notes?.length > 3 && message("warning", `The reports list ${counted(toolpaths.notes.length - 3, "more note")}.`),
   ];
 }
 

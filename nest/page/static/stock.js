@@ -12,6 +12,9 @@ const OBJECTIVES = [
 const flag = (name) => (value) => change("set_flag", { name, value }, "Reading…");
 const rule = (name) => (value) => change("set_rule", { field: name, value });
 const flagField = (label, name, props) => field(label, input(now.job.flags[name], flag(name), props));
+const listField = (label, name, placeholder) => field(label, input(now.job.flags[name]?.join("; "),
+  (text) => flag(name)(text.split(";").map((each) => each.trim()).filter(Boolean)),
+  { placeholder, title: `--${name.replace("_", "-")}, with semicolons between several` }));
 const ruleField = (label, name, props) => field(label, input(now.job.rules[name], rule(name), props));
 const section = (title, ...children) => h("section", { key: title, "aria-label": title },
   h("div.heading", {}, h("h2", {}, title)), children);
@@ -114,11 +117,16 @@ function readingSection({ flags, trade }) {
     flagField("Curve tolerance", "tolerance", { placeholder: "0.05mm", title: "--tolerance" }),
     field("SVG pixels an inch", select(flags.dpi ?? "", [["", "As stated"], [72, "72"], [90, "90"], [96, "96"]], (dpi) => flag("dpi")(Number(dpi)))),
     trade === "sheet" && checkbox("Parts share their edges", flags.shared_edges, flag("shared_edges")),
+    listField("Workbook tabs", "tab", "Order; Extras"),
+    flagField("Rows to skip", "skip_rows", { placeholder: "5,7-9", title: "--skip-rows" }),
+    listField("Columns", "column", "quantity=Pcs"),
+    listField("Fill down", "fill_down", "material"),
+    field("Decimal mark", select(flags.decimal_mark ?? "", [["", "As read"], ["point", "Point"], ["comma", "Comma"]], flag("decimal_mark"))),
     checkbox("Lists are of bars", flags.bars, flag("bars"))));
 }
 
 on("job", () => {
   const { job } = now, isCut = job.trade !== "bar" && job.trade !== "fabric" && job.rules.cuts === "any";
   render(byId("right"), job.garments && garmentSection(job), stockSection(job), rulesSection(job),
-    isCut && job.machine && machineSection(job), readingSection(job));
+    isCut && machineSection(job), readingSection(job));
 });

@@ -10,15 +10,18 @@ import numpy as np
 
 from nest.model.layout import Layout, notes_of
 from nest.report import colours, figures
+from nest.report.page.path_data import paths_data
 from nest.report.page.viewer_data import parts_data, scene_data
 from nest.report.scene import pages_of, scene_of
 from nest.report.words import printable
+from nest.toolpaths.machine import Machine
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+PATHS_SWITCH = '<label><input id="toolpaths" type="checkbox" checked> Toolpaths</label>'
 BUTTONS = {"zoom-out": ("Zoom out", "&minus;"), "zoom-in": ("Zoom in", "+"), "fit": ("Fit", "Fit")}
 
 
-def html_of(layout: Layout) -> str:
+def html_of(layout: Layout, machine: Machine | None = None) -> str:
     name, assets = _text(layout.job.name or "Layout"), files(__name__)
     options = ['<option value="all">All sheets</option>']
     for k, sheet in enumerate(layout.sheets):
@@ -32,7 +35,10 @@ def html_of(layout: Layout) -> str:
         "<h2>Unplaced parts</h2>",
         *_table(layout, figures.unplaced_table(layout), "unplaced"),
     ]
-    drawn = scene_data(scene_of(layout, pages_of(layout))) | {"parts": parts_data(layout.job)}
+    scene = scene_of(layout, pages_of(layout))
+    drawn = scene_data(scene, machine) | {"parts": parts_data(layout.job)}
+    if machine:
+        drawn["toolpaths"] = paths_data(scene, drawn["scale"], machine)
     script = "\n".join(assets.joinpath(f).read_text("utf-8") for f in ("viewer.js", "page.js"))
     # Inside a script element only "<" can end the data.
     data = json.dumps(drawn, separators=(",", ":")).replace("<", "\\u003c")
@@ -42,15 +48,17 @@ def html_of(layout: Layout) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{name}</title>",
         f"<style>\n{assets.joinpath('page.css').read_text('utf-8')}</style>\n</head>\n<body>",
-        f"<header><h1>{name}</h1>{_facts(figures.summary_of(layout))}</header>",
+        f"<header><h1>{name}</h1>{_facts(figures.summary_of(layout, machine))}</header>",
         '<main>\n<section id="viewer">\n<div id="tools">',
         f'<select id="sheet" aria-label="Sheet">{"".join(options)}</select>{"".join(buttons)}',
+        *[PATHS_SWITCH] * bool(machine),
         '<span id="about">Drag to pan, scroll to zoom.</span></div>',
         '<div id="stage"><canvas id="picture" tabindex="0" role="img" aria-label="The layout">',
         '</canvas><div id="details" role="tooltip" hidden></div></div>\n</section>\n<aside>',
         *(unplaced if layout.unplaced else []),
         "<h2>Parts</h2>",
         *_table(layout, figures.parts_table(layout), "parts"),
+        *(_machining(layout, machine) if machine else []),
         "<h2>Stock</h2>",
         *_table(layout, figures.stock_table(layout), "stock"),
         f"<h2>Utilization during the run</h2>\n{_chart(layout)}\n</aside>\n</main>",
@@ -90,6 +98,13 @@ def _table(layout: Layout, table: figures.Table, name: str) -> Iterator[str]:
         else:
             yield f"<tr>{cells('td', row)}</tr>"
     yield "</tbody></table>"
+
+
+def _machining(layout: Layout, machine: Machine) -> Iterator[str]:
+    yield "<h2>Cutting</h2>"
+    yield from _table(layout, figures.machining_table(layout, machine), "cutting")
+    if (notes := figures.machining_notes(layout, machine)).rows:
+        yield from _table(layout, notes, "notes")
 
 
 def _chart(layout: Layout) -> str:

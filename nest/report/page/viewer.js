@@ -210,6 +210,11 @@ export class Viewer extends EventTarget {
         pen.strokeStyle = data.mark;
         pen.stroke(placed(copy.part.markPath, copy.matrix));
       }
+      // A hole in doubt is cut, but nothing is laid in it.
+      if (copy.part.doubts.length && copy.radius * view.zoom > 8) {
+        const path = placed(pathOf(copy.part.doubts, false), copy.matrix);
+        this.#paintStrokes(pen, [{ colour: data.ink, path, dashed: true }]);
+      }
     }
     pen.globalAlpha = 1;
     this.#paintStrokes(pen, [...this.strokes, ...(this.toolpaths?.strokes ?? [])]);
@@ -217,9 +222,7 @@ export class Viewer extends EventTarget {
     this.#paintTexts(pen);
     for (const [x, y] of data.alarms ?? []) this.#paintDisc(pen, x, y, 11, "#d92d2022", ALARM);
     for (const copy of shown.filter((each) => each.locked)) this.#paintPin(pen, copy);
-    for (const [x, y, room, number] of this.toolpaths?.order ?? []) {
-      if (room * view.zoom > 14 && this.#isVisible(x, y, 0)) this.#paintNumber(pen, x, y, number);
-    }
+    this.#paintOrder(pen);
     still.view = { ...view };
     still.slow = shown.length > MANY || performance.now() - started > SLOW;
     this.#stale = false;
@@ -272,10 +275,20 @@ export class Viewer extends EventTarget {
     paintShapes(pen, [["#fff", "#fff", new Path2D("M-2-4.5h4l-.5 3 2 2.5h-7l2-2.5zM0 1v4")]]);
   }
 
-  #paintNumber(pen, x, y, number) {
-    this.#paintDisc(pen, x, y, number > 99 ? 11 : 8, "#fff", this.data.ink);
-    Object.assign(pen, { fillStyle: this.data.ink, font: "10px system-ui", textAlign: "center" });
-    pen.fillText(number, 0, 0.5);
+  // The numbers of the pierces, as far as they have room.
+  #paintOrder(pen) {
+    const { view } = this, ratio = devicePixelRatio, taken = [];
+    pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+    Object.assign(pen, { fillStyle: this.data.ink, strokeStyle: "#fff", lineWidth: 3 });
+    Object.assign(pen, { font: "10px system-ui, sans-serif", textAlign: "left" });
+    for (const [x, y, number] of this.toolpaths?.order ?? []) {
+      const across = view.x + view.zoom * x + 4, down = view.y - view.zoom * y - 7;
+      const isNear = (other) => Math.abs(other[0] - across) < 40 && Math.abs(other[1] - down) < 28;
+      if (!this.#isVisible(x, y, 0) || taken.some(isNear)) continue;
+      taken.push([across, down]);
+      pen.strokeText(number, across, down);
+      pen.fillText(number, across, down);
+    }
   }
 
   #paintHighlights() {

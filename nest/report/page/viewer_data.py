@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from nest.model.drawing import Curve
 from nest.model.job import Job
 from nest.model.part import Part
 from nest.model.tracing import coordinates, traced
@@ -14,6 +15,7 @@ from nest.report.labels import Text, width_of
 from nest.report.picture import Picture, annotations_of
 from nest.report.scene import Frame, Scene, Shape
 from nest.report.words import printable
+from nest.toolpaths.machine import Machine
 
 ACROSS = 1000
 # Outlines are drawn to this share of a part's size.
@@ -36,7 +38,7 @@ def parts_data(job: Job) -> list[dict[str, Any]]:
     ]
 
 
-def scene_data(scene: Scene) -> dict[str, Any]:
+def scene_data(scene: Scene, machine: Machine | None = None) -> dict[str, Any]:
     """All but the parts' outlines."""
     job, picture = scene.layout.job, annotations_of(scene, key=False)
     scale = ACROSS / max(picture.size)
@@ -46,7 +48,7 @@ def scene_data(scene: Scene) -> dict[str, Any]:
         "scale": scale,
         "stretch": scene.frames[0].stretch if scene.frames else 1.0,
         "preview": scene.is_preview,
-        "sheets": [_sheet(scene, frame, numbers, scale) for frame in scene.frames],
+        "sheets": [_sheet(scene, frame, numbers, scale, machine) for frame in scene.frames],
         **_scenery(scene, picture, scale),
     }
 
@@ -66,20 +68,32 @@ def outline_data(part: Part) -> dict[str, Any]:
         polygon = part.polygon if part.is_bar else part.polygon.simplify(DETAIL * size)
         polygon, scale = shapely.transform(polygon, lambda points: points - corner), ACROSS / size
         marks = [m for m in part.drawing.marks if m.kind != "text"] if part.drawing else []
-        lines = (coordinates(traced(mark, DETAIL * size).points) for mark in marks)
+        doubts = (
+            [c for k in part.drawing.doubtful for c in part.drawing.holes[k]]
+            if part.drawing
+            else []
+        )
+
+        def lines(curves: list[Curve]) -> list[list[float]]:
+            traces = (coordinates(traced(curve, DETAIL * size).points) for curve in curves)
+            return [rounded((trace - corner) * scale) for trace in traces]
+
         vars(part)["_viewer_outline"] = {
             "corner": corner.tolist(),
             "step": 1 / scale,
             "extent": rounded(np.array(part.size) * scale),
             "spot": rounded(shapely.get_coordinates(polygon.point_on_surface()) * scale),
             "rings": rings_of(polygon, scale),
-            "marks": [rounded((line - corner) * scale) for line in lines],
+            "marks": lines(marks),
+            "doubts": lines(doubts),
         }
     return dict(vars(part)["_viewer_outline"])
 
 
-def _sheet(scene: Scene, frame: Frame, numbers: dict[str, int], scale: float) -> dict[str, Any]:
-    facts = [] if scene.is_preview else figures.facts_of(scene.layout, frame.page.place)
+def _sheet(
+    scene: Scene, frame: Frame, numbers: dict[str, int], scale: float, machine: Machine | None
+) -> dict[str, Any]:
+    facts = [] if scene.is_preview else figures.facts_of(scene.layout, frame.page.place, machine)
     return {
         "shift": (frame.shift * scale).tolist(),
         "bounds": rounded(np.array(frame.bounds) * scale),
