@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from nest.solve.circuit_boards import CircuitBoards, circuit_boards
     from nest.solve.patterns import Pattern, patterns
     from nest.toolpaths.machine import Machine
+    from nest.toolpaths.program import Program
 
 __version__ = "0.1.0"
 
@@ -60,6 +61,7 @@ __all__ = [
     "Part",
     "Pattern",
     "Placement",
+    "Program",
     "Schedule",
     "Sheet",
     "Statistics",
@@ -100,6 +102,7 @@ _HOMES = (
     "solve.circuit_boards",
     "solve.patterns",
     "rect.corrugator",
+    "toolpaths.program",
 )
 
 

@@ -145,7 +145,7 @@ class Batch:
 
     def _finish(self, order: BatchOrder, layout: nest.Layout) -> None:
         files = order.files(layout.job, self.suffixes, self.inputs)
-        files.save(layout)
+        files.save(layout := files.aligned(layout))
         if files.failures:
             layout.save(order.checkpoint)
             raise OutputError(" ".join(files.failures))

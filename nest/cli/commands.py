@@ -104,13 +104,14 @@ def solve(
     with about(shortened(", ".join(inputs), 200)):
         layout = searched(start, arguments, files.checkpoint_path())
     with Signals.held_while_saving():
+        layout = files.aligned(layout)
         files.save(layout)
     files.drop_checkpoint()
     summary.describe_reading(document.notes, in_full=False)
     summary.describe(layout)
     assert layout.statistics is not None
     summary.describe_run(layout.statistics, statistics)
-    files.report()
+    files.report(layout)
     raise Exit(UNPLACED if layout.unplaced else 0)
 
 
@@ -213,8 +214,10 @@ def export(
     machine = machine_flags.machine_for(layout.job)
     files = LayoutFiles([*output, *(more or [])], remnants, labels, split, machine, dxf_version)
     files.vet(layout.job, [str(file)], [str(file)])
+    if machine:  # A layout that is too tight for it writes no file at all.
+        machine.programs(layout := machine.align(layout))
     files.save(layout)
-    files.report()
+    files.report(layout)
 
 
 @app.command()

@@ -8,6 +8,7 @@ from itertools import chain, count
 from pathlib import Path
 
 import nest
+from nest.cli import machines
 from nest.cli.terminal import say
 from nest.formats import writing
 from nest.model.errors import InputError, OutputError
@@ -79,6 +80,14 @@ class LayoutFiles:
             if self.remnants.resolve() in [each.resolve() for each in self.paths]:
                 raise OutputError(f"{self.remnants}: the layout goes there too. Give another name.")
 
+    def aligned(self, layout: nest.Layout) -> nest.Layout:
+        """For the machine's common lines. A failure must not cost the layout."""
+        try:
+            return self.machine.align(layout) if self.machine else layout
+        except nest.NestError as error:
+            self.failures.append(str(error))
+            return layout
+
     def save(self, layout: nest.Layout) -> None:
         """One file that fails does not keep the others from being written."""
         for path in [*self.paths, self.remnants] if self.remnants else self.paths:
@@ -114,7 +123,12 @@ class LayoutFiles:
             with suppress(OSError):
                 self.checkpoint.unlink()
 
-    def report(self) -> None:
+    def report(self, layout: nest.Layout) -> None:
+        if not self.failures and layout.sheets:
+            try:
+                machines.describe(layout, self.machine)
+            except nest.NestError as error:
+                self.failures.append(str(error))
         report_files(self.written)
         if self.failures:
             raise OutputError(" ".join(self.failures))

@@ -59,7 +59,7 @@ def pcb(
     )
     yielded = counted(best.shipping_panels, "shipping panel")
     say(f"yield          {yielded}, {best.utilization:.2%} of the board")
-    files.report()
+    files.report(best.layout)
 
 
 def corrugator(

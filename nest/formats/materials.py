@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -30,11 +30,13 @@ def key_of(text: str) -> str:
 
 def names_for(materials: Iterable[Material]) -> dict[Material, str | None]:
     """A detail is part of the name only where one material comes with several of its kind."""
-    materials = list(dict.fromkeys(materials))
+    materials = list(materials)
     spellings: dict[str, str] = {}
+    for spelling, _ in Counter(each.base for each in materials).most_common():
+        spellings.setdefault(key_of(spelling), spelling)
+    materials = list(dict.fromkeys(materials))
     texts: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for base, details in materials:
-        spellings.setdefault(key_of(base), base)
         for kind, key, text in details:
             texts[key_of(base), kind].setdefault(key, text)
     names = {}

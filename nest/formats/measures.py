@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from nest.model.errors import InputError
 from nest.model.validate import shown
@@ -37,6 +38,7 @@ _DECIMAL_MARK = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def measure_in(cell: str, decimal_mark: str | None) -> Measure:
     """The number, and its unit if it names one."""
     text = re.sub(r"(\d)([¼-¾⅐-⅞])", r"\1 \2", cell).translate(_QUOTES)

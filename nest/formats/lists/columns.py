@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from functools import cache
 from itertools import pairwise
 
 from nest.formats.lists import words
@@ -29,6 +28,8 @@ SPELLINGS = {"least": "min-quantity", "most": "max-quantity"}
 TWO_SIZES = re.compile(r"\d[^x\u00d7*]{0,12}(?:[x\u00d7*]| by | par | por )\D{0,4}\d", re.I)
 # Among these, a heading with a word that is not known is better than none.
 _GUESSED = (*SIZES, "quantity", "material", "thickness", "grain")
+# Over text, these head no quantity or size.
+_AMBIGUOUS = ("pieces", "piezas", "base", "available", "instock", "sets")
 
 
 def spelt(meaning: str) -> str:
@@ -54,13 +55,16 @@ class Columns:
     refused: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self.cells = cache(self._cells)
+        rows = [row for _, row in self.table.rows if sum(map(bool, row)) > 1 or len(row) == 1]
+        rows = [row for row in rows if not any(map(words.is_total, row[:3]))]
+        self._filled = [
+            [row[place] for row in rows if row[place] and not words.is_ditto(row[place])]
+            for place in range(len(self.headings))
+        ]
 
-    def _cells(self, place: int) -> list[str]:
+    def cells(self, place: int) -> list[str]:
         """Those that are filled, less totals and the labels of sections."""
-        rows = (row for _, row in self.table.rows if sum(map(bool, row)) > 1 or len(row) == 1)
-        cells = (row[place] for row in rows if not any(map(words.is_total, row[:3])))
-        return [cell for cell in cells if cell and not words.is_ditto(cell)]
+        return self._filled[place]
 
     def heading(self, meaning: str) -> Heading:
         return self.headings[self.places[meaning]] if meaning in self.places else Heading("")
@@ -87,7 +91,8 @@ class Columns:
     def require_one(self, meaning: str, place: int, among: list[int]) -> None:
         """Two columns that are headed alike leave no way to choose."""
         for other in among:
-            is_alike = self.headings[other].text.lower() == self.headings[place].text.lower()
+            one, two = self.headings[other], self.headings[place]
+            is_alike = (one.text.lower(), one.meaning) == (two.text.lower(), two.meaning)
             if is_alike and self.cells(other) and self.cells(other) != self.cells(place):
                 raise InputError(
                     f"two columns are headed {self.label(place)}. Rename one, or choose with "
@@ -145,8 +150,8 @@ def settle_by_cells(columns: Columns, as_stock: bool) -> None:
             meaning = "quantity"
             heading = replace(heading, word="amount")
         elif meaning in ("quantity", *SIZES) and cells and not re.search(r"[\d#=]", "".join(cells)):
-            is_plain = len(heading.word) > 2 and heading.word not in ("pieces", "piezas", "base")
-            meaning = meaning if is_plain else "name" if meaning == "quantity" else None
+            is_plain = len(heading.word) > 2 and heading.word not in _AMBIGUOUS
+            meaning = meaning if is_plain else "name" if heading.word[:2] == "pi" else None
         elif (meaning == "units" and not any(map(_is_unit, cells))) or (
             meaning == "enabled" and not any(map(is_choice, cells))
         ):

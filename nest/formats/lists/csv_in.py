@@ -84,7 +84,7 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str], bool]]:
 def _is_one_cell(text: str, row_start: int, quoted: re.Match[str], separator: str) -> bool:
     """Or else the two quotes belong to different cells."""
     inside = quoted[1]
-    if inside[:1] in (separator, "\n") and separator in inside:
+    if inside == "\n" or (inside[:1] in (separator, "\n") and separator in inside):
         return False
     if "\n" not in inside:
         return True

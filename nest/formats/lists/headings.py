@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from nest.formats.lists.vocabulary import HEADINGS, MEANING_OF, QUALIFIERS, RANK_OF
+from nest.formats.lists.vocabulary import COUNTING_ALONE, HEADINGS, MEANING_OF, QUALIFIERS, RANK_OF
 from nest.formats.lists.words import plain
 from nest.formats.measures import unit_named
 
@@ -44,7 +44,9 @@ def heading_of(text: str) -> Heading:
     inside, inner_unit = _words_and_unit(" ".join(re.findall(r"[(\[](.*)", spaced)))
     unit, remarks = inner_unit or unit, {QUALIFIERS.get(word, "") for word in inside}
     remarks |= {"pairs" for word in inside if word in ("pairs", "paar", "paires", "pares")}
-    if (whole := "".join(outside)) in MEANING_OF:
+    if (whole := "".join(outside)) in COUNTING_ALONE:
+        return Heading(text, "quantity", "q")
+    if whole in MEANING_OF:
         outside = [whole]
     found = [piece for word in outside for piece in _pieces(word)]
     qualifiers = frozenset({QUALIFIERS.get(word, "") for word in found} | remarks) - {""}
@@ -78,7 +80,11 @@ def stacked(upper: str, lower: str) -> Heading:
         return above if above.meaning != "size" else heading_of(f"{upper} {lower}")
     if below.meaning and (above.has_unknown_word or above.meaning not in (None, "size")):
         return heading_of(f"{lower} ({above.unit})") if above.unit and not below.unit else below
-    both = heading_of(f"{upper.replace('(', ' ').replace('[', ' ')} {lower}")
+    if above.unit and above.unit == below.unit and not below.meaning:
+        return above
+    both = heading_of(
+        re.sub(r"^([^(\[]*?) ?([(\[].*)?$", lambda m: f"{m[1]} {lower} {m[2] or ''}", upper).strip()
+    )
     return both if below.meaning in (None, both.meaning) else below
 
 

@@ -15,7 +15,7 @@ from nest.formats.lists.remarks import Remarks
 from nest.formats.lists.row_materials import materials_of
 from nest.formats.lists.rows import ListRow, rows_in, wanted_among
 from nest.formats.lists.sizes import Sizes, numbers_for
-from nest.formats.materials import names_for
+from nest.formats.materials import Material, names_for
 from nest.formats.options import ReadOptions
 from nest.model import limits
 from nest.model.errors import InputError
@@ -38,11 +38,14 @@ def read_list(path: Path, options: ReadOptions, drawing: DrawingReader, as_stock
     finally:
         notes = remarks.report()  # A doubt is often the cause of an error.
     drawings = listing.drawings.values()
+    materials: dict[str | None, Material] = {}
+    for material, name in listing.names.items():
+        materials.setdefault(name, material)
     return Document(
         job,
         notes=(*notes, *(note for each in drawings for note in each.notes)),
         files=(path, *(file for each in drawings for file in each.files)),
-        materials={name: material for material, name in listing.names.items()},
+        materials=materials,
     )
 
 

@@ -10,11 +10,14 @@ from nest.formats.lists import words
 from nest.formats.lists.cells import Numbers, choice, is_number
 from nest.formats.lists.columns import QUANTITIES, Columns, meaning_named, spelt
 from nest.formats.lists.headings import heading_of
+from nest.formats.lists.named_files import has_drawing_suffix
 from nest.formats.options import ReadOptions
 from nest.model.errors import InputError
 from nest.model.validate import about, shown
 
 SHAPES = ("length", "width", "size", "file", "finished_length", "finished_width")
+# To tell a subtotal; more would make long lists slow.
+MOST_ROWS_ADDED = 200
 
 
 @dataclass
@@ -146,9 +149,11 @@ def _is_label(row: ListRow, text: str, width: int) -> bool:
 
 def _is_total(row: ListRow, cells: list[str], run: list[ListRow], every: list[ListRow]) -> bool:
     places = row.columns.places
-    labels = [cell for cell in cells if words.mentions_total(cell) and cell != row["file"]]
+    labels = [cell for cell in cells if words.mentions_total(cell) and not has_drawing_suffix(cell)]
     measured = [name for name in ("length", "width", "size", "quantity") if name in places]
-    is_whole = row["file"] or all(re.search(r"\d", row[name]) for name in measured)
+    is_whole = has_drawing_suffix(row["file"]) or all(
+        re.search(r"\d", row[name]) for name in measured
+    )
     is_named = row["name"] and row["name"] not in labels and not is_number(row["name"])
     if labels and not (is_whole and is_named):
         is_plain = any(words.is_total(t) or not heading_of(t).has_unknown_word for t in labels)
@@ -186,7 +191,8 @@ def _adds_up(row: ListRow, run: list[ListRow], every: list[ListRow], each: bool 
     test = all if each else any
     if not names or (each and number(row, names[0]) <= number(run[-1], names[0])):
         return False
-    return any(test(is_sum(name, above) for name in names) for above in (run, every))
+    runs = (above for above in (run, every) if len(above) <= MOST_ROWS_ADDED or _is_last(row))
+    return any(test(is_sum(name, above) for name in names) for above in runs)
 
 
 def _require_aligned(row: ListRow, cells: list[str]) -> None:

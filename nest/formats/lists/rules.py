@@ -131,7 +131,8 @@ def _grain(row: ListRow) -> list[int] | None:
     if "size" in columns.places:
         axes = columns.heading("size").axes
         length_axis = "height" if "height" in axes and "length" not in axes else "length"
-    if word == "h" and (length_axis != "height" or _has_cell(row, "v")):
+    others = columns.cells(columns.places["grain"])
+    if word == "h" and (length_axis != "height" or "v" in others or "V" in others):
         said.add("horizontal")
     if "none" in said:
         return None
@@ -158,7 +159,3 @@ def _grain(row: ListRow) -> list[int] | None:
             "length. Write length, width or no; --column grain=none lets all parts turn."
         )
     return ACROSS if "across" in said or word == "90" else ALONG
-
-
-def _has_cell(row: ListRow, word: str) -> bool:
-    return any(cell.lower() == word for cell in row.columns.cells(row.columns.places["grain"]))

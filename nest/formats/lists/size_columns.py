@@ -5,6 +5,7 @@ Beside "length", "width" and "size" it may take a "third" size, which is mostly 
 """
 
 import re
+from dataclasses import replace
 
 from nest.formats.lists.columns import TWO_SIZES, Columns
 from nest.formats.lists.headings import AXES, SIZES
@@ -21,9 +22,12 @@ def take_sizes(columns: Columns, as_stock: bool, bars: bool) -> None:
     found = [
         place
         for place in columns.free(*SIZES)
-        if not columns.headings[place].qualifiers & {"other", "total"}
+        if "other" not in columns.headings[place].qualifiers
         if columns.headings[place].meaning not in columns.refused
     ]
+    for place in found:
+        if "total" in columns.headings[place].qualifiers:
+            columns.headings[place] = replace(columns.headings[place], has_unknown_word=True)
     tiers = {place: _tier(columns, place, as_stock) for place in found}
     found.sort(key=lambda p: (not columns.cells(p), tiers[p], columns.headings[p].rank))
     wanted = 1 if bars or given else 2
@@ -131,6 +135,11 @@ def _weigh_the_others(columns: Columns, tiers: dict[int, int]) -> None:
                 for _, cells in columns.table.rows
             ):
                 columns.places.setdefault(f"finished_{roles[0]}", place)
+        elif heading.meaning == "size" and tiers[place] == tier and len(taken) == 2:
+            if any(
+                TWO_SIZES.search(row[place]) and not row[taken[0]] for _, row in columns.table.rows
+            ):
+                columns.places.setdefault("size", place)
         elif tiers[place] < tier or (lacks_width and tiers[place] == GUESSED):
             columns.warn(
                 f"the sizes are taken from {' and '.join(map(columns.label, taken))}, and "

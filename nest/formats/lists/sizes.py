@@ -104,8 +104,8 @@ class Sizes:
                     f"{row.label(name)} is empty in {{rows}}, so {row.label(f'finished_{name}')} "
                     f"is taken. Fill it in, or give --column {name}=HEADING."
                 )
-        whole = "size" if row["size"] else "length"
-        if row["size"] or (not row["width"] and TWO_SIZES.search(row["length"])):
+        whole = "length" if row["length"] or not row["size"] else "size"
+        if whole == "size" or (not row["width"] and TWO_SIZES.search(row["length"])):
             with row.about(whole):
                 cells = [(whole, cell) for cell in _parted(row, whole)]
         else:

@@ -1,4 +1,4 @@
-"""Finds the tables in a grid: each is a heading, of one row or two, and the rows under it."""
+"""Finds the tables in a grid: each is a heading, of up to three rows, and the rows under it."""
 
 import re
 from collections.abc import Mapping
@@ -96,6 +96,8 @@ def _heading_at(
     """The headings, their first row and the row after them, if a table starts at this row."""
     number, cells = grid.rows[index]
     numbers = sum(map(is_number, cells))
+    if earliest and any(cell[:1].isdigit() or has_drawing_suffix(cell) for cell in cells):
+        return None
     if numbers and not any(heading_of(cell).meaning in AXES for cell in cells if len(cell) > 2):
         return None
     headings, first, end = [heading_of(cell) for cell in cells], index, index + 1
@@ -112,12 +114,14 @@ def _heading_at(
         return None
     if earliest and any(map(words.mentions_total, cells[:1])):
         return None
-    if _continues(headings, after):
-        headings, end = _joined(cells, after), end + 1
-    elif index > earliest and grid.rows[index - 1][0] == number - 1:
+    if index > earliest and grid.rows[index - 1][0] == number - 1:
         upper = grid.rows[index - 1][1]
         if not any(map(is_number, upper)) and any(upper[1:]):
             first, headings = index - 1, _joined(upper, cells)
+    for _, lower in grid.rows[end : end + 2]:
+        if not _continues(headings, lower):
+            break
+        headings, end = _joined([heading.text for heading in headings], lower), end + 1
     return _with_letters_told_apart(headings), first, end
 
 

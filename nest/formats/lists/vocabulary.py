@@ -16,9 +16,10 @@ HEADINGS = {
     "clearance": "clearance keepclear extraspacing freiraum zusatzabstand sicherheitsabstand "
     "degagement holgura gioco speling vrijloop",
     "length": "length len lange laenge longueur lunghezza largo longitud lengte comprimento langd "
-    "lengde laengde dlugosc delka длина lengths lenght lgth lng long longeur lung lungh lg l",
+    "lengde laengde dlugosc delka длина lengths lenght lgth lng long longeur lung lungh lg "
+    "longside l",
     "width": "width wid breite largeur larghezza ancho anchura breedte largura bredd bredde "
-    "szerokosc sirka ширина widths widht wdth wide larg largh base br wd w b",
+    "szerokosc sirka ширина widths widht wdth wide larg largh base br wd shortside w b",
     "height": "height hohe hoehe hauteur altezza alto altura hoogte hojd wysokosc высота heigth "
     "hgt haut alt high tall ht h",
     "depth": "depth tiefe profondeur profondita fondo profundidad diepte profundidade deep prof "
@@ -35,9 +36,9 @@ HEADINGS = {
     "quantity": "quantity qty qnty quant count pcs pieces copies anzahl menge stuck stueck stk "
     "quantite qte quantita cantidad aantal quantidade antal antall ilosc количество колво "
     "stuckzahl stueckzahl quantities qtys qnt qtty quan anz stck mge qta qt nbre nb cant ctd cdad "
-    "unidades uds piezas pzas pezzi pz stuks hoeveelheid qtd qtde szt pocet nooff off noreq noreqd "
+    "unidades uds piezas pzas pezzi pz stuks hoeveelheid qtd qtde szt pocet nooff noreq noreqd "
     "norequired numberrequired nrequired pairs paar paare paires pares paia coppie paren amount "
-    "demand q",
+    "demand aant st sets onhand qtyonhand quantityonhand instock available bedarf q",
     "profile": "profile profil profilo perfil profiel section crosssection querschnitt sezione "
     "seccion doorsnede",
     "size": "size sizes dimensions dimension dims dim masse mass abmessung abmessungen abmasse "
@@ -79,6 +80,11 @@ HEADINGS = {
 }
 MEANING_OF = meanings(HEADINGS)
 RANK_OF = {word: rank for rank, word in enumerate(MEANING_OF)}
+# Alone they head a quantity; beside another word they say nothing.
+COUNTING_ALONE = set_of(
+    "off req reqd required needed need tocut make ordered benotigt soll requerido richiesti "
+    "benodigd nodig besoin"
+)
 # These name a drawing's number as often as its file.
 DRAWING_WORDS = set_of("drawing zeichnung dessin dibujo plano disegno tekening")
 # What another word says of a heading.
@@ -90,7 +96,7 @@ QUALIFIERS = meanings(
         "finished": "finished final finish net nett overall fertig end netto fini finie finies "
         "finis finale finales finali finito finita finite netta acabado acabada terminado "
         "terminada neto neta eind afgewerkt afgewerkte",
-        "stock": "stock sheet sheets board boards bar bars roll available hand platten platte "
+        "stock": "stock sheet sheets board boards bar bars roll platten platte "
         "tafel stangen lager bestand plaque tablero lastra plaat voorraad disponible disponibile",
         "total": "total tot sum gesamt ges summe totale totaal totali extended",
         "least": "min minimum minimal mindest minima minimo",
@@ -104,6 +110,6 @@ QUALIFIERS = meanings(
         "required needed need order ordered make bestell soll demandee requerida richiesta "
         "benodigd actual nominal type typ tipo direction dir richtung sens sentido senso verso "
         "richting blech sheetmetal wall wand bounding box bbox allow allowed can teile teilen "
-        "panneau pannello paneel plate tube",
+        "off panneau pannello paneel plate tube",
     }
 )
