@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from nest.compiled import Floats, Ints, Records, Task
+from nest.compiled import Floats, Ints, Records, Task, kernel
 from nest.geometry.angles import allowed_range
-from nest.geometry.bodies import ConvexParts, boxes_of, convex_parts_of, new_bodies, place
+from nest.geometry.bodies import Bodies, ConvexParts, boxes_of, convex_parts_of, new_bodies, place
 from nest.geometry.max_depth import new_spans
 from nest.geometry.outline import thinned
 from nest.geometry.plan import Arrangement
@@ -80,18 +80,6 @@ class Model:
     def length(self) -> float:
         return float(boxes_of(self.bodies)[: self.parts, 2].max())
 
-    def most_pressed(self) -> int:
-        """The part that overlaps most for its size."""
-        self.choose_variables()
-        broken, rows = self.linearise(0.0), self.active_rows()
-        pressure = np.zeros(self.variables + 1)
-        for term in range(6):
-            np.add.at(
-                pressure, rows["variable"][:, term] % len(pressure), broken * (rows["terms"] > term)
-            )
-        table = self.bodies.table[: self.parts]
-        return int((pressure[table["variable"]] / table["radius"]).argmax())
-
     def choose_variables(self, moving: NDArray[np.int64] | None = None) -> None:
         """Number the variables of these bodies, by default all, in order along x."""
         table = self.bodies.table
@@ -103,14 +91,7 @@ class Model:
         self.variables = int(ends[-1])
 
     def move(self, step: Floats) -> None:
-        table = self.bodies.table
-        first = table["variable"]
-        step = np.append(step[: self.variables], (0.0, 0.0, 0.0))
-        first = np.where(first < 0, self.variables, first)
-        table["x"] += step[first]
-        table["y"] += step[first + 1]
-        radians = table["radians"] + table["turns"] * step[first + 2] / table["radius"]
-        table["radians"] = np.clip(radians, table["least_radians"], table["most_radians"])
+        _add_step(self.bodies, step)
         self._place()
 
     def linearise(self, reach: float, *, by_depth: bool = False, free_end: bool = False) -> Floats:
@@ -200,3 +181,14 @@ class Model:
     def _make_room(self, rows: int) -> None:
         self.rows = new_rows(rows)
         self.pairs = np.zeros((rows, 2), np.int64)
+
+
+@kernel
+def _add_step(bodies: Bodies, step: Floats) -> None:
+    for body in bodies.table:
+        if body.variable >= 0:
+            body.x += step[body.variable]
+            body.y += step[body.variable + 1]
+            if body.turns:
+                radians = body.radians + step[body.variable + 2] / body.radius
+                body.radians = min(max(radians, body.least_radians), body.most_radians)

@@ -29,12 +29,24 @@ from nest.compiled.bundle import Bundle
 MOST_ITERATIONS = 40
 # Multiplications in one call of the kernel: some tens of milliseconds.
 WORK_A_CALL = 10**8
+DUAL = records(
+    0,
+    force=np.float64,  # the row's multiplier, between 0 and the penalty
+    room=np.float64,  # by how much the row holds
+    shortfall=np.float64,
+    stiffness=np.float64,
+    room_aim=np.float64,  # the wanted change in force * room
+    shortfall_aim=np.float64,  # and in (penalty - force) * shortfall
+    force_change=np.float64,
+    room_change=np.float64,
+    shortfall_change=np.float64,
+).dtype
 
 
 @dataclass(frozen=True, eq=False)
 class QuadraticProgramme(Bundle):
     rows: Records
-    duals: Records  # for each row; see `solve_programme`
+    duals: Records  # a `DUAL` for each row
     cost: Floats
     z: Floats
     change: Floats
@@ -47,32 +59,10 @@ def solve_programme(
     rows: Records, cost: Floats, curvature: float, penalty: float, tolerance: float
 ) -> Generator[int, None, Floats]:
     """Yields the multiplications done since it last did. Values and `z` should be about 1."""
-    real = np.float64
-    duals = records(
-        len(rows),
-        force=real,  # the row's multiplier, between 0 and the penalty
-        room=real,  # by how much the row holds
-        shortfall=real,
-        stiffness=real,
-        room_aim=real,  # the wanted change in force * room
-        shortfall_aim=real,  # and in (penalty - force) * shortfall
-        force_change=real,
-        room_change=real,
-        shortfall_change=real,
-    )
-    duals["force"] = min(0.5 * penalty, 0.1)
-    duals["shortfall"] = np.maximum(0.5 - rows["value"], 0.0) + 0.1 / penalty
-    duals["room"] = rows["value"] + duals["shortfall"]
-    indices = np.arange(len(cost))
-    first = indices.copy()
-    _find_envelope(rows, first)
-    widths = indices - first + 1
-    ends = np.cumsum(widths)
+    duals, (first, start) = np.zeros(len(rows), DUAL), np.empty((2, len(cost)), np.int64)
+    entries, work = _prepare(rows, duals, first, start, penalty)
     z, change = np.zeros(len(cost)), np.zeros(len(cost))
-    programme = QuadraticProgramme(
-        rows, duals, cost, z, change, first, ends - 1 - indices, np.empty(ends[-1])
-    )
-    work = int(widths[:-1] @ widths[:-1]) // 2 + 300 * len(rows) + 1
+    programme = QuadraticProgramme(rows, duals, cost, z, change, first, start, np.empty(entries))
     left = MOST_ITERATIONS
     while left > 0:
         allowed = min(left, 1 + WORK_A_CALL // work)
@@ -83,10 +73,26 @@ def solve_programme(
 
 
 @kernel
-def _find_envelope(rows: Records, first: Ints) -> None:
-    for row in rows:
+def _prepare(
+    rows: Records, duals: Records, first: Ints, start: Ints, penalty: float
+) -> tuple[int, int]:
+    """Set the first point and the envelope. Returns its entries, and the work of an iteration."""
+    for i in range(len(first)):
+        first[i] = i
+    for r in range(len(rows)):
+        row, dual = rows[r], duals[r]
+        dual.force = min(0.5 * penalty, 0.1)
+        dual.shortfall = max(0.5 - row.value, 0.0) + 0.1 / penalty
+        dual.room = row.value + dual.shortfall
         for k in range(row.terms):
             first[row.variable[k]] = min(first[row.variable[k]], np.int64(row.variable[0]))
+    entries = squares = width = 0
+    for i in range(len(first)):
+        squares += width * width
+        width = i - first[i] + 1
+        entries += width
+        start[i] = entries - 1 - i
+    return entries, squares // 2 + 300 * len(rows) + 1
 
 
 @kernel
