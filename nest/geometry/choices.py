@@ -1,0 +1,252 @@
+"""What several parts must agree on: each garment's direction, and each link's phase."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+from nest.geometry.allowed import AllowedPoses, Orientation, Phases, along, facing
+from nest.geometry.directions import direction_of, directions_for
+from nest.geometry.kinds import misfits
+from nest.geometry.pose_rules import (
+    Link,
+    Phase,
+    directed_groups,
+    match_axes,
+    open_links,
+    period_of,
+    pinned_phases,
+)
+from nest.model.fabric import FABRIC
+from nest.model.job import Job
+from nest.model.layout import Placement
+from nest.model.part import Part
+from nest.model.stock import Stock
+
+# A garment's name, or a link.
+Key = str | Link
+# The search for choices that suit all parts may step back so often.
+MOST_STEPS_BACK = 2000
+MOST_OPENINGS = 3
+
+
+class Choices(NamedTuple):
+    directions: dict[str, float]
+    phases: dict[Link, Phase]
+
+    def only(self, keys: Collection[Key]) -> "Choices":
+        directions = {name: each for name, each in self.directions.items() if name in keys}
+        return Choices(directions, {link: p for link, p in self.phases.items() if link in keys})
+
+    def but(self, other: "Choices") -> "Choices":
+        return Choices(self.directions | other.directions, self.phases | other.phases)
+
+
+class Chooser(AllowedPoses):
+    """`first` holds choices that leave every part a pose, but for those in `without_pose`."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        too_large, groups = misfits(job), directed_groups(job)
+        # The stock that most parts will lie on comes first, and so sets the period of a link.
+        usable = [stock for stock in job.stock if stock.has_room(job.margin)]
+        self.stock = sorted(usable, key=lambda each: (not each.repeat, -_room_of(each)))
+        self.pinned = Choices({}, pinned_phases(job))
+        self.members: dict[Key, list[Part]] = {}
+        self.keys: dict[str, list[Key]] = {}
+        for key, parts in [*groups.items(), *open_links(job).items()]:
+            self.members[key] = [part for part in parts if part.name not in too_large]
+            for part in self.members[key]:
+                self.keys.setdefault(part.name, []).append(key)
+        self.matched = {part.name for parts in self.links.values() for part in parts}
+        ruled = [p for p in job.parts if p.on_fold or p.name in self.matched or p.name in self.keys]
+        fitting = [part for part in ruled if part.name not in too_large]
+        self.without_pose = [part for part in fitting if not self._has_pose(part, None)]
+        self._leave_out(self.without_pose)
+        self.directions = {n: directions_for(self.members[n], self._has_pose) for n in groups}
+        # Garments of about one size lie head to foot at first, in which way they interlock.
+        by_area = sorted(groups, key=lambda n: -sum(p.area * p.needed for p in self.members[n]))
+        self.is_reversed = {name: number % 2 == 1 for number, name in enumerate(by_area)}
+        self.first, unsuited = self.completed(self.pinned)
+        self.without_pose += unsuited
+        self._leave_out(unsuited)
+
+    def openings(self) -> list[Choices]:
+        """`first`, and choices in which the garments lie across it."""
+        found = [self.first]
+        for turn in range(1, MOST_OPENINGS):
+            if any(len(_axes_of(each)) > turn for each in self.directions.values()):
+                choices, unsuited = self.completed(self.pinned, turn=turn)
+                found += [] if unsuited or choices in found else [choices]
+        return found
+
+    def completed(self, given: Choices, turn: int = 0) -> tuple[Choices, list[Part]]:
+        """`given` with all other choices made, and the parts that this leaves no pose."""
+        choices, unsuited, done = given, list[Part](), set[Key]()
+        for key in self.members:
+            if key not in done:
+                keys, parts = self.bound_up_with(key)
+                done |= keys
+                start = choices.only(keys).but(self.pinned)
+                while isinstance(found := self._suiting(parts, start, turn), Part):
+                    unsuited.append(found)
+                    parts = [part for part in parts if part is not found]
+                choices = choices.but(found)
+        return self._defaults().but(choices), unsuited
+
+    def changed(self, choices: Choices, change: Choices, key: Key) -> Choices | None:
+        """With this change of one choice, and new phases if it needs them. None if none suit."""
+        keys, parts = self.bound_up_with(key)
+        for kept in (keys, {each for each in keys if isinstance(each, str)}):
+            found = self._suiting(parts, choices.only(kept).but(self.pinned).but(change), 0)
+            if isinstance(found, Choices):
+                return choices.but(found)
+        return None
+
+    def bound_up_with(self, key: Key) -> tuple[set[Key], list[Part]]:
+        """The choices that share parts with this one, and those parts, the least free first."""
+        keys, waiting, parts = {key}, [key], dict[str, Part]()
+        while waiting:
+            for part in self.members[waiting.pop()]:
+                parts[part.name] = part
+                waiting += [each for each in self.keys[part.name] if each not in keys]
+                keys.update(self.keys[part.name])
+        return keys, _least_free_first(list(parts.values()))
+
+    def taken_by(
+        self, placed: Iterable[tuple[Placement, Stock]], likely: Choices, any_angle: bool = False
+    ) -> Choices:
+        """The choices that these placements have made, or come nearest to. `likely` breaks ties."""
+        turns, offsets = dict[str, list[tuple[float, float]]](), dict[Link, list[Phase]]()
+        for at, stock in placed:
+            part, keys = self.job.part(at.part), self.keys.get(at.part, ())
+            if part.group is not None and part.group in keys:
+                turns.setdefault(part.group, []).append((at.rotation, part.tilt))
+            for link, phase in self._phases_at(
+                part, (at.rotation, at.mirrored), (at.x, at.y), stock
+            ):
+                offsets.setdefault(link, []).append(phase)
+        directions = {
+            name: direction_of(own, [likely.directions[name], *self.directions[name]], any_angle)
+            for name, own in turns.items()
+        }
+        phases = {link: self._middle(own, likely.phases[link]) for link, own in offsets.items()}
+        return Choices(directions, phases)
+
+    def faced(self, part: Part, choices: Choices) -> Part | None:
+        return facing(part, choices.directions.get(part.group or ""))
+
+    def some_poses(self, part: Part, phases: Phases) -> Iterator[tuple[Orientation, Stock, Phases]]:
+        """Ways for a part to lie, each with the phases that it would set."""
+        for stock in (each for each in self.stock if each.takes(part.material)):
+            for orientation in self.orientations(part):
+                if spans := self.spans(part, orientation, stock, phases):
+                    at = (spans[0].low, spans[1].low)
+                    own = self._phases_at(part, orientation, at, stock)
+                    new = {link: phase for link, phase in own if link not in phases}
+                    if not new or self.spans(part, orientation, stock, {**phases, **new}):
+                        yield orientation, stock, new
+
+    def _has_pose(self, part: Part, direction: float | None) -> bool:
+        faced = facing(part, direction)
+        return faced is not None and any(self.some_poses(faced, self.pinned.phases))
+
+    def _leave_out(self, parts: list[Part]) -> None:
+        for part in parts:
+            for key in self.keys.pop(part.name, ()):
+                self.members[key] = [each for each in self.members[key] if each is not part]
+
+    def _suiting(self, parts: list[Part], given: Choices, turn: int) -> Choices | Part:
+        """Choices that suit these parts, by backtracking, or the part that it never got past."""
+        stack, furthest, steps_back = [iter([given])], 0, 0
+        while stack and steps_back < MOST_STEPS_BACK:
+            if (choices := next(stack[-1], None)) is None:
+                stack.pop()
+                steps_back += 1
+            elif len(stack) > len(parts):
+                return choices
+            else:
+                furthest = max(furthest, len(stack) - 1)
+                stack.append(self._extended(parts[len(stack) - 1], choices, turn))
+        return parts[furthest]
+
+    def _extended(self, part: Part, choices: Choices, turn: int) -> Iterator[Choices]:
+        """`choices` with those that this part still needs, in each way that gives it a pose."""
+        name, options = part.group or "", [choices]
+        if name in self.directions and name not in choices.directions:
+            ordered = _in_order(self.directions[name], turn, self.is_reversed[name])
+            options = [choices.but(Choices({name: direction}, {})) for direction in ordered]
+        for option in options:
+            faced, seen = self.faced(part, option), list[Phases]()
+            for _, _, new in self.some_poses(faced, option.phases) if faced else ():
+                if new not in seen:
+                    seen.append(new)
+                    yield option.but(Choices({}, dict(new))) if new else option
+                if not new:
+                    break
+
+    def _defaults(self) -> Choices:
+        """For the choices that no part with a pose has a say in."""
+        links = [key for key in self.members if not isinstance(key, str)]
+        phases = {
+            link: Phase(next(filter(None, (period_of(s, link[1]) for s in self.job.stock))), 0, 0)
+            for link in links
+        }
+        return Choices({name: each[0] for name, each in self.directions.items()}, phases)
+
+    def _phases_at(
+        self, part: Part, orientation: Orientation, at: tuple[float, float], stock: Stock
+    ) -> Iterator[tuple[Link, Phase]]:
+        """Points within half the tolerance of a phase are within the whole of each other."""
+        for match, axis in match_axes(part):
+            link, period = (match.to, axis), period_of(stock, axis)
+            if period and stock.repeat and link in self.members:
+                alike = (s.repeat for s in self.job.stock if period_of(s, axis) == period)
+                slack = min(repeat.tolerance for repeat in alike if repeat) / 2
+                offset = at[axis] + along(match.point, orientation, axis)
+                yield link, Phase(period, (offset - stock.repeat.origin[axis]) % period, slack)
+
+    def _middle(self, points: list[Phase], likely: Phase) -> Phase:
+        period, offset, slack = points[0]
+        strays = [math.remainder(each.offset - likely.offset, period) for each in points]
+        if likely.period == period and max(map(abs, strays)) <= likely.slack + self.rounding / 4:
+            return likely
+        strays = [math.remainder(each.offset - offset, period) for each in points]
+        # Points that are spread wider than the tolerance leave further ones less of it.
+        spare = min(slack, max(2 * slack - (max(strays) - min(strays)) / 2, 0.0))
+        return Phase(period, offset + (min(strays) + max(strays)) / 2, spare)
+
+
+def _least_free_first(parts: list[Part]) -> list[Part]:
+    """Parts that join links, each after one that it shares a link with, and then the widest."""
+
+    def links_of(part: Part) -> set[Link]:
+        return {(match.to, axis) for match, axis in match_axes(part)} | (
+            {(FABRIC, 1)} if part.on_fold else set()
+        )
+
+    links = {part.name: links_of(part) for part in parts}
+    joining = {p.name: p for p in parts if len(links[p.name]) > len({a for _, a in links[p.name]})}
+    others = sorted((p for p in parts if p.name not in joining), key=lambda p: -p.size[1])
+    ordered, known = [], {(FABRIC, 0), (FABRIC, 1)}
+    while joining:
+        name = next((each for each in joining if links[each] & known), next(iter(joining)))
+        ordered.append(joining.pop(name))
+        known |= links[name]
+    return ordered + others
+
+
+def _axes_of(directions: list[float]) -> list[float]:
+    return list(dict.fromkeys(round(direction % 180.0, 9) for direction in directions))
+
+
+def _in_order(directions: list[float], turn: int, is_reversed: bool) -> list[float]:
+    """First those along the axis of this number, forwards or backwards."""
+    axes = _axes_of(directions)
+    axis = axes[turn % len(axes)]
+    return sorted(
+        directions, key=lambda d: (round(d % 180.0, 9) != axis, (d >= 180.0) != is_reversed)
+    )
+
+
+def _room_of(stock: Stock) -> float:
+    return math.inf if stock.is_roll else stock.polygon.area * (stock.quantity or math.inf)

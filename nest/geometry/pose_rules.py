@@ -1,0 +1,112 @@
+"""Which rules on poses bind in a job: one direction for a garment, folds, and matches.
+
+A rule that every layout keeps anyway does not bind: a match on plain stock, or a garment whose
+pieces have one angle to begin with.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from nest.model.fabric import FABRIC, Match
+from nest.model.groups import Group
+from nest.model.job import Job, grouped_by
+from nest.model.part import Part
+from nest.model.stock import Stock
+
+# The points that are matched to one name along one axis, which is 0 for x and 1 for y.
+Link = tuple[str, int]
+
+
+class Phase(NamedTuple):
+    """Points lie within `slack` of `offset` plus whole periods, from their stock's origin."""
+
+    period: float
+    offset: float
+    slack: float
+
+
+@dataclass(frozen=True)
+class PinnedPhases(Group):
+    """It stands among a job's groups, with no parts, so that each piece of the job inherits it."""
+
+    phases: tuple[tuple[Link, Phase], ...] = ()
+
+
+def has_pose_rules(job: Job) -> bool:
+    """Such a job goes only to the general search, and to routes that leave its poses to that."""
+    return bool(directed_groups(job)) or has_position_rules(job)
+
+
+def has_position_rules(job: Job) -> bool:
+    return any(part.on_fold for part in job.parts) or bool(linked_parts(job))
+
+
+def has_choices(job: Job) -> bool:
+    """Whether its parts must agree on a direction or a phase, so that it cannot be split."""
+    return bool(directed_groups(job) or open_links(job))
+
+
+def directed_groups(job: Job) -> dict[str, list[Part]]:
+    return {
+        name: parts
+        for name, parts in grouped_by(job, "same_direction").items()
+        if sum(_copies(job, part) for part in parts) > 1 and not _have_one_angle(parts)
+    }
+
+
+def linked_parts(job: Job) -> dict[Link, list[Part]]:
+    """The parts of each link, those to the fabric included."""
+    striped = [stock for stock in job.stock if stock.repeat]
+    members, points = dict[Link, dict[str, Part]](), Counter[Link]()
+    for part in job.parts if striped else ():
+        for match, axis in match_axes(part):
+            if any(period_of(stock, axis) for stock in striped if stock.takes(part.material)):
+                members.setdefault((match.to, axis), {})[part.name] = part
+                points[match.to, axis] += _copies(job, part)
+    pinned = pinned_phases(job)
+    return {
+        link: list(parts.values())
+        for link, parts in members.items()
+        if link[0] == FABRIC or points[link] > 1 or link in pinned
+    }
+
+
+def open_links(job: Job) -> dict[Link, list[Part]]:
+    """The links whose phase is still to be chosen."""
+    pinned = pinned_phases(job)
+    return {
+        link: parts
+        for link, parts in linked_parts(job).items()
+        if link[0] != FABRIC and link not in pinned
+    }
+
+
+def pinned_phases(job: Job) -> dict[Link, Phase]:
+    return dict(each for _, g in job.groups if isinstance(g, PinnedPhases) for each in g.phases)
+
+
+def match_axes(part: Part) -> list[tuple[Match, int]]:
+    return [(match, "xy".index(axis)) for match in part.matches for axis in match.axes]
+
+
+def period_of(stock: Stock, axis: int) -> float | None:
+    return (stock.repeat.x, stock.repeat.y)[axis] if stock.repeat else None
+
+
+def bounds_to_folds(stock: Stock, margin: float) -> tuple[float, float, float, float]:
+    """The box inside the margins, but out to the folds, where halves keep none."""
+    left, bottom, right, top = stock.bounds_within(margin)
+    bottom = 0.0 if "bottom" in stock.folds else bottom
+    return left, bottom, right, (stock.width or 0.0) if "top" in stock.folds else top
+
+
+def _copies(job: Job, part: Part) -> int:
+    """2 stands for any number above 1."""
+    return 2 if job.objective == "max-kits" else part.quantity or 2
+
+
+def _have_one_angle(parts: list[Part]) -> bool:
+    if any(part.rotations == "free" for part in parts):
+        return False
+    return len({float(angle) % 360.0 for part in parts for angle in part.rotations}) == 1

@@ -1,0 +1,131 @@
+"""Directions and phases that are chosen beforehand, so that later routes may split the job.
+
+A garment with a pinned direction is just parts of one angle, which every route takes. A link with
+a pinned phase binds each of its parts alone.
+"""
+
+from dataclasses import replace
+
+from nest.geometry.choices import Choices, Chooser, Key
+from nest.geometry.pose_rules import PinnedPhases, directed_groups, has_choices, open_links
+from nest.model.errors import InputError
+from nest.model.job import Job, grouped_by
+from nest.model.layout import Layout, notes_of, stock_of, with_notes
+from nest.model.part import Part
+from nest.model.validate import shown
+from nest.solve.core import estimates
+from nest.solve.core.incumbent import Incumbent
+from nest.solve.core.run import Engine, Run
+
+# With more parts, or this many copies of each, routes for large jobs gain more than turning does.
+MOST_PARTS, MANY_COPIES = 400, 25
+# Of the time left, for a quick try of each way to pin.
+TRIAL_SHARE = 0.1
+
+
+def reason_to_pin(job: Job, method: str, start: Layout | None) -> str | None:
+    """None if the general search can make all the choices itself."""
+    if not has_choices(job):
+        return None
+    if reason := _reason_to_pin_all(job, method):
+        return reason
+    if _parted(job):
+        return "the pieces of a garment are nested apart"
+    return "placements fix a garment's lie" if start and _fixed_by(start, Chooser(job)) else None
+
+
+def with_pins(run: Run, start: Layout | None, solve: Engine) -> None:
+    job, chooser = run.job, Chooser(run.job)
+    keys = set(chooser.members) if _reason_to_pin_all(job, run.options.method) else _parted(job)
+    if start is not None:
+        run.best.offer(start, "start")
+        keys |= _fixed_by(start, chooser)
+    ways = [_choices_from(start, chooser)] if start else chooser.openings()
+    jobs = list(dict.fromkeys(_pinned(chooser, choices.only(keys)) for choices in ways))
+
+    def take(found: Incumbent, layout: Layout) -> None:
+        whole = with_notes(Layout(job, layout.sheets, layout.unplaced), notes_of(layout))
+        run.best.offer(whole, found.strategy)
+
+    best = jobs[0]
+    for pinned in jobs if len(jobs) > 1 else ():
+        if not run.is_over():
+            before = run.layout
+            run.run_stage(solve, pinned, None, TRIAL_SHARE, on_gain=take, until_started=True)
+            best = best if run.layout is before else pinned
+    if len(jobs) == 1 or run.wants_more():
+        saved = start and Layout(best, start.sheets, start.unplaced)
+        run.run_stage(solve, best, saved, on_gain=take)
+
+
+def _reason_to_pin_all(job: Job, method: str) -> str | None:
+    if job.is_sawn or method not in ("auto", "polish"):
+        return "this method does not turn garments"
+    parts, copies = sum(estimates.likely_copies(job)), estimates.typical_copies(job)
+    is_large = parts > MOST_PARTS or copies >= MANY_COPIES
+    return "the parts are too many to turn garments" if is_large and method == "auto" else None
+
+
+def _parted(job: Job) -> set[Key]:
+    """The choices whose parts are of several materials, or are packed sheet by sheet."""
+    whole = grouped_by(job, "same_sheet")
+
+    def are_parted(parts: list[Part]) -> bool:
+        is_kept = len({part.group for part in parts}) == 1 and parts[0].group in whole
+        return len({part.material for part in parts}) > 1 or (bool(whole) and not is_kept)
+
+    members: list[tuple[Key, list[Part]]] = [
+        *directed_groups(job).items(),
+        *open_links(job).items(),
+    ]
+    return {key for key, parts in members if are_parted(parts)}
+
+
+def _fixed_by(start: Layout, chooser: Chooser) -> set[Key]:
+    """The choices of locked parts, and directions that the search would not come to."""
+    locked, every = _taken(start, chooser, True), _taken(start, chooser, False)
+    odd = {name for name, each in every.directions.items() if each not in chooser.directions[name]}
+    return {*locked.directions, *locked.phases, *odd}
+
+
+def _choices_from(start: Layout, chooser: Chooser) -> Choices:
+    """Those of the whole layout or, if they leave a part no pose, of its locked parts."""
+    locked = _taken(start, chooser, True).but(chooser.pinned)
+    every = _taken(start, chooser, False)
+    agreed = _taken(start, chooser, True, every)
+    choices, unsuited = chooser.completed(every.but(agreed).but(chooser.pinned))
+    return chooser.completed(locked)[0] if unsuited else choices
+
+
+def _taken(start: Layout, chooser: Chooser, locked: bool, likely: Choices | None = None) -> Choices:
+    placed = (
+        (each, stock_of(start, sheet))
+        for sheet in start.sheets
+        for each in sheet.placements
+        if each.locked or not locked
+    )
+    return chooser.taken_by(placed, chooser.first.but(likely or chooser.first), any_angle=True)
+
+
+def _pinned(chooser: Chooser, choices: Choices) -> Job:
+    job, directions = chooser.job, choices.directions
+
+    def pinned(part: Part) -> Part:
+        if part.group not in directions:
+            return part
+        if faced := chooser.faced(part, choices):
+            return faced
+        if part.name not in chooser.keys:  # It fits nowhere, whichever way it lies.
+            return part
+        raise InputError(
+            f"the locked parts of group {shown(part.group)} lie at {directions[part.group]:g} "
+            f"degrees, and {shown(part.name)} may not. Turn or unlock them."
+        )
+
+    groups = [
+        (n, replace(g, same_direction=False) if n in directions else g) for n, g in job.groups
+    ]
+    if choices.phases:
+        name = max((name for name, _ in groups), key=len, default="") + "+"  # Unlike any other.
+        groups.append((name, PinnedPhases(phases=tuple(choices.phases.items()))))
+    return replace(job, parts=tuple(map(pinned, job.parts)), groups=tuple(groups))
