@@ -52,6 +52,9 @@ Sizes = Annotated[
     str | None, Option(metavar="SIZE:COUNT,...", help="Garments of each size, such as 36:2,38:1.")
 ]
 OneWay = Annotated[bool, Option("--one-way", help="Garment pieces all point one way, for a nap.")]
+SharedEdges = Annotated[
+    bool, Option("--shared-edges", help="A line across an outline divides it into parts.")
+]
 Join = Annotated[str | None, Option(metavar="LENGTH", help="Close gaps up to this; 0.1 mm.")]
 Tolerance = Annotated[str | None, Option(metavar="LENGTH", help="Of flattened curves; 0.05 mm.")]
 Dpi = Annotated[float | None, Option(metavar="N", help="Pixels to the inch in an SVG; 96.")]
@@ -136,6 +139,7 @@ class ReadFlags:
     fill_down: FillDown = None
     skip_rows: SkipRows = None
     decimal_mark: DecimalMark = None
+    shared_edges: SharedEdges = False
 
     def keywords(self) -> dict[str, Any]:
         """For `nest.read`, less `units`."""

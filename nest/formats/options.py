@@ -110,6 +110,7 @@ class ReadOptions:
     decimal_mark: str | None = None
     # The only folder in which the files that a list names are looked for.
     within: Path | None = None
+    shared_edges: bool = False
 
     def __post_init__(self) -> None:
         for name in ("join", "tolerance"):

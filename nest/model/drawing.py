@@ -42,6 +42,12 @@ class Curve:
     def degree(self) -> int:
         return len(self.numbers) - len(self.points) - 1
 
+    @property
+    def is_closed(self) -> bool:
+        if self.kind == "ellipse":
+            return abs(self.numbers[1] - self.numbers[0]) > math.tau - 1e-9
+        return len(self.points) > 2 and self.points[0] == self.points[-1]
+
     def transformed(self, matrix: Array, offset: Sequence[float] | Array = (0.0, 0.0)) -> "Curve":
         """With its points at `points @ matrix + offset`."""
         (a, b), (c, d) = matrix.tolist()
@@ -107,6 +113,14 @@ class Drawing:
             for curves in (self.outline, self.marks, *self.holes)
         )
         return Drawing(outline, tuple(holes), marks, self.doubtful)
+
+
+def shapes_in(marks: Sequence[Curve]) -> list[list[Curve]]:
+    """Each mark alone, but those that are filled together in one list."""
+    shapes: dict[int, list[Curve]] = {}
+    for index, curve in enumerate(marks):
+        shapes.setdefault(curve.style.shape or -1 - index, []).append(curve)
+    return list(shapes.values())
 
 
 def polyline(points: Sequence[Sequence[float]], bulges: Sequence[float] | None = None) -> Curve:

@@ -39,6 +39,15 @@ class Style:
     text_style: str = ""
     spans: tuple[Span, ...] = ()
 
+    def lines(self, text: str) -> list[list[Span]]:
+        """The spans of each line of a text in this style."""
+        lines: list[list[Span]] = [[]]
+        for span in self.spans or (Span(text),):
+            for number, piece in enumerate(span.text.split("\n")):
+                lines += [[]] * bool(number)
+                lines[-1] += [replace(span, text=piece)] * bool(piece)
+        return lines
+
     def scaled(self, factor: float) -> "Style":
         if abs(factor - 1) < 1e-12 or not (self.width or self.dashes):
             return self

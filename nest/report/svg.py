@@ -1,18 +1,21 @@
 """A layout as SVG at true scale, with the parts' own curves in the order of cutting."""
 
-import cmath
 from collections.abc import Iterator
+from dataclasses import replace
 from html import escape
+from itertools import groupby
 
 import numpy as np
 
-from nest.model.drawing import Curve, Drawing
+from nest.model.drawing import Curve, Drawing, Loop, shapes_in
+from nest.model.job import MILLIMETRES_IN
 from nest.model.layout import turning
-from nest.report.colours import colours_of
+from nest.report.colours import ALARM, INK, MARK, colours_of
 from nest.report.picture import Picture, annotations_of
 from nest.report.scene import Placed, Scene
 from nest.report.svg_paths import path_of
-from nest.report.svg_picture import Canvas, text_element
+from nest.report.svg_picture import Canvas
+from nest.report.svg_styles import fill_of, pen_of, text_of
 from nest.report.words import printable
 
 # With more points than this, each part is drawn once and its copies refer to it.
@@ -20,13 +23,15 @@ MOST_POINTS_IN_FULL = 60_000
 
 
 def svg_of(scene: Scene, labels: bool) -> str:
-    """Without `labels` it has lines alone: no caption, names or fills."""
+    """Without `labels` it has lines alone: no caption, names or fills but the drawings' own."""
     bare = Picture(scene.caption, scene.bounds, scene.title_size, 0.05 * scene.title_size)
     canvas, lines = Canvas(annotations_of(scene) if labels else bare, scene.units, labels), []
     for layer, name in (("stock", "sheet"), ("remnants", "remnants"), ("flaws", "flaws")):
         shapes = (canvas.shape(shape, labels) for shape in scene.layers[layer])
         lines += [f'<g id="{layer}" data-layer="{name}">', *shapes, "</g>"]
     parts = list(scene.parts())
+    if scene.is_preview:
+        parts = [each._replace(curves=_by_role(each.curves)) for each in parts]
     fills = {
         name: fill if labels else "none" for name, fill in colours_of(scene.layout.job).items()
     }
@@ -37,7 +42,7 @@ def svg_of(scene: Scene, labels: bool) -> str:
 
 def _in_full(parts: list[Placed], fills: dict[str, str], canvas: Canvas) -> Iterator[str]:
     for each in parts:
-        yield _group(each.placement.part, each.drawing(canvas.matrix, canvas.offset), fills, "")
+        yield _group(each.placement.part, each.drawing(canvas.matrix, canvas.offset), fills, canvas)
 
 
 def _by_reference(parts: list[Placed], fills: dict[str, str], canvas: Canvas) -> Iterator[str]:
@@ -46,7 +51,7 @@ def _by_reference(parts: list[Placed], fills: dict[str, str], canvas: Canvas) ->
     yield "<defs>"
     for (name, mirrored), curves in hands.items():
         drawing = curves.transformed(turning(0.0, mirrored) @ canvas.matrix)
-        yield _group(name, drawing, fills, f' id="{ids[name, mirrored]}"')
+        yield _group(name, drawing, fills, canvas, f' id="{ids[name, mirrored]}"')
     yield "</defs>"
     for at, _ in parts:
         x, y = np.array([at.x, at.y]) @ canvas.matrix + canvas.offset
@@ -54,56 +59,66 @@ def _by_reference(parts: list[Placed], fills: dict[str, str], canvas: Canvas) ->
         yield f'<use xlink:href="#{ids[at.part, at.mirrored]}" transform="{place}"/>'
 
 
-def _group(name: str, drawing: Drawing, fills: dict[str, str], attributes: str) -> str:
-    elements = "".join(_part(drawing, fills[name]))
+def _by_role(drawing: Drawing) -> Drawing:
+    """In the colours of what its curves are for."""
+
+    def painted(curves: Loop, colour: str) -> Loop:
+        styles = (
+            replace(c.style, width=None, hairline=False, stroked=True, fill=None) for c in curves
+        )
+        return tuple(c.painted(c.layer, colour, s) for c, s in zip(curves, styles, strict=True))
+
+    holes = (
+        painted(h, ALARM if k in drawing.doubtful else INK) for k, h in enumerate(drawing.holes)
+    )
+    return Drawing(
+        painted(drawing.outline, INK), (*holes,), painted(drawing.marks, MARK), drawing.doubtful
+    )
+
+
+def _group(
+    name: str, drawing: Drawing, fills: dict[str, str], canvas: Canvas, attributes: str = ""
+) -> str:
+    """Marks, holes, then the outline. A fill of its own would hide them, so it then comes first."""
+    millimetre = canvas.scale / MILLIMETRES_IN[canvas.units or "mm"]
+    marks, cuts = list(_marks(drawing.marks, millimetre)), _cuts(drawing, fills[name], millimetre)
+    is_opaque = fills[name] == "none" and drawing.outline[0].style.fill
+    elements = "".join([cuts[-1], *marks, *cuts[:-1]] if is_opaque else marks + cuts)
     return f"<g{attributes}><title>{escape(printable(name))}</title>{elements}</g>"
 
 
-def _part(drawing: Drawing, fill: str) -> Iterator[str]:
-    """Marks, holes, then the outline, whose fill lets the marks show through."""
-    loops = [*drawing.holes, drawing.outline]
-    marks = [_mark(curve) for curve in drawing.marks]
-    if len({_style(loop[0]) for loop in loops}) == 1:
-        data = "".join(path_of(loop, True) for loop in loops)
-        paint = f'fill="{fill}"' + ' fill-opacity="0.75"' * bool(marks)
-        cuts = [f'<path {_style(loops[0][0])} {paint} d="{data}"/>']
-    else:
-        cuts = [
-            f'<path {_style(loop[0])} fill="none" d="{path_of(loop, True)}"/>' for loop in loops
-        ]
-    yield from marks + cuts
+def _cuts(drawing: Drawing, fill: str, millimetre: float) -> list[str]:
+    """Holes that are painted like the outline share its path, which is the last."""
 
+    def paint(curve: Curve) -> str:
+        return f"{pen_of(curve, millimetre, True)} {fill_of(curve)}"
 
-def _mark(curve: Curve) -> str:
-    start = complex(*curve.points[0])
-    if curve.kind == "text":
-        ahead, (right, up) = complex(*curve.points[1]) - start, curve.numbers
-        text = text_element(
-            printable(curve.text), start, abs(ahead) / 0.7, right, 1 - up, cmath.phase(ahead)
-        )
-        return f'<g data-layer="{_layer(curve)}" fill="{_colour(curve)}">{text}</g>'
-    data = (
-        f"M{start.real:.9g},{start.imag:.9g}h0"
-        if curve.kind == "point"
-        else path_of([curve], False)
+    first, paths, shared = drawing.outline[0], [], ""
+    for loop in (*drawing.holes, drawing.outline):
+        runs = [(look, list(curves)) for look, curves in groupby(loop, paint)]
+        if len(runs) > 1 and fill == "none":
+            paths += [f'<path {look} d="{path_of(curves, False)}"/>' for look, curves in runs]
+        elif runs[0][0] == paint(first):
+            shared += path_of(loop, True)
+        else:
+            paths.append(f'<path {runs[0][0]} d="{path_of(loop, True)}"/>')
+    # A picture's fill lets the rest show through.
+    inside = f'fill="{fill}"' + ' fill-opacity="0.75"' * bool(drawing.marks or paths)
+    if fill == "none":
+        inside = fill_of(first, "evenodd" if drawing.holes else None)
+    return paths + [f'<path {pen_of(first, millimetre, True)} {inside} d="{shared}"/>'] * bool(
+        shared
     )
-    return f'<path {_style(curve)} fill="none" d="{data}"/>'
 
 
-def _layer(curve: Curve) -> str:
-    return escape(printable(curve.layer))
-
-
-def _style(curve: Curve) -> str:
-    return f'data-layer="{_layer(curve)}" stroke="{_colour(curve)}"'
-
-
-def _colour(curve: Curve) -> str:
-    """Index 7 is white on a dark screen, and black on paper."""
-    if curve.colour in (None, 7):
-        return "#000000"
-    if isinstance(curve.colour, str):
-        return curve.colour
-    from ezdxf.colors import aci2rgb
-
-    return "#{:02x}{:02x}{:02x}".format(*aci2rgb(curve.colour))
+def _marks(marks: Loop, millimetre: float) -> Iterator[str]:
+    for curves in shapes_in(marks):
+        first = curves[0]
+        if first.kind == "text":
+            yield text_of(first)
+            continue
+        if first.kind == "point":
+            data = "M{:.9g},{:.9g}h0".format(*first.points[0])
+        else:
+            data = "".join(path_of([curve], curve.is_closed) for curve in curves)
+        yield f'<path {pen_of(first, millimetre, False)} {fill_of(first)} d="{data}"/>'

@@ -1,13 +1,17 @@
 """One DXF entity as a curve."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from ezdxf.entities.boundary_paths import PolylinePath
+from ezdxf.path import from_hatch_boundary_path
 
-from nest.model.drawing import Curve, polyline
+from nest.model.drawing import Curve, bezier_spline, line_controls, polyline
 from nest.model.errors import InputError
+from nest.model.tracing import parametric
 
 _SHARES_RIGHT, _SHARES_UP = {1: 0.5, 2: 1.0, 4: 0.5}, {2: 0.5, 3: 1.0}
 
@@ -36,14 +40,35 @@ def curve_of(entity: Any) -> Curve | None:
             text, dxf.insert, entity.get_rotation(), dxf.char_height, column / 2, 1 - row / 2
         )
     if kind == "POLYLINE" and entity.is_3d_polyline:
-        return _polyline(
-            [(*_flat(v.dxf.location)[0], 0.0) for v in entity.vertices], entity.is_closed
-        )
+        return _polyline([(*_flat(v.location)[0], 0.0) for v in _drawn(entity)], entity.is_closed)
     curve = _in_own_plane(entity)
     if curve is None or not dxf.hasattr("extrusion") or dxf.extrusion.isclose((0, 0, 1)):
         return curve
     axes = entity.ocs()
     return curve.transformed(np.array(_flat(axes.ux, axes.uy))) if abs(axes.uz.z) > 0.999 else None
+
+
+def boundaries_of(hatch: Any) -> Iterator[Curve]:
+    """A closed curve for each loop of a hatch."""
+    for boundary in hatch.paths:
+        if isinstance(boundary, PolylinePath) and hatch.dxf.extrusion.isclose((0, 0, 1)):
+            yield from filter(None, [_polyline(boundary.vertices, True)])
+            continue
+        for path in from_hatch_boundary_path(boundary, hatch.ocs()).sub_paths():
+            path.close()
+            controls = [complex(*path.start.vec2)]
+            for step in path.commands():
+                end, *inner = (complex(*point.vec2) for point in step)
+                if len(inner) == 1:
+                    inner = [(each + 2 * inner[0]) / 3 for each in (controls[-1], end)]
+                controls += [*inner, end] if inner else line_controls(controls[-1], end)
+            if len(controls) > 1:
+                yield bezier_spline(controls)
+
+
+def _drawn(polyline: Any) -> list[Any]:
+    """Flag 16 marks the frame of a fitted spline, which is not drawn."""
+    return [vertex.dxf for vertex in polyline.vertices if not vertex.dxf.flags & 16]
 
 
 def _flat(*points: Any) -> tuple[tuple[float, float], ...]:
@@ -67,9 +92,8 @@ def _in_own_plane(entity: Any) -> Curve | None:
     if kind == "LWPOLYLINE":
         return _polyline(entity.get_points("xyb"), entity.closed)
     if kind == "POLYLINE" and entity.is_2d_polyline:
-        # Flag 16 marks the frame of a fitted spline, which is not drawn.
-        drawn = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & 16]
-        return _polyline([(*_flat(v.location)[0], v.bulge) for v in drawn], entity.is_closed)
+        corners = [(*_flat(v.location)[0], v.bulge) for v in _drawn(entity)]
+        return _polyline(corners, entity.is_closed)
     if kind in ("TEXT", "ATTRIB"):
         right = _SHARES_RIGHT.get(dxf.halign, 0.0)
         up = 0.5 if dxf.halign == 4 else _SHARES_UP.get(dxf.valign, 0.0)
@@ -91,11 +115,41 @@ def _text(text: str, anchor: Any, degrees: float, height: float, right: float, u
 
 def _spline(entity: Any) -> Curve:
     try:
+        if entity.closed and not len(entity.control_points):
+            return _closed_through(_flat(*entity.fit_points))
         spline = entity.construction_tool()
         knots, weights = tuple(map(float, spline.knots())), tuple(map(float, spline.weights()))
         curve = Curve("spline", _flat(*spline.control_points), knots, weights)
-        if curve.degree < 1 or np.any(np.diff(knots) < 0) or min(weights, default=1) <= 0:
+        if curve.degree < 1 or not np.all(np.diff(knots) >= 0) or min(weights, default=1) <= 0:
             raise ValueError
+        at, breaks = parametric(curve)
+        start, end = at(breaks[[0, -1]])
+        if entity.closed and abs(end - start) > 1e-3 * np.ptp(curve.points, axis=0).max():
+            return _periodic(curve)
     except (ValueError, ArithmeticError, IndexError):
         raise InputError(f"a spline on layer {entity.dxf.layer!r} is damaged. Redraw it.") from None
     return curve
+
+
+def _closed_through(points: tuple[tuple[float, float], ...]) -> Curve:
+    """The smooth, closed cubic through fit points, spaced by their distances as CAD does it."""
+    from scipy.interpolate import CubicSpline
+
+    corners = np.array([*points, points[0]]) @ np.array([1, 1j])
+    corners = corners[np.append(True, np.abs(np.diff(corners)) > 1e-9 * np.ptp(points))]
+    corners[-1], steps = corners[0], np.abs(np.diff(corners))
+    along = np.append(0.0, steps.cumsum())
+    slopes = CubicSpline(along, corners, bc_type="periodic")(along, 1)
+    spans = (
+        corners[:-1] + slopes[:-1] * steps / 3,
+        corners[1:] - slopes[1:] * steps / 3,
+        corners[1:],
+    )
+    return bezier_spline([complex(corners[0]), *np.stack(spans, axis=1).ravel().tolist()])
+
+
+def _periodic(curve: Curve) -> Curve:
+    """Some programs flag a spline as closed, and leave its points to be wrapped round."""
+    degree = curve.degree
+    points, weights = curve.points + curve.points[:degree], curve.weights + curve.weights[:degree]
+    return Curve("spline", points, tuple(map(float, range(len(points) + degree + 1))), weights)

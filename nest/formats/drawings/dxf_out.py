@@ -1,4 +1,4 @@
-"""A layout as DXF: the parts' own entities, layers and colours, in the order of cutting."""
+"""A layout as DXF: the parts' own entities, layers and styles, in the order of cutting."""
 
 import cmath
 import io
@@ -9,11 +9,21 @@ from typing import Any
 import ezdxf
 from ezdxf.enums import TextEntityAlignment
 
-from nest.model.drawing import Curve, arc_centre
-from nest.model.tracing import cross
+from nest.formats.drawings.dxf_tables import TableWriter, family_of, is_bold, nearest_index
+from nest.model.drawing import POLYLINES, Curve, arc_centre, polyline, shapes_in
+from nest.model.errors import InputError
+from nest.model.job import MILLIMETRES_IN
+from nest.model.style import Span
+from nest.model.tracing import cross, traced
+from nest.model.validate import shown
 from nest.report.scene import Scene
 from nest.report.words import printable
 
+VERSIONS = ("R2010", "R12")
+# In millimetres: how far the chords that stand for a spline or an ellipse may stray.
+TOLERANCE = 0.01
+# The distance between lines of text, in its heights.
+LEADING = 5 / 3
 INSUNITS = {None: 0, "in": 1, "mm": 4, "cm": 5, "m": 6}
 # For each layer of the scene: its name and colour index.
 STOCK_LAYERS = {"stock": ("SHEET", 8), "flaws": ("FLAWS", 30)}
@@ -26,18 +36,29 @@ _ALIGNMENTS = [
 
 def dxf_of(scene: Scene, labels: bool, version: str = "R2010") -> bytes:
     """With fixed dates and ids in its header, so that the same layout gives the same bytes."""
+    version = clean_version(version)
     theirs = ezdxf.options.write_fixed_meta_data_for_testing
     ezdxf.options.write_fixed_meta_data_for_testing = True
     try:
-        return _written(scene, labels)
+        return _written(scene, labels, version)
     finally:
         ezdxf.options.write_fixed_meta_data_for_testing = theirs
 
 
-def _written(scene: Scene, labels: bool) -> bytes:
-    document = ezdxf.new("R2010", units=INSUNITS[scene.units])
-    document.header["$MEASUREMENT"] = int(scene.units != "in")
-    writer = _Writer(document)
+def clean_version(version: object) -> str:
+    name = "R" + str(version).strip().upper().removeprefix("R")
+    if name not in VERSIONS:
+        raise InputError(f"the DXF version must be R2010 or R12, not {shown(version)}.")
+    return name
+
+
+def _written(scene: Scene, labels: bool, version: str) -> bytes:
+    if version == "R12":  # It has no way to state units.
+        document = ezdxf.new(version, units=0)
+    else:
+        document = ezdxf.new(version, units=INSUNITS[scene.units])
+        document.header["$MEASUREMENT"] = int(scene.units != "in")
+    writer = _Writer(document, 1 / MILLIMETRES_IN[scene.units or "mm"])
     for layer, (name, colour) in STOCK_LAYERS.items():
         for shape in scene.layers[layer]:
             for curve in shape.drawing:
@@ -45,8 +66,12 @@ def _written(scene: Scene, labels: bool) -> bytes:
                     Curve(curve.kind, curve.points, curve.numbers, layer=name, colour=colour)
                 )
     for part in scene.parts():
-        for curve in part.drawing():
-            writer.add(curve)
+        drawing = part.drawing()
+        for curves in shapes_in(drawing.marks):
+            writer.add_shape(curves)
+        for loop in (*drawing.holes, drawing.outline):
+            for curve in loop:
+                writer.add(curve)
     for text in scene.texts if labels else ():
         writer.add(text.curve)
     left, bottom, right, top = scene.bounds
@@ -56,27 +81,41 @@ def _written(scene: Scene, labels: bool) -> bytes:
         document.classes.add_class(kind)
     stream = io.StringIO()
     document.write(stream)
-    return stream.getvalue().encode()
+    data: bytes = document.encode(stream.getvalue())
+    return data
 
 
 class _Writer:
-    """A layer takes the colour of its first curve. A curve of another states its own."""
+    def __init__(self, document: Any, millimetre: float) -> None:
+        self.space, self.tables = document.modelspace(), TableWriter(document, millimetre)
+        self.is_r12, self.tolerance = self.tables.is_r12, TOLERANCE * millimetre
 
-    def __init__(self, document: Any) -> None:
-        self.document, self.space = document, document.modelspace()
-        self.colours: dict[str, int | str] = {}
+    def add(self, curve: Curve) -> list[Any]:
+        if curve.kind == "text":
+            entities = self._texts(curve)
+        else:
+            drawn = self._as_polyline(curve) if self.is_r12 and curve.kind != "point" else curve
+            entities = [getattr(self, f"_{drawn.kind}")(drawn)]
+        for entity in entities:
+            self.tables.paint(entity, curve)
+        return entities
 
-    def add(self, curve: Curve) -> None:
-        name = re.sub(r'[<>/\\":;?*|=`,]', "_", printable(curve.layer)).strip()[:200] or "0"
-        colour = curve.colour or 7
-        if name.lower() not in self.colours:
-            self.colours[name.lower()] = colour
-            layers = self.document.layers
-            _paint(layers.get(name) if name in layers else layers.add(name), colour)
-        entity = getattr(self, f"_{curve.kind}")(curve)
-        entity.dxf.layer = name
-        if colour != self.colours[name.lower()]:
-            _paint(entity, colour)
+    def add_shape(self, curves: list[Curve]) -> None:
+        """A fill is a hatch. Its edges are written too, as many cutters read no hatches."""
+        entities, fill = [self.add(curve) for curve in curves], curves[0].style.fill
+        if self.is_r12 or not fill or not all(curve.is_closed for curve in curves):
+            return
+        hatch = self.space.add_hatch(color=256, dxfattribs={"hatch_style": 0})
+        self.tables.paint(hatch, curves[0].painted(curves[0].layer, fill))
+        for curve, edges in zip(map(self._as_polyline, curves), entities, strict=True):
+            corners = [(*at, bulge) for at, bulge in zip(curve.points, curve.numbers, strict=False)]
+            hatch.associate(hatch.paths.add_polyline_path(corners), edges)
+
+    def _as_polyline(self, curve: Curve) -> Curve:
+        if curve.kind in POLYLINES:
+            return curve
+        points = [_xy(point) for point in traced(curve, self.tolerance).points]
+        return polyline([*points[:-1], points[0]] if curve.is_closed else points)
 
     def _line(self, curve: Curve) -> Any:
         return self.space.add_line(*curve.points)
@@ -99,11 +138,12 @@ class _Writer:
         return self.space.add_circle(_xy((start + opposite) / 2), abs(opposite - start) / 2)
 
     def _polyline(self, curve: Curve) -> Any:
-        closed = len(curve.points) > 2 and curve.points[0] == curve.points[-1]
+        closed = curve.is_closed
         corners = [
             (*point, bulge) for point, bulge in zip(curve.points, (*curve.numbers, 0), strict=True)
         ]
-        return self.space.add_lwpolyline(corners[:-1] if closed else corners, "xyb", close=closed)
+        add = self.space.add_polyline2d if self.is_r12 else self.space.add_lwpolyline
+        return add(corners[:-1] if closed else corners, "xyb", close=closed)
 
     def _ellipse(self, curve: Curve) -> Any:
         centre, u, v = (complex(*point) for point in curve.points)
@@ -124,33 +164,44 @@ class _Writer:
             )
         return self.space.add_open_spline(curve.points, curve.degree, curve.numbers)
 
-    def _text(self, curve: Curve) -> Any:
+    def _texts(self, curve: Curve) -> list[Any]:
+        """R12 has a TEXT for each line, in one font."""
         anchor, ahead = (complex(*point) for point in curve.points)
-        height, degrees = abs(ahead - anchor) or 1.0, math.degrees(cmath.phase(ahead - anchor))
+        ahead = (ahead - anchor) or 1.0
+        height, degrees = abs(ahead), math.degrees(cmath.phase(ahead))
         right, up = (round(2 * min(max(share, 0), 1)) for share in curve.numbers)
-        # Carets, double percent signs and, in MTEXT, braces and backslashes are codes.
-        lines = [printable(line).replace("^", "^ ") for line in curve.text.split("\n")]
-        lines = [line.replace("%", "%%%") if "%%" in line else line for line in lines]
-        if len(lines) == 1:
-            text = self.space.add_text(lines[0], height=height, rotation=degrees)
-            return text.set_placement(
-                _xy(anchor), align=TextEntityAlignment[_ALIGNMENTS[up][right]]
-            )
-        content = "\\P".join(re.sub(r"[\\{}]", r"\\\g<0>", line) for line in lines)
-        text = self.space.add_mtext(content, {"char_height": height})
-        return text.set_location(_xy(anchor), degrees, 3 * (2 - up) + right + 1)
+        lines, font = curve.style.lines(curve.text), {"style": self.tables.font(curve)}
+        fonts = {_codes(span) for line in lines for span in line}
+        if not self.is_r12 and (len(lines) > 1 or len(fonts) > 1):
+            content = "\\P".join("".join(_run(s, len(fonts) > 1) for s in line) for line in lines)
+            text = self.space.add_mtext(content, font | {"char_height": height})
+            return [text.set_location(_xy(anchor), degrees, 3 * (2 - up) + right + 1)]
+        texts, align = [], TextEntityAlignment[_ALIGNMENTS[up][right]]
+        for number, line in enumerate(lines):
+            content = _escaped("".join(span.text for span in line))
+            text = self.space.add_text(content, height=height, rotation=degrees, dxfattribs=font)
+            above = LEADING * ((len(lines) - 1) * (1 - up / 2) - number)
+            texts.append(text.set_placement(_xy(anchor + 1j * ahead * above), align=align))
+        return texts
 
 
 def _xy(point: complex) -> tuple[float, float]:
     return point.real, point.imag
 
 
-def _paint(target: Any, colour: int | str) -> None:
-    if isinstance(colour, int):
-        target.dxf.color = colour
-        return
-    # Many cutters read the index alone, so it is the nearest to the true colour.
-    rgb = tuple(bytes.fromhex(colour[1:]))
-    target.rgb = rgb
-    nearest = min(range(1, 256), key=lambda index: math.dist(ezdxf.colors.aci2rgb(index), rgb))
-    target.dxf.color = 7 if max(rgb) < 32 else nearest
+def _escaped(text: str) -> str:
+    """Carets and double percent signs are codes."""
+    text = printable(text).replace("^", "^ ")
+    return text.replace("%", "%%%") if "%%" in text else text
+
+
+def _run(span: Span, with_codes: bool) -> str:
+    """In MTEXT, braces and backslashes are codes too."""
+    text = re.sub(r"[\\{}]", r"\\\g<0>", _escaped(span.text))
+    return f"{{{_codes(span)}{text}}}" if with_codes else text
+
+
+def _codes(span: Span) -> str:
+    codes = f"\\f{family_of(span) or 'Arial'}|b{is_bold(span):d}|i{bool(span.slant):d};"
+    codes += f"\\H{span.size:g}x;" * (span.size != 1)
+    return codes + (f"\\C{nearest_index(span.colour)};" if span.colour else "")

@@ -1,42 +1,80 @@
-"""Sorts a drawing's loops into outlines and holes."""
+"""Sorts a drawing's curves into parts: outlines, holes and marks."""
 
-from functools import cache
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import shapely
 
 from nest.formats.drawings.chains import Chain, Link, chained, points_of
-from nest.formats.drawings.frame import without_frame
-from nest.formats.drawings.loops import Figure, Loop, place, polygon_of
+from nest.formats.drawings.fills import sorted_fills
+from nest.formats.drawings.frame import doubt_ignored_frames, without_frame
+from nest.formats.drawings.holes import figures_of
+from nest.formats.drawings.loops import Figure, Loop, link_along, polygon_of
 from nest.formats.drawings.marks import attach_marks
-from nest.formats.drawings.sketch import CUT, IGNORE, Sketch
+from nest.formats.drawings.roles import cuts_and_marks
+from nest.formats.drawings.shared_edges import divided
+from nest.formats.drawings.sketch import JOIN, Sketch, flag, where
+from nest.formats.drawings.welding import welded_outlines
 from nest.model.errors import InputError
 from nest.model.shapes import largest_piece
-from nest.model.tracing import traced
-from nest.model.validate import shown
+from nest.model.tracing import coordinates, traced
 
 
-def figures_in(sketch: Sketch) -> list[Figure]:
-    """From left to right."""
+def figures_in(
+    sketch: Sketch, names_of: Callable[[list[Figure]], list[str]] | None = None
+) -> list[Figure]:
+    """From left to right. Doubts become warnings, about the parts that `names_of` names."""
+    figures, names = list[Figure](), list[str]()
+    try:
+        figures = sorted(_figures(sketch), key=lambda figure: figure.outline.bounds[:2])
+        names = names_of(figures) if names_of else []
+    finally:
+        tree = shapely.STRtree([f.outline.polygon for f in figures if names and sketch.doubts])
+        for text, points in sketch.doubts.items():
+            near = tree.query_nearest(shapely.points(coordinates(points)))[1] if points else ()
+            sketch.warn(text, tuple(dict.fromkeys(names[k] for k in sorted(near))))
+        sketch.doubts.clear()
+    return figures
+
+
+def _figures(sketch: Sketch) -> list[Figure]:
     join, tolerance = sketch.tolerances()
-    role = cache(sketch.role)
-    cuts, marks = list[Link](), list[Chain]()
-    for curve in sketch.curves:
-        if role(curve.layer, curve.colour) == IGNORE:
-            sketch.skipped[f"entity on layer {shown(curve.layer)}"] += 1
-            continue
-        link = Link(curve, traced(curve, tolerance))
-        if role(curve.layer, curve.colour) != CUT or curve.kind in ("point", "text"):
-            marks.append([link])
-        elif len(set(link.trace.points)) > 1:
-            cuts.append(link)
-    chains = chained(cuts, join)
-    sketch.skipped.update(["doubled curve"] * chains.doubled)
-    loops = [Loop(c, polygon) for c in chains.loops if (polygon := _enclosed(c, sketch, join))]
-    loops = _nested(without_frame(loops, sketch), marks, sketch, join)
-    figures = [Figure(loop) for loop in loops if loop.is_outline]
-    attach_marks(figures, marks, chains.open, sketch, join)
-    return sorted(figures, key=lambda figure: figure.outline.bounds[:2])
+    cuts, others = ([Link(c, traced(c, tolerance)) for c in cs] for cs in cuts_and_marks(sketch))
+    cuts = [link for link in cuts if len(set(link.trace.points)) > 1]
+    lines = welded_outlines([link for link in cuts if link.curve.style.stroked], sketch, join)
+    chains = chained(lines, join)
+    sketch.skip("doubled curve", chains.doubled)
+    loops, open_chains = _loops(chains.loops, sketch, join), chains.open
+    if sketch.options.shared_edges:
+        loops, open_chains = divided(loops, open_chains, sketch, join)
+    loops, may_be_frame = without_frame(loops, sketch)
+    fills = [link for link in cuts if not link.curve.style.stroked]
+    filled, engraved = sorted_fills(fills, loops, sketch, join)
+    loops += _loops([[link] for link in filled], sketch, join)
+    marks = [[link] for link in (*others, *engraved)]
+    figures = figures_of(_outermost(loops, marks, sketch, join), may_be_frame, sketch)
+    attach_marks(figures, marks, open_chains, sketch, join)
+    doubt_ignored_frames(figures, sketch)
+    return figures
+
+
+def _loops(chains: list[Chain], sketch: Sketch, join: float) -> list[Loop]:
+    chains = [_bridged(chain, JOIN * sketch.millimetre) for chain in chains]
+    return [Loop(chain, polygon) for chain in chains if (polygon := _enclosed(chain, sketch, join))]
+
+
+def _bridged(chain: Chain, slight: float) -> Chain:
+    """With a line across each gap that is more than `slight`, or the part would not come loose."""
+    bridged = []
+    for link, following in zip(chain, [*chain[1:], chain[0]], strict=True):
+        end, start = link.trace.points[-1], following.trace.points[0]
+        bridged.append(link)
+        if abs(start - end) > slight:
+            last = shapely.LineString(coordinates(link.trace.points[-2:]))
+            if last.distance(shapely.Point(start.real, start.imag)) > slight:  # They don't overlap.
+                bridged.append(link_along(coordinates([end, start]), link.curve))
+    return bridged
 
 
 def _enclosed(chain: Chain, sketch: Sketch, join: float) -> shapely.Polygon | None:
@@ -46,52 +84,57 @@ def _enclosed(chain: Chain, sketch: Sketch, join: float) -> shapely.Polygon | No
         return polygon
     whole = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
     if whole.area <= 0.01 * join * polygon.length:
-        sketch.skipped["closed curve of no area"] += 1
+        sketch.skip("closed curve of no area")
         return None
-    largest = largest_piece(whole)
+    largest, curve = largest_piece(whole), chain[0].curve
     # Ends that overshoot by a hair make tiny loops, which do no harm.
     if largest.area < whole.area - 0.1 * join * polygon.length:
         x, y = shapely.get_coordinates(shapely.shortest_line(largest, whole - largest))[0]
         raise InputError(
-            f"the outline on layer {shown(chain[0].curve.layer)} crosses itself near "
-            f"{place(complex(x, y))}. Redraw it, or name its layer in --mark-layers."
+            f"the outline {where(curve)} crosses itself near {sketch.place(complex(x, y))}. "
+            f"Redraw it, or give {flag('--mark-layers', curve.layer)}."
         )
     return shapely.Polygon(largest.exterior)
 
 
-def _nested(loops: list[Loop], marks: list[Chain], sketch: Sketch, join: float) -> list[Loop]:
-    """A loop's parent is the smallest that holds it. One that crosses another is a mark."""
+def _outermost(loops: list[Loop], marks: list[Chain], sketch: Sketch, join: float) -> list[Loop]:
+    """A loop is the child of the smallest that holds it. One that crosses another is a mark."""
     loops = sorted(loops, key=lambda loop: -loop.polygon.area)
     polygons = np.array([loop.polygon for loop in loops], dtype=object)
-    tree, kept = shapely.STRtree(polygons), dict[int, Loop]()
     shapely.prepare(polygons)
+    pairs: Any = shapely.STRtree(polygons).query(polygons, "intersects").T.tolist() if loops else []
+    larger: list[list[int]] = [[] for _ in loops]
+    for other, index in pairs:
+        larger[index] += [other] * (other < index)
+    kept, outermost = set[int](), []
     for index, loop in enumerate(loops):
         polygon, slack = loop.polygon, join * loop.polygon.length / 2
-        for other in sorted(
-            (k for k in tree.query(polygon) if k < index and k in kept), reverse=True
-        ):
+        for other in sorted(kept.intersection(larger[index]), reverse=True):
             around = polygons[other]
-            if not around.intersects(polygon):
-                continue
             outside = 0.0 if around.covers(polygon) else (polygon - around).area
             if (
                 outside < slack
                 and around.area - polygon.area < slack
                 and around.hausdorff_distance(polygon) < join
             ):
-                sketch.skipped["doubled outline"] += 1
+                sketch.skip("doubled outline")
             elif outside <= min(slack, 0.05 * polygon.area):
-                loop.parent = kept[other]
-                kept[other].children.append(kept.setdefault(index, loop))
+                kept.add(index)
+                loops[other].children.append(loop)
             elif polygon.area - outside < slack:
                 continue  # They only touch.
             else:
                 marks.append(loop.chain)
-                sketch.warn(
-                    f"a loop on layer {shown(loop.curves[0].layer)} crosses another near "
-                    f"{place(loop.chain[0].trace.points[0])}, so it is a mark and no hole or part."
+                sketch.doubt(
+                    f"a loop {where(loop.first)} crosses another near {sketch.place(loop.start)}, "
+                    "so it is a mark and no hole or part. Move or join them, or give "
+                    f"{flag('--ignore-layers', loop.first.layer)}.",
+                    loop.first,
+                    loop.start,
+                    "loops that cross",
                 )
             break
         else:
-            kept[index] = loop
-    return list(kept.values())
+            kept.add(index)
+            outermost.append(loop)
+    return outermost

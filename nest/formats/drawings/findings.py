@@ -52,6 +52,7 @@ class OutlineGap(NamedTuple):
 class DrawingReport:
     """Points and lengths are the drawing's, in `units`, with y upwards.
 
+    `curves` has those that are cut, marks and ignored, by role.
     `open_lines` are the pieces of the outlines that have `gaps`, and `join` would close them all.
     `skipped` counts what is neither cut nor a mark, by a phrase such as "dimension".
     """
@@ -59,6 +60,7 @@ class DrawingReport:
     path: Path
     units: str | None = None
     layers: list[LayerRole] = field(default_factory=list)
+    curves: dict[str, list[Curve]] = field(default_factory=dict)
     warnings: list[Doubt] = field(default_factory=list)
     gaps: list[OutlineGap] = field(default_factory=list)
     open_lines: list[list[XY]] = field(default_factory=list)

@@ -1,27 +1,45 @@
 """Closed chains of curves, and the parts that they make."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 
-from nest.formats.drawings.chains import Chain, points_of
-from nest.model.drawing import Curve, Drawing
+from nest.formats.drawings.chains import Chain, Link, points_of
+from nest.model.drawing import Curve, Drawing, polyline
 from nest.model.shapes import Array, largest_piece
-from nest.model.tracing import coordinates, cross
+from nest.model.tracing import coordinates, cross, traced
 
 
 @dataclass(eq=False)
 class Loop:
     chain: Chain
     polygon: shapely.Polygon
-    parent: "Loop | None" = None
     children: list["Loop"] = field(default_factory=list)
 
     @property
-    def is_outline(self) -> bool:
-        return self.parent is None or not self.parent.is_outline
+    def first(self) -> Curve:
+        return self.chain[0].curve
+
+    @property
+    def start(self) -> complex:
+        return self.chain[0].trace.points[0]
+
+    @cached_property
+    def diameter(self) -> float | None:
+        """If it is a circle, whatever curves it is drawn with."""
+        area, length = self.polygon.area, self.polygon.length
+        return length / math.pi if 4 * math.pi * area > 0.985 * length**2 else None
+
+    def with_all_inside(self) -> "list[Loop]":
+        """The innermost come first."""
+        loops = [self]
+        for loop in loops:
+            loops += loop.children
+        return loops[::-1]
 
     @cached_property
     def points(self) -> Array:
@@ -41,20 +59,48 @@ class Figure:
     """A part as drawn. Its polygon holds the true curves, so spacing holds on those."""
 
     outline: Loop
+    holes: list[Loop] = field(default_factory=list)
+    doubtful: list[Loop] = field(default_factory=list)
     marks: list[Curve] = field(default_factory=list)
+    overhangs: list[shapely.Geometry] = field(default_factory=list)
 
     @cached_property
     def polygon(self) -> shapely.Polygon:
-        return _material(self.outline)
+        polygon = _material(self.outline, self.holes)
+        for overhang in self.overhangs:
+            if isinstance(joined := polygon | overhang, shapely.Polygon):
+                polygon = joined
+        return polygon
+
+    @cached_property
+    def edges(self) -> shapely.MultiLineString:
+        loops = (self.outline, *self.holes, *self.doubtful)
+        edges = shapely.MultiLineString([loop.polygon.exterior for loop in loops])
+        shapely.prepare(edges)
+        return edges
 
     @property
     def drawing(self) -> Drawing:
-        holes = tuple(hole.curves for hole in self.outline.children)
-        return Drawing(self.outline.curves, holes, tuple(self.marks))
+        holes = tuple(hole.curves for hole in (*self.holes, *self.doubtful))
+        doubtful = tuple(range(len(self.holes), len(holes)))
+        return Drawing(self.outline.curves, holes, tuple(self.marks), doubtful)
 
 
-def place(point: complex) -> str:
-    return f"({point.real:.6g}, {point.imag:.6g})"
+def link_along(points: Any, like: Curve) -> Link:
+    """A line that no curve of the file follows, in the style of one."""
+    curve = polyline(list(points)).painted(like.layer, like.colour, like.style)
+    return Link(curve, traced(curve, 0.0))
+
+
+def line_of(chain: Chain) -> shapely.LineString | shapely.Point:
+    points = points_of(chain)
+    xy = coordinates(points)
+    return shapely.LineString(xy) if len(set(points)) > 1 else shapely.Point(xy[0])
+
+
+def is_rectangle(polygon: shapely.Polygon) -> bool:
+    """One that lies along the axes."""
+    return polygon.area > 0.999 * polygon.envelope.area
 
 
 def polygon_of(points: list[complex]) -> shapely.Polygon:
@@ -62,11 +108,9 @@ def polygon_of(points: list[complex]) -> shapely.Polygon:
     return polygon
 
 
-def _material(outline: Loop) -> shapely.Polygon:
+def _material(outline: Loop, loops: list[Loop]) -> shapely.Polygon:
     solid = _bounding(outline, grow=True)
-    holes = [
-        hole for each in outline.children if not (hole := _bounding(each, grow=False)).is_empty
-    ]
+    holes = [hole for each in loops if not (hole := _bounding(each, grow=False)).is_empty]
     polygon = shapely.Polygon(solid.exterior, [hole.exterior for hole in holes]) if holes else solid
     if not polygon.is_valid:  # A hole that touches the outline or another hole stays filled.
         tree = shapely.STRtree(holes)

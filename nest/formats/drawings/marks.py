@@ -4,77 +4,90 @@ import numpy as np
 import shapely
 
 from nest.formats.drawings.chains import Chain, points_of
-from nest.formats.drawings.loops import Figure, place
-from nest.formats.drawings.sketch import Sketch
-from nest.model.errors import InputError
-from nest.model.tracing import coordinates
-from nest.model.validate import shown
+from nest.formats.drawings.gaps import doubt_open_holes, require_no_open_outline
+from nest.formats.drawings.loops import Figure, line_of
+from nest.formats.drawings.shared_edges import doubt_shared_edges
+from nest.formats.drawings.sketch import Sketch, flag, where
 from nest.report.words import with_units
 
-# An open chain whose gap is below this share of its length was meant to be closed.
-NEARLY_CLOSED = 0.1
-MOST_WARNINGS = 5
+Line = shapely.LineString | shapely.Point
 
 
 def attach_marks(
     figures: list[Figure], marks: list[Chain], open_chains: list[Chain], sketch: Sketch, join: float
 ) -> None:
     tree = shapely.STRtree([figure.outline.polygon for figure in figures])
+    strays, lines_on = list[Chain](), dict[Figure, list[Chain]]()
     for index, chain in enumerate([*open_chains, *marks]):
-        points, is_cut = points_of(chain), index < len(open_chains)
-        xy = coordinates(points)
-        shape = shapely.LineString(xy) if len(set(points)) > 1 else shapely.Point(xy[0])
-        near = [figures[k] for k in tree.query(shape, "dwithin", join)]
-        owner = max(
-            near, key=lambda f: (_share_on(f, shape), -f.outline.polygon.area), default=None
-        )
-        share = _share_on(owner, shape) if owner else 0.0
-        if is_cut and owner and _runs_along(owner, xy, join):
-            sketch.skipped["doubled curve"] += len(chain)
+        points, line, is_cut = points_of(chain), line_of(chain), index < len(open_chains)
+        near = [figures[k] for k in tree.query(line, "dwithin", join)]
+        if len(near) > 1:
+            near = [max(near, key=lambda f: (_share_on(f, line), -f.outline.polygon.area))]
+        if not near:
+            strays += [chain] * is_cut
+            if not is_cut:
+                _skip_mark(chain, sketch)
             continue
-        gap = abs(points[-1] - points[0])
-        if is_cut and gap < NEARLY_CLOSED * shape.length:
-            text = (
-                f"the outline on layer {shown(chain[0].curve.layer)} is open by "
-                f"{with_units(gap, sketch.units, 3)} near {place(points[-1])}"
-            )
-            way_out = f"Close it, or pass --join {float(f'{1.3 * gap:.2g}'):g}."
-            if share < 0.5:
-                raise InputError(f"{text}. {way_out}")
-            sketch.warn(f"{text}, so it is a mark and no hole. {way_out}")
-        if owner and (share >= 0.5 or not is_cut):
-            owner.marks += [link.curve for link in chain]
-            if gap <= join and len(points) > 3 and share < 0.9999:
-                _make_room(owner, shape, join)
-        elif is_cut:
-            sketch.skipped["open line on no part"] += 1
-            if sketch.skipped["open line on no part"] <= MOST_WARNINGS:
-                sketch.warn(
-                    f"an open line on layer {shown(chain[0].curve.layer)}, from "
-                    f"{place(points[0])} to {place(points[-1])} with a gap of "
-                    f"{with_units(gap, sketch.units, 3)}, is on no part and is skipped."
-                )
+        [owner], share = near, _share_on(near[0], line, in_holes=False)
+        if is_cut and _runs_along(owner, shapely.get_coordinates(line), join):
+            sketch.skip("doubled curve", len(chain))
+        elif is_cut and share < 0.5:
+            strays.append(chain)
         else:
-            sketch.skipped["mark or text on no part"] += 1
+            owner.marks += [link.curve for link in chain]
+            if is_cut:
+                lines_on.setdefault(owner, []).append(chain)
+            elif abs(points[-1] - points[0]) <= join and len(points) > 3 and share < 0.9999:
+                owner.overhangs += _overhang(owner, line, join)
+    require_no_open_outline(strays, figures, sketch, join)
+    for chain in strays:
+        _skip_line(chain, sketch)
+    for figure, chains in lines_on.items():
+        doubt_open_holes(chains, sketch, join)
+        doubt_shared_edges(figure, chains, sketch, join)
 
 
-def _make_room(figure: Figure, mark: shapely.Geometry, join: float) -> None:
+def _skip_mark(chain: Chain, sketch: Sketch) -> None:
+    curve = chain[0].curve
+    sketch.skip("mark or text on no part")
+    if curve.kind not in ("text", "point"):
+        sketch.doubt(
+            f"marks {where(curve)} lie on no part, and are left out. If they are parts, give "
+            f"{sketch.cut_flag(curve.layer)}.",
+            curve,
+        )
+
+
+def _skip_line(chain: Chain, sketch: Sketch) -> None:
+    curve, points = chain[0].curve, points_of(chain)
+    sketch.skip("open line on no part")
+    sketch.doubt(
+        f"an open line {where(curve)}, from {sketch.place(points[0])} to "
+        f"{sketch.place(points[-1])} with a gap of "
+        f"{with_units(abs(points[-1] - points[0]), sketch.units, 3)}, is on no part and is "
+        f"skipped. Close it, pass a wider --join, or give {flag('--ignore-layers', curve.layer)}.",
+        curve,
+        kind="open lines on no part",
+    )
+
+
+def _overhang(figure: Figure, mark: Line, join: float) -> list[shapely.Geometry]:
     """A pocket that runs out over the edge is machined there too, so no neighbour may lie there."""
     outline = figure.outline.polygon
-    if not outline.buffer(join).covers(mark):
-        beyond = shapely.convex_hull(mark).buffer(join, join_style="mitre") - outline.buffer(-join)
-        if isinstance(joined := figure.polygon | beyond, shapely.Polygon):
-            figure.polygon = joined
+    if outline.buffer(join).covers(mark):
+        return []
+    return [shapely.convex_hull(mark).buffer(join, join_style="mitre") - outline.buffer(-join)]
 
 
-def _share_on(figure: Figure, shape: shapely.LineString | shapely.Point) -> float:
+def _share_on(figure: Figure, line: Line, in_holes: bool = True) -> float:
+    """With `in_holes`, a part in a hole has the better claim to what lies on it."""
     outline = figure.outline.polygon
-    if shape.length == 0 or outline.covers(shape):
-        in_hole = any(hole.polygon.contains(shape) for hole in figure.outline.children)
+    if line.length == 0 or outline.covers(line):
+        in_hole = in_holes and any(hole.polygon.contains(line) for hole in figure.holes)
         return 0.99 if in_hole else 1.0
-    return float((shape & outline).length / shape.length)
+    return float((line & outline).length / line.length)
 
 
 def _runs_along(figure: Figure, xy: np.ndarray, join: float) -> bool:
     probes = shapely.points(np.concatenate([xy, (xy[1:] + xy[:-1]) / 2]))
-    return bool(shapely.dwithin(figure.polygon.boundary, probes, 2 * join).all())
+    return bool(shapely.dwithin(figure.edges, probes, 2 * join).all())

@@ -1,19 +1,24 @@
 """A drawing's figures as the parts of a job."""
 
+import gc
 import logging
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 import shapely
 
+from nest.formats.document import Document
 from nest.formats.drawings.figures import figures_in
+from nest.formats.drawings.findings import DrawingError, publish
 from nest.formats.drawings.loops import Figure
 from nest.formats.drawings.sketch import Sketch
+from nest.formats.drawings.survey import notes_of, survey
 from nest.model import limits
-from nest.model.drawing import Drawing
+from nest.model.drawing import Curve, Drawing
 from nest.model.errors import InputError
 from nest.model.job import Job
 from nest.model.part import Part
@@ -23,31 +28,61 @@ from nest.model.validate import shown
 _NO_RULES = ("name", "quantity", "outline", "holes", "drawing")
 
 
-def job_of(sketch: Sketch) -> Job:
-    figures = figures_in(sketch)
-    if not figures:
-        skipped = f" It has {sketch.skipped_text()}." if sketch.skipped else ""
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """The collector would walk the millions of objects of a large drawing again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def document_of(sketch: Sketch) -> Document:
+    report, stem = sketch.report, sketch.path.stem.strip() or "part"
+    report.units, alike = sketch.units, dict[str, list[Figure]]()
+    publish(report)
+
+    def names_of(figures: list[Figure]) -> list[str]:
+        numbers: dict[object, int] = {}
+        found = [numbers.setdefault(_likeness_of(figure), len(numbers) + 1) for figure in figures]
+        names = [stem if len(numbers) == 1 else f"{stem} {number}" for number in found]
+        for name, figure in zip(names, figures, strict=True):
+            alike.setdefault(name, []).append(figure)
+        return names
+
+    try:
+        figures = figures_in(sketch, names_of)
+        _require_parts(len(alike), sketch)
+        parts = []
+        for name, copies in alike.items():
+            polygon, drawing = at_origin(copies[0].polygon, copies[0].drawing, np.eye(2))
+            parts.append(Part(name, polygon, quantity=len(copies), drawing=drawing))
+    except InputError as error:
+        survey(sketch, None)
+        failure = DrawingError(str(error))
+        failure.report = report
+        raise failure from None
+    survey(sketch, figures)
+    if sketch.has_skipped_much:
+        sketch.warn(f"skipped {sketch.skipped_text()}.")
+    warn_of_no_units(sketch, parts)
+    return Document(Job(parts, name=stem, units=sketch.units), notes=notes_of(sketch))
+
+
+def _require_parts(kinds: int, sketch: Sketch) -> None:
+    if not kinds:
+        skipped = f" It has {sketch.skipped_text()}." if sketch.report.skipped else ""
+        has_text = any(curve.kind == "text" for curve in sketch.curves)
         raise InputError(
             f"no part was found: there is no closed outline on a layer that is cut.{skipped} "
-            "Draw one, or name its layer in --cut-layers."
+            f"Draw one, {'convert the text to curves, ' * has_text}or name its layer in "
+            "--cut-layers."
         )
-    sketch.report_skipped()
-    alike: dict[object, list[Figure]] = {}
-    for figure in figures:
-        loops = (figure.outline, *figure.outline.children)
-        points = np.concatenate([loop.points for loop in loops])
-        alike.setdefault(_likeness(points, figure.drawing), []).append(figure)
-    if len(alike) > limits.PART_TYPES:
-        raise InputError(
-            f"it has {len(alike):,} different parts; the limit is {limits.PART_TYPES:,}."
-        )
-    stem, parts = sketch.path.stem.strip() or "part", []
-    for number, [figure, *others] in enumerate(alike.values(), 1):
-        polygon, drawing = at_origin(figure.polygon, figure.drawing, np.eye(2))
-        name = stem if len(alike) == 1 else f"{stem} {number}"
-        parts.append(Part(name, polygon, quantity=1 + len(others), drawing=drawing))
-    warn_of_no_units(sketch, parts)
-    return Job(parts, name=stem, units=sketch.units)
+    if kinds > limits.PART_TYPES:
+        raise InputError(f"it has {kinds:,} different parts; the limit is {limits.PART_TYPES:,}.")
 
 
 def warn_of_no_units(sketch: Sketch, parts: list[Part]) -> None:
@@ -85,6 +120,11 @@ def merged(parts: Iterable[Part]) -> list[Part]:
     return list(kept.values())
 
 
+def _likeness_of(figure: Figure) -> object:
+    loops = (figure.outline, *figure.holes)
+    return _likeness(np.concatenate([loop.points for loop in loops]), figure.drawing)
+
+
 def _likeness(outlines: Array, drawing: Drawing) -> object:
     """Equal for shapes that are the same, to a millionth of their size, and lie the same way."""
     corner = outlines.min(axis=0)
@@ -99,4 +139,11 @@ def _likeness(outlines: Array, drawing: Drawing) -> object:
         (c.kind, c.text, snapped(c.points), tuple(round(abs(n), 6) for n in c.numbers))
         for c in drawing.marks
     )
-    return snapped(outlines), marks, frozenset((curve.layer, curve.colour) for curve in drawing)
+    doubtful = frozenset(snapped(c.points) for k in drawing.doubtful for c in drawing.holes[k])
+    return snapped(outlines), marks, doubtful, frozenset(map(_paint, drawing))
+
+
+def _paint(curve: Curve) -> object:
+    style = curve.style
+    lengths = tuple(f"{length:.3g}" for length in (style.width or 0.0, *style.dashes))
+    return curve.layer, curve.colour, lengths, style.stroked, style.fill, style.spans

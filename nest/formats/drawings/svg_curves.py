@@ -14,10 +14,24 @@ SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 _QUARTER = math.tan(math.pi / 8)
 
 
+class _Path(svg.Path):  # type: ignore[misc]
+    """A smooth curve mirrors the last control point only of a curve of its own degree."""
+
+    def smooth_cubic(self, *points: Any, **options: Any) -> Any:
+        if isinstance(self[-1], svg.CubicBezier):
+            return super().smooth_cubic(*points, **options)
+        return self.cubic(self.current_point, *points)
+
+    def smooth_quad(self, *points: Any, **options: Any) -> Any:
+        if isinstance(self[-1], svg.QuadraticBezier):
+            return super().smooth_quad(*points, **options)
+        return self.quad(self.current_point, *points)
+
+
 def path_curves(data: str, closes: bool = False) -> list[Curve]:
     """A curve for each subpath. With `closes` each one is closed, as a fill closes it."""
     subpaths: list[list[Any]] = [[]]
-    for segment in svg.Path(data) if data.strip() not in ("", "none") else ():
+    for segment in _Path(data) if data.strip() not in ("", "none") else ():
         if not isinstance(segment, svg.Move) and segment.start is not None:
             subpaths[-1].append(segment)
         if isinstance(segment, svg.Move | svg.Close):

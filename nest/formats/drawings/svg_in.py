@@ -1,202 +1,268 @@
-"""Reads SVG with svgelements. A shape's layer is its Inkscape layer, or else its stroke colour."""
+"""Reads SVG as a browser draws it."""
 
-import io
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
-import svgelements as svg
+import shapely
 
-from nest.formats.drawings.parts import job_of
-from nest.formats.drawings.sketch import Sketch, require_few_entities
+from nest.formats.document import Document
+from nest.formats.drawings import svg_values as values
+from nest.formats.drawings.loops import is_rectangle
+from nest.formats.drawings.parts import document_of, without_garbage_collection
+from nest.formats.drawings.selectors import UNPAINTED
+from nest.formats.drawings.sketch import Sketch, require_few_entities, where
+from nest.formats.drawings.svg_css import INITIAL, Cascade, Properties, inheriting
+from nest.formats.drawings.svg_curves import SHAPES, shape_curves
+from nest.formats.drawings.svg_layers import Layers
+from nest.formats.drawings.svg_paints import Paints, is_zero
+from nest.formats.drawings.svg_scale import viewport_of
+from nest.formats.drawings.svg_text import TextReader
 from nest.formats.options import ReadOptions
-from nest.model.drawing import Curve, arc_controls, bezier_spline, line_controls, polyline
+from nest.model.drawing import Curve
 from nest.model.errors import InputError
-from nest.model.job import Job
+from nest.model.shapes import Array
+from nest.model.tracing import coordinates, traced
 from nest.model.validate import shown
 
-# For each physical unit of SVG, the units of the job.
-PHYSICAL = {"mm": "mm", "cm": "cm", "in": "in", "pt": "mm", "pc": "mm"}
-CSS_DPI = 96.0
 MOST_DEPTH = 100
-LAYER = "data-layer"
-_INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
-_NOT_DRAWN = ("mask", "marker", "clipPath", "pattern", "image", "foreignObject", "script")
+_SVG = "{http://www.w3.org/2000/svg}"
+_GROUPS = ("g", "a", "svg", "switch", "use")
+_TEXTS = ("text", "flowRoot")
+_NOT_READ = ("image", "foreignObject")
+_DOWN = ("y", "y1", "y2", "cy", "ry", "height")
 
 
-def read_svg(root: Element, path: Path, options: ReadOptions) -> Job:
-    sketch = Sketch(path, options)
-    by_id = {element.get("id"): element for element in root.iter()}
-    require_few_entities(_size(root, by_id, {}, ()))
-    _tidy(root, sketch)
-    factor = _settle_scale(root, sketch)
-    upright = np.diag([factor, -factor])  # y runs down in SVG.
+class _Place(NamedTuple):
+    """What an element gets from those around it. `size` is that of 100%."""
+
+    matrix: Array
+    size: tuple[float, float]
+    state: Properties
+    layer: str = ""
+
+
+@without_garbage_collection()
+def read_svg(root: Element, path: Path, options: ReadOptions) -> Document:
+    return document_of(sketch_of(root, path, options))
+
+
+def sketch_of(root: Element, path: Path, options: ReadOptions) -> Sketch:
+    sketch = Sketch(path, options, is_svg=True)
     try:
-        document = svg.SVG.parse(
-            io.BytesIO(tostring(root)), reify=False, ppi=CSS_DPI, on_error="raise"
-        )
-        for element in document.elements():
-            sketch.curves += [curve.transformed(upright) for curve in _curves(element, sketch)]
-    except (ValueError, LookupError, ArithmeticError, AttributeError, TypeError) as error:
-        raise InputError(
-            f"a shape is damaged ({shown(str(error))}). Export the SVG again."
-        ) from None
-    return job_of(sketch)
+        with np.errstate(all="ignore"):
+            sketch.curves = _Reader(root, sketch).curves()
+    except InputError:
+        raise
+    except (
+        ValueError,
+        LookupError,
+        ArithmeticError,
+        AttributeError,
+        TypeError,
+        RecursionError,
+    ) as e:
+        reason = f" ({shown(str(e))})" * bool(str(e))
+        raise InputError(f"a shape or a size is damaged{reason}. Export the SVG again.") from None
+    return sketch
 
 
 def _tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
+    """An element of another namespace keeps that in its tag, and so is not drawn."""
+    return element.tag.removeprefix(_SVG)
 
 
-def _target(use: Element) -> str:
-    return use.get("href") or use.get("{http://www.w3.org/1999/xlink}href") or ""
+def _link(element: Element) -> str:
+    return (element.get("href") or element.get("{http://www.w3.org/1999/xlink}href") or "").strip()
 
 
-def _size(
-    element: Element,
-    by_id: dict[Any, Element],
-    sizes: dict[Element, int],
-    within: tuple[Element, ...],
-) -> int:
-    """How many elements this one comes to, found without expanding it."""
-    if element in within or len(within) > MOST_DEPTH:
-        raise InputError(
-            f"the element {shown(element.get('id'))} refers to itself, or is nested too deeply. "
-            "Ungroup it."
+class _Reader:
+    def __init__(self, root: Element, sketch: Sketch) -> None:
+        self.root, self.sketch = root, sketch
+        self.by_link = {f"#{each.get('id')}": each for each in reversed(list(root.iter()))}
+        require_few_entities(self._count(root, {}, ()))
+        self.cascade, self.layers = Cascade(root), Layers(root, sketch.options)
+        self.viewport = viewport_of(root, self.cascade.styled(root), sketch)
+        self.paints = Paints(self.cascade, self.by_link, self.viewport.pixel)
+
+    def curves(self) -> list[Curve]:
+        state = inheriting(self.cascade.own(self.root, INITIAL), INITIAL)
+        place = _Place(self.viewport.matrix, self.viewport.size, state)
+        return [curve for child in self.root for curve in self._drawn(child, place)]
+
+    def _count(
+        self, element: Element, counts: dict[Element, int], path: tuple[Element, ...]
+    ) -> int:
+        """How many elements this one comes to, found without expanding it."""
+        if element in path or len(path) > MOST_DEPTH:
+            raise InputError(
+                f"the element {shown(element.get('id'))} refers to itself, or is nested too "
+                "deeply. Ungroup it."
+            )
+        if element not in counts:
+            used = self.by_link.get(_link(element)) if _tag(element) == "use" else None
+            inner = [*element] if used is None else [*element, used]
+            counts[element] = 1 + sum(self._count(e, counts, (*path, element)) for e in inner)
+        return counts[element]
+
+    def _drawn(self, element: Element, place: _Place, use: Element | None = None) -> list[Curve]:
+        """`use` is the element that refers to this one."""
+        tag = "svg" if use is not None and _tag(element) == "symbol" else _tag(element)
+        if tag not in (*SHAPES, *_GROUPS, *_TEXTS, *_NOT_READ):
+            return []
+        own = self.cascade.own(element, place.state)
+        if own.get("display", "").strip().lower() == "none" or is_zero(own.get("opacity")):
+            self.sketch.skip("hidden element", may_be_wanted=True)
+            return []
+        layer = self.layers.within(place.layer, element, tag)
+        place = _Place(place.matrix, place.size, inheriting(own, place.state), layer)
+        if own.get("transform-box", "").endswith(("fill-box", "stroke-box", "content-box")):
+            curves = self._content(element, tag, own, place._replace(matrix=values.UNMOVED), use)
+            matrix = self._transform(own, _box_of(curves), place)
+            curves = [curve.transformed(matrix[:2, :2], matrix[2]) for curve in curves]
+        else:
+            matrix = self._transform(own, (0, 0, *place.size), place)
+            curves = self._content(element, tag, own, place._replace(matrix=matrix), use)
+        if "clip-path" in own or "mask" in own:
+            self._doubt_clipping(own, curves, place._replace(matrix=matrix))
+        return curves
+
+    @staticmethod
+    def _transform(own: Properties, box: values.Box, place: _Place) -> Array:
+        if "transform" not in own:
+            return place.matrix
+        font = float(place.state["font-size"])
+        origin = values.origin_of(own.get("transform-origin") or "0 0", box, font)
+        return values.about(values.transform_of(own["transform"], box[2:]), *origin) @ place.matrix
+
+    def _content(
+        self, element: Element, tag: str, own: Properties, place: _Place, use: Element | None
+    ) -> list[Curve]:
+        if tag in SHAPES or tag in _TEXTS:
+            matrix, offset = place.matrix[:2, :2], place.matrix[2].tolist()
+            curves = self._shape(tag, own, place) if tag in SHAPES else self._text(element, place)
+            return [curve.transformed(matrix, offset) for curve in curves]
+        if tag in _NOT_READ or (tag == "use" and _link(element) not in self.by_link):
+            what = " of something that is not in the file" * (tag == "use")
+            self.sketch.skip(f"<{tag}>{what}", may_be_wanted=True)
+            return []
+        children = list(element)
+        if tag == "use":
+            x, y = (_length(element.attrib, name, place) or 0.0 for name in "xy")
+            place = place._replace(matrix=values.moving(x, y) @ place.matrix)
+            return self._drawn(self.by_link[_link(element)], place, element)
+        if tag == "switch":
+            children = [each for each in children if _is_chosen(each)][:1]
+        elif tag == "svg":
+            place = _in_viewport(element, use, place)
+        return [curve for child in children for curve in self._drawn(child, place)]
+
+    def _shape(self, tag: str, own: Properties, place: _Place) -> list[Curve]:
+        if place.state["visibility"] in ("hidden", "collapse"):
+            self.sketch.skip("hidden element", may_be_wanted=True)
+            return []
+        colour, style = self.paints.of(own, place.state, place.size, place.matrix)
+        data = own.get("d" if tag == "path" else "points", "")
+        if data.startswith("path("):
+            data = data[5:-1].strip(" \"'")
+        closes = bool(style.fill) and not style.stroked
+        curves = shape_curves(tag, data, lambda name: _length(own, name, place), closes)
+        # A straight line has no inside to fill. Files without any style mean it as a line.
+        line = replace(style, stroked=True, fill=None, shape=0) if style.fill else style
+        return [
+            curve.painted(
+                place.layer or colour or UNPAINTED, colour, line if curve.kind == "line" else style
+            )
+            for curve in curves
+        ]
+
+    def _text(self, element: Element, place: _Place) -> list[Curve]:
+        """Flowed text starts at the corner of its frame, and text on a path where the path does."""
+        start = 0j
+        for each in element.iter():
+            if _tag(each) == "rect":
+                start = complex(*(_length(each.attrib, name, place) or 0.0 for name in "xy"))
+            elif _tag(each) == "textPath":
+                path = self.by_link.get(_link(each), each)
+                start = complex(*[*values.numbers_in(path.get("d", "")), 0.0, 0.0][:2])
+                self.sketch.doubts[
+                    "text on a path is set straight. Convert it to curves to keep its form."
+                ] = []
+        reader = TextReader(self.cascade, place.size, self.paints.of_text, start)
+        return [
+            replace(curve, layer=place.layer or str(curve.colour))
+            for curve in reader.curves(element, place.state)
+        ]
+
+    def _doubt_clipping(self, own: Properties, curves: list[Curve], place: _Place) -> None:
+        """A cutter follows the whole curve, where a browser shows only some of it."""
+        link = re.search(r"#[^\"')\s]+", own.get("clip-path", "") + own.get("mask", ""))
+        if not curves or not link or (clip := self.by_link.get(link[0])) is None:
+            return
+        window: Any = shapely.MultiPoint(_points_of(self._window(clip, place))).convex_hull
+        seen = window.buffer(1e-3 * math.sqrt(window.area))
+        if is_rectangle(window) and seen.covers(shapely.multipoints(_points_of(curves))):
+            return
+        self.sketch.doubt(
+            f"shapes {where(curves[0])} are clipped or masked, but are read whole. Apply the clip "
+            "in the program that drew them.",
+            curves[0],
+            complex(*curves[0].points[0]),
         )
-    if element not in sizes:
-        used = by_id.get(_target(element)[1:]) if _tag(element) == "use" else None
-        inner = [*element] if used is None else [*element, used]
-        sizes[element] = 1 + sum(_size(each, by_id, sizes, (*within, element)) for each in inner)
-    return sizes[element]
+
+    def _window(self, clip: Element, place: _Place) -> list[Curve]:
+        """The curves of a clip that is one shape, as the edge of a page is."""
+        shape = self.by_link.get(_link(clip[0]), clip[0]) if len(clip) == 1 else clip
+        if _tag(shape) not in SHAPES:
+            return []
+        place = place._replace(state=INITIAL)
+        for each in dict.fromkeys((clip, clip[0], shape)):
+            place = place._replace(matrix=self._transform(each.attrib, (0, 0, *place.size), place))
+        return self._content(shape, _tag(shape), shape.attrib, place, None)
 
 
-def _tidy(parent: Element, sketch: Sketch) -> None:
-    """Drop what is not drawn or lies outside the file, and name layers."""
-    for element in list(parent):
-        tag = _tag(element)
-        if tag in _NOT_DRAWN or (tag == "use" and not _target(element).startswith("#")):
-            parent.remove(element)
-            sketch.skipped[f"<{tag}>" + " of another file" * (tag == "use")] += 1
-            continue
-        if tag == "symbol":  # It is drawn only through `use`.
-            parent.remove(element)
-            element.tag = element.tag.replace("symbol", "g")
-            SubElement(parent, element.tag[:-1] + "defs").append(element)
-        label = element.get(f"{_INKSCAPE}label", "")
-        if element.get(f"{_INKSCAPE}groupmode") == "layer" and label.strip():
-            element.set(LAYER, label)
-        _tidy(element, sketch)
+def _length(own: Properties, name: str, place: _Place) -> float | None:
+    whole = math.hypot(*place.size) / math.sqrt(2) if name == "r" else place.size[name in _DOWN]
+    return values.length_of(own.get(name), whole, float(place.state["font-size"]))
 
 
-def _settle_scale(root: Element, sketch: Sketch) -> float:
-    """Set the sketch's units. Returns how many of them one unit of the parsed document is."""
-    sizes = [
-        re.fullmatch(r"\s*([\d.e+]+)\s*([a-z]*)\s*", root.get(k, "").lower())
-        for k in ("width", "height")
-    ]
-    box, options = root.get("viewBox", "").replace(",", " ").split(), sketch.options
-    physical = [found for found in sizes if found and found[2] in PHYSICAL]
-    if root.get("data-units") == "none":  # Our own, of a job without units.
-        sizes, options = [None, None], replace(options, dpi=None)
-    try:
-        aspect = float(box[2]) / float(box[3]) if box else None
-        lengths = [float(f[1]) * _inches(f[2]) if f else None for f in sizes]
-    except (ValueError, LookupError, ArithmeticError):
-        raise InputError("its width, height or viewBox is damaged. Export the SVG again.") from None
-    if aspect:
-        # svgelements rounds its millimetre, so the size goes to it in pixels.
-        width = lengths[0] or (lengths[1] * aspect if lengths[1] else float(box[2]) / CSS_DPI)
-        root.set("width", repr(width * CSS_DPI))
-        root.set("height", repr((lengths[1] or width / aspect) * CSS_DPI))
-    if physical and (aspect or not options.dpi):
-        sketch.units = PHYSICAL[physical[0][2]]
-        return 1 / CSS_DPI / _inches(sketch.units)
-    bare = root.get("data-units") == "none" or not (aspect or any(sizes))
-    if not options.dpi and (options.assume_units or bare):
-        sketch.units = options.assume_units
-        return 1.0
-    sketch.units = "mm"
-    if not options.dpi:
-        sketch.warn(
-            "its size is in pixels, taken at 96 to the inch. Give --dpi 72 for Illustrator's, or "
-            "--assume-units mm if a pixel stands for a millimetre."
-        )
-    return 25.4 / (options.dpi or CSS_DPI)
+def _in_viewport(element: Element, use: Element | None, place: _Place) -> _Place:
+    """Within a nested `svg` or a `symbol`, which a `use` may give its size."""
+    sizes = {
+        k: v for k, v in ({} if use is None else use.attrib).items() if k in ("width", "height")
+    }
+    own = {"width": "100%", "height": "100%"} | element.attrib | sizes
+    x, y, width, height = (
+        _length(own, name, place) or 0.0 for name in ("x", "y", "width", "height")
+    )
+    matrix, size = values.moving(x, y), (width, height)
+    if view := values.view_box_of(own.get("viewBox")):
+        matrix = values.fitting(view, (x, y, *size), own.get("preserveAspectRatio", ""))
+        size = view[2:]
+    return place._replace(matrix=matrix @ place.matrix, size=size)
 
 
-def _inches(unit: str) -> float:
-    return {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0, "pt": 1 / 72, "pc": 1 / 6}.get(
-        unit, 1 / CSS_DPI
+def _is_chosen(element: Element) -> bool:
+    """By a `switch`, in a browser that is set to English and has no extensions."""
+    languages = element.get("systemLanguage", "en").lower().replace(",", " ").split()
+    return (
+        _tag(element) in (*SHAPES, *_GROUPS, *_TEXTS, *_NOT_READ)
+        and element.get("requiredExtensions") is None
+        and any(each.split("-")[0] == "en" for each in languages)
     )
 
 
-def _curves(element: Any, sketch: Sketch) -> Iterator[Curve]:
-    if not isinstance(element, svg.Shape | svg.Text):
-        return
-    values = element.values
-    paints = [
-        paint
-        for paint in (element.stroke, element.fill)
-        if paint is not None and paint.value is not None
-    ]
-    if values.get("visibility") in ("hidden", "collapse") or values.get("opacity") in ("0", "0.0"):
-        sketch.skipped["hidden element"] += 1
-        return
-    colour = paints[0].hexrgb if paints else "#000000"
-    m = element.transform
-    matrix, offset = np.array([[m.a, m.b], [m.c, m.d]], float), (float(m.e), float(m.f))
-    if isinstance(element, svg.Text):
-        x, y, text = float(element.x), float(element.y), (element.text or "").strip()
-        right = {"middle": 0.5, "end": 1.0}.get(element.anchor, 0.0)
-        ahead = (x + 0.7 * float(element.font_size), y)
-        # The share up is counted before the mirror that turns the drawing upright.
-        found = [Curve("text", ((x, y), ahead), (right, 1.0), text=text)] if text else []
-    else:
-        # A fill closes a path that has no stroke.
-        closes = paints[:1] == [element.fill] and element.stroke not in paints[:1]
-        subpaths = svg.Path(element.segments(transformed=False)).as_subpaths()
-        found = [curve for subpath in subpaths if (curve := _subpath(list(subpath), closes))]
-        if isinstance(element, svg.Circle | svg.Ellipse) and found and element.rx == element.ry:
-            x, y, r = float(element.cx), float(element.cy), float(element.rx)
-            found = [replace(polyline([(x + r, y), (x - r, y), (x + r, y)], [1, 1]), kind="circle")]
-    for curve in found:
-        yield replace(
-            curve.transformed(matrix, offset), layer=values.get(LAYER, colour), colour=colour
-        )
+def _points_of(curves: list[Curve]) -> Array:
+    corners = np.array([point for curve in curves for point in curve.points] or [(0.0, 0.0)])
+    tolerance = 1e-5 * float(np.ptp(corners, axis=0).max()) or 1.0
+    return coordinates([point for c in curves for point in traced(c, tolerance).points] or [0j])
 
 
-def _subpath(segments: list[Any], closes: bool) -> Curve | None:
-    """One polyline if it has only lines and circular arcs, and else one spline."""
-    drawn = [s for s in segments if not isinstance(s, svg.Move) and s.start is not None]
-    if not drawn:
-        return None
-    if closes and len(drawn) > 1 and drawn[-1].end != drawn[0].start:
-        drawn.append(svg.Line(drawn[-1].end, drawn[0].start))
-    if all(isinstance(s, svg.Linear) or _is_circular(s) for s in drawn):
-        bulges = [math.tan(s.sweep / 4) if isinstance(s, svg.Arc) else 0.0 for s in drawn]
-        return polyline([drawn[0].start, *(s.end for s in drawn)], bulges)
-    return bezier_spline([complex(drawn[0].start), *(c for s in drawn for c in _controls(s))])
-
-
-def _is_circular(segment: Any) -> bool:
-    return isinstance(segment, svg.Arc) and math.isclose(segment.rx, segment.ry, rel_tol=1e-9)
-
-
-def _controls(segment: Any) -> list[complex]:
-    start, end = complex(segment.start), complex(segment.end)
-    if isinstance(segment, svg.CubicBezier):
-        return [complex(segment.control1), complex(segment.control2), end]
-    if isinstance(segment, svg.QuadraticBezier):
-        control = complex(segment.control)
-        return [(start + 2 * control) / 3, (end + 2 * control) / 3, end]
-    if isinstance(segment, svg.Arc) and segment.sweep:
-        centre, first = complex(segment.center), segment.get_start_t()
-        u, v = (complex(segment.point_at_t(t)) - centre for t in (0.0, math.pi / 2))
-        return [*arc_controls(centre, u, v, first, first + segment.sweep)[:-1], end]
-    return line_controls(start, end)
+def _box_of(curves: list[Curve]) -> values.Box:
+    points = _points_of(curves)
+    (left, top), (width, height) = points.min(axis=0).tolist(), np.ptp(points, axis=0).tolist()
+    return left, top, width, height

@@ -15,19 +15,6 @@ def square(x, y, size):
     return [(x, y), (x + size, y), (x + size, y + size), (x, y + size)]
 
 
-@pytest.fixture
-def drawn(tmp_path):
-    """Reads what a function draws into the model space."""
-
-    def drawn(draw, version="R2010", fmt="asc", **options):
-        document = ezdxf.new(version, units=4 if version != "R12" else 0)
-        draw(document.modelspace())
-        document.saveas(tmp_path / "part.dxf", fmt=fmt)
-        return nest.read(tmp_path / "part.dxf", **options)
-
-    return drawn
-
-
 def slot(space):
     """100 long between the centres of its ends of radius 20, from loose pieces in no order."""
     space.add_arc((100, 0), 20, -90, 90)
@@ -143,7 +130,7 @@ def test_marks_dimensions_and_hidden_things_are_no_parts_or_holes(drawn, caplog)
     [part] = drawn(draw, mark_layers=["LOG*"]).parts
     assert (part.area, len(part.drawing.marks)) == (2500, 3)
     assert all(word in caplog.text for word in ("frozen", "dimension", "paper space"))
-    assert len(drawn(draw).parts[0].holes) == 1
+    assert len(drawn(draw).parts[0].drawing.holes) == 1
 
 
 def test_a_drawing_frame_is_no_part(drawn, caplog):

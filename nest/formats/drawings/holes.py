@@ -1,0 +1,93 @@
+"""Tells which loops within an outline are surely holes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from nest.formats.drawings.layer_names import Meaning, is_default, meaning_of
+from nest.formats.drawings.loops import Figure, Loop
+from nest.formats.drawings.sketch import Sketch, flag, where
+from nest.formats.drawings.welding import is_white
+from nest.model.style import rgb_of
+
+# In millimetres: about the counterbore of an M48 screw.
+WIDEST_COUNTERBORE = 85
+
+
+def figures_of(outermost: list[Loop], may_be_frame: Loop | None, sketch: Sketch) -> list[Figure]:
+    """A loop in a sure hole is another part. All within a doubtful hole stays with it."""
+    figures = [Figure(loop) for loop in outermost]
+    # Colours that share a loop mean the same, as in exports that show which lines are constrained.
+    mixed = {frozenset(_colours(each)) for loop in outermost for each in loop.with_all_inside()}
+    mixed = {colours for colours in mixed if len(colours) > 1}
+    for figure in figures:
+        outline = figure.outline
+        colours = _colours(outline)
+        colours = colours.union(*(each for each in mixed if each & colours))
+        layers = {curve.layer for curve in outline.curves}
+        for loop in outline.children:
+            if not sketch.chosen(loop.first) and _is_counterbore(loop, sketch):
+                _keep_as_pocket(loop, figure, sketch)
+                [loop] = loop.children
+            doubt = next(_doubts(loop, outline, layers, colours, sketch), None)
+            if doubt:
+                sketch.doubt(doubt, loop.first, loop.start)
+            if doubt or outline is may_be_frame:
+                figure.doubtful += loop.with_all_inside()
+            else:
+                figure.holes.append(loop)
+                figures += map(Figure, loop.children)
+    return figures
+
+
+def _colours(loop: Loop) -> set[str]:
+    return {rgb_of(link.curve.colour) for link in loop.chain}
+
+
+def _doubts(
+    loop: Loop, outline: Loop, layers: set[str], colours: set[str], sketch: Sketch
+) -> Iterator[str]:
+    curve, fill = loop.first, loop.first.style.fill
+    is_apart = not any(link.curve.layer in layers for link in loop.chain)
+    if sketch.chosen(curve) or (is_apart and meaning_of(curve.layer) is Meaning.CUT):
+        return
+
+    def text(which: str, outlines: str, selector: str) -> str:
+        return (
+            f"loops {which}, within outlines {outlines}, may be holes, engraving or pockets. They "
+            "are cut as drawn, and no part is laid in them. Give "
+            f"{flag('--mark-layers', selector)} if they are marks, or "
+            f"{sketch.cut_flag(curve.layer)} if they are holes."
+        )
+
+    has_new_colour = not _colours(loop) & colours
+    if is_apart and (has_new_colour or not is_default(curve.layer)):
+        shade = f" in {rgb_of(curve.colour)}" * (has_new_colour and curve.layer != curve.colour)
+        yield text(where(curve) + shade, where(outline.first), curve.layer)
+    if has_new_colour:
+        colour = rgb_of(curve.colour)
+        index = f" (colour {curve.colour})" * isinstance(curve.colour, int)
+        yield text(f"in {colour}{index}", f"in {rgb_of(outline.first.colour)}", colour)
+    if fill and fill != outline.first.style.fill and not is_white(fill):
+        yield text(f"filled with {fill}", where(outline.first), fill)
+
+
+def _is_counterbore(loop: Loop, sketch: Sketch) -> bool:
+    """A small circle with just one more about its centre."""
+    if len(loop.children) != 1 or loop.children[0].children:
+        return False
+    [inner], widest = loop.children, WIDEST_COUNTERBORE * sketch.millimetre
+    if not (loop.diameter and inner.diameter and loop.diameter <= widest):
+        return False
+    return loop.polygon.centroid.distance(inner.polygon.centroid) < 0.01 * loop.diameter
+
+
+def _keep_as_pocket(loop: Loop, figure: Figure, sketch: Sketch) -> None:
+    """On a layer of its own, as a cutter would otherwise cut it with the hole."""
+    figure.marks += [replace(curve, layer="COUNTERBORE") for curve in loop.curves]
+    sketch.doubt(
+        f"concentric circles {where(loop.first)} are taken for a counterbore: the inner one is a "
+        "hole, and the outer a mark on layer 'COUNTERBORE'. If they are a disc in a hole, give "
+        f"{sketch.cut_flag(loop.first.layer)}.",
+        loop.first,
+        loop.start,
+    )

@@ -1,0 +1,58 @@
+"""Which elements of an SVG are layers."""
+
+import re
+from xml.etree.ElementTree import Element
+
+from nest.formats.drawings.layer_names import SUB_LAYER, Meaning, meaning_of
+from nest.formats.drawings.selectors import names_match
+from nest.formats.drawings.svg_scale import INKSCAPE, looks_like_illustrators
+from nest.formats.options import ReadOptions
+
+# Our own output states each curve's whole layer in this attribute.
+LAYER = "data-layer"
+_LABELS = (f"{INKSCAPE}label", "data-name", "{http://www.serif.com/}id")
+_AUTOMATIC = re.compile(r"(g|text|flowRoot|path|rect|svg|use|id|XMLID_)[\d_-]+")
+
+
+class Layers:
+    """Inkscape's and Illustrator's, and any other name that states a role or that an option has."""
+
+    def __init__(self, root: Element, options: ReadOptions) -> None:
+        self.top = set(root) if looks_like_illustrators(root) else set()
+        self.wanted = [*options.cut_layers, *options.mark_layers, *options.ignore_layers]
+
+    def within(self, outer: str, element: Element, tag: str) -> str:
+        """The layer of what `element` draws, which lies in the layer `outer`."""
+        if stated := element.get(LAYER):
+            return stated
+        name = self._name(element, tag)
+        return SUB_LAYER.join(filter(None, (outer, name)))
+
+    def _name(self, element: Element, tag: str) -> str:
+        names = [element.get(label, "").strip() for label in _LABELS]
+        if not _AUTOMATIC.fullmatch(identifier := element.get("id", "")):
+            names.append(_unescaped(identifier))
+        name = next(filter(None, names), "")
+        is_layer = element.get(f"{INKSCAPE}groupmode") == "layer"
+        if is_layer and names[0]:
+            return name
+        # One drawn shape is often called "frame" or "label", and is a part all the same.
+        telling = {Meaning.CUT, Meaning.MARK, Meaning.BOTH}
+        if tag == "g":
+            if name and element in self.top and meaning_of(name) is not Meaning.FRAME:
+                return name
+            telling |= {Meaning.NOTES, Meaning.LETTERING}
+        for each in filter(None, (name, *element.get("class", "").split())):
+            if meaning_of(each) in telling or names_match(each, self.wanted):
+                return each
+        return ""
+
+
+def _unescaped(identifier: str) -> str:
+    """Illustrator and CorelDRAW write a space as `_x20_` or `_x0020_`, and number their copies."""
+    name = re.sub(r"_\d{20,}_$", "", identifier)
+    return re.sub("_x([0-9A-Fa-c][0-9A-Fa-f]{3}|[0-9A-Fa-f]{2})_", _character, name).strip()
+
+
+def _character(found: re.Match[str]) -> str:
+    return chr(int(found[1], 16)).encode(errors="replace").decode()
