@@ -17,8 +17,11 @@ if TYPE_CHECKING:
     from nest.compare import Change, Difference, diff
     from nest.formats import read, read_layout, read_stock
     from nest.formats.drawings.findings import DrawingError, DrawingReport, drawing_reports
+    from nest.formats.garments.pattern import GarmentPattern
     from nest.formats.machine_toml import machine
+    from nest.formats.patterns import read_pattern
     from nest.geometry.remnants import remnants
+    from nest.lays import Lay, LayPlan, plan_lays, read_lays
     from nest.model.errors import (
         InputError,
         Interrupted,
@@ -50,10 +53,13 @@ __all__ = [
     "DrawingReport",
     "Fault",
     "Flaw",
+    "GarmentPattern",
     "InputError",
     "Interrupted",
     "InvalidLayoutError",
     "Job",
+    "Lay",
+    "LayPlan",
     "Layout",
     "Machine",
     "NestError",
@@ -77,9 +83,12 @@ __all__ = [
     "machine",
     "max_depth",
     "patterns",
+    "plan_lays",
     "polish",
     "read",
     "read_layout",
+    "read_lays",
+    "read_pattern",
     "read_stock",
     "remnants",
     "solve",
@@ -103,6 +112,8 @@ _HOMES = (
     "solve.patterns",
     "rect.corrugator",
     "toolpaths.program",
+    "formats.patterns",
+    "lays",
 )
 
 

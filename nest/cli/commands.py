@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option, Typer
 
 import nest
 from nest import formats
-from nest.cli import batch, flags, machines, serve, summary, trades
+from nest.cli import batch, flags, lays, machines, serve, summary, trades
 from nest.cli.outputs import LayoutFiles, output_paths, report_files
 from nest.cli.search_flags import SearchFlags
 from nest.cli.searching import searched, start_of
@@ -16,6 +16,7 @@ from nest.cli.signals import Signals
 from nest.cli.terminal import FAULT, UNPLACED, say, say_table
 from nest.formats import writing
 from nest.formats.options import Length
+from nest.lays.files import is_plan
 from nest.model.errors import InputError
 from nest.model.validate import about
 from nest.report.faults import fault_picture
@@ -149,6 +150,8 @@ def convert(
 @app.command()
 def check(file: LayoutFile, output: Pictures = []) -> None:  # noqa: B006
     """Say whether a layout is valid, and what is wrong with it. -o draws the faults."""
+    if is_plan(file):
+        return lays.check(file, output)
     paths = output_paths(output, writing.PICTURE_SUFFIXES, [str(file)])
     document = formats.read_document(file)
     layout, stated = formats.layout_in(document, file), document.stated_utilization
@@ -210,6 +213,9 @@ def export(
     """Write a saved layout in other formats, or its remnants."""
     if not output and not remnants:
         raise InputError("there is nothing to write. Give -o FILE.")
+    if is_plan(file) and output:
+        paths = [*output, *(more or [])]
+        return lays.export(file, paths, machine_flags, labels=labels, dxf_version=dxf_version)
     layout = nest.read_layout(file)
     machine = machine_flags.machine_for(layout.job)
     files = LayoutFiles([*output, *(more or [])], remnants, labels, split, machine, dxf_version)
@@ -233,6 +239,7 @@ def datasets() -> None:
 
 app.command()(serve.serve)
 app.command()(batch.batch)
+app.command()(lays.lays)
 app.command()(machines.machines)
 app.command()(trades.pcb)
 app.command()(trades.corrugator)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from nest.formats.garments.options import OTHERS, PatternOptions
+from nest.formats.pattern_options import OTHERS, PatternOptions
 
 Texts = list[str] | None
 

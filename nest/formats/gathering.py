@@ -10,10 +10,10 @@ from nest.formats import merging
 from nest.formats.changes import JobChanges, listed
 from nest.formats.document import Document
 from nest.formats.garments.fabrics import on_fabric
-from nest.formats.garments.options import PatternOptions
 from nest.formats.materials import with_common_materials
 from nest.formats.options import ReadOptions, counts_in
 from nest.formats.output import FilePath, as_path
+from nest.formats.pattern_options import PatternOptions
 from nest.formats.reading import stock_document
 from nest.formats.sources import Inputs, sources_in
 from nest.model.errors import InputError

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from nest.formats.garments.options import PatternOptions
 from nest.formats.measures import measure_in
+from nest.formats.pattern_options import PatternOptions
 from nest.model import validate
 from nest.model.errors import InputError
 from nest.model.job import clean_units

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from nest.check import check
 from nest.formats import jagua_out, json_fields, machine_toml, nest_json
+from nest.formats.garments.by_fabric import by_fabric
 from nest.formats.lists.csv_out import placements_csv
 from nest.formats.output import FilePath, as_path, require_writable, write_bytes
 from nest.model.errors import InvalidLayoutError, OutputError
@@ -108,6 +109,22 @@ def _hpgl(contents: Contents) -> bytes:
     return hpgl_of(contents.scene, contents.labels)
 
 
+def _cut_file(contents: Contents) -> bytes:
+    from nest.formats.garments.cut_file import cut_file_of
+
+    return cut_file_of(contents.scene, contents.labels)
+
+
+def _full_size(paper: str | None) -> Writer:
+    def write(contents: Contents) -> bytes:
+        from nest.report.full_size import full_size_pdf_of
+
+        scene = scene_of(contents.layout, pages_of(contents.layout))
+        return full_size_pdf_of(scene, contents.labels, paper)
+
+    return Writer(write, whole=True, needs_units=True)
+
+
 WRITERS = {
     ".json": Writer(
         lambda c: json_bytes(nest_json.layout_json(c.layout)), whole=True, takes_bars=True
@@ -122,6 +139,10 @@ WRITERS = {
     ".nc": Writer(_gcode, apart=True, needs_units=True, needs_machine=True),
     ".hpgl": Writer(_hpgl, each_copy=True, needs_units=True),
     ".plt": Writer(_hpgl, each_copy=True, needs_units=True),
+    ".cut": Writer(_cut_file, apart=True, each_copy=True, needs_units=True),
+    ".full.pdf": _full_size(None),
+    ".a4.pdf": _full_size("a4"),
+    ".letter.pdf": _full_size("letter"),
 }
 LAYOUT_SUFFIXES = tuple(ending for ending in WRITERS if ending.count(".") == 1)
 
@@ -166,8 +187,9 @@ def write_layout(
         )
     shown = writer.labels if labels is None else labels
     files = {
-        each: writer.write(Contents(layout, pages, shown, options))
-        for each, pages in files_of(layout, file, split).items()
+        each: writer.write(Contents(own, pages, shown, options))
+        for name, own in by_fabric(layout, file).items()
+        for each, pages in files_of(own, name, split).items()
     }
     for each, data in files.items():
         write_bytes(each, data)

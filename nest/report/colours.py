@@ -5,14 +5,14 @@ from itertools import product
 
 import numpy as np
 
-from nest.model.job import Job
+from nest.model.job import Job, grouped_by
 from nest.model.shapes import Array
 
 INK, SOFT_INK = "#2b3035", "#6b7178"
 STOCK, STOCK_EDGE, REMNANT, FADED = "#e9e7e1", "#8a867c", "#ffffff", "#d5d7d9"
 # Flaws of grade 0, and of any better one.
 FLAW, GRADED_FLAW = "#40403f", "#a39a86"
-MARK = "#8c2d19"
+MARK, REPEAT, MATCH = "#8c2d19", "#98a0a8", "#fff200"
 # From Okabe and Ito's palette.
 ALARM, CALM = "#d55e00", "#0072b2"
 FIRST = ("#56b4e9", "#e69f00")
@@ -46,8 +46,12 @@ LIGHTNESS, CHROMA = (58, 90), (18, 58)
 
 
 def colours_of(job: Job) -> dict[str, str]:
-    colours = palette(len(job.parts))
-    return {part.name: colours[index % len(colours)] for index, part in enumerate(job.parts)}
+    """The pieces of one garment share theirs."""
+    garments = grouped_by(job, "same_direction")
+    owners = {p.name: (p.group, "") if p.group in garments else ("", p.name) for p in job.parts}
+    numbers = {owner: index for index, owner in enumerate(dict.fromkeys(owners.values()))}
+    colours = palette(len(numbers))
+    return {name: colours[numbers[owner] % len(colours)] for name, owner in owners.items()}
 
 
 def as_seen(colours: list[str]) -> Array:

@@ -1,5 +1,6 @@
 """Which garment each piece of a marker belongs to, and what a cutter wants to read on it."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
@@ -23,6 +24,12 @@ def slit_at(piece: shapely.Polygon, near: shapely.Point, depth: float) -> list[l
     before, foot, after = shapely.get_coordinates(ring.interpolate(along % ring.length))
     dx, dy = (after - before) * depth / max(float(np.linalg.norm(after - before)), 1e-100)
     return [foot.tolist(), [foot[0] - dy, foot[1] + dx]]
+
+
+def in_ascii(text: str) -> str:
+    """For a machine's own font: without accents, and with ? for any other letter."""
+    plain = unicodedata.normalize("NFKD", text.replace("\u00df", "ss").replace("\u2026", "..."))
+    return "".join(c if " " <= c <= "~" else "?" for c in plain if not unicodedata.combining(c))
 
 
 def letter_of(number: int) -> str:

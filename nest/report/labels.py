@@ -15,7 +15,7 @@ from nest.model.layout import Placement
 from nest.model.part import Part
 from nest.report.words import shortened
 
-LONGEST_LABEL = 24
+LONGEST_LABEL, LONGEST_PIECE_LABEL = 24, 60
 # In font sizes.
 LINE_HEIGHT, PADDING = 1.2, 0.4
 # A level label is kept unless a slanted one would be this many times as large.
@@ -80,23 +80,31 @@ def has_grain(part: Part) -> bool:
 
 
 class Labels:
-    """Labels between two font sizes. A smaller one is left out."""
+    """Labels between two font sizes. A smaller one is left out, unless they are `always` set."""
 
-    def __init__(self, job: Job, least: float, most: float, spell: Spelling) -> None:
+    def __init__(
+        self, job: Job, least: float, most: float, spell: Spelling, always: bool = False
+    ) -> None:
         self.job, self.least, self.most, self.spell = job, least, most, spell
-        self.known: dict[str, tuple[list[str], list[Spot]]] = {}
+        self.always = always
+        self.known: dict[tuple[str, str], tuple[list[str], list[Spot]]] = {}
 
     def of(
-        self, at: Placement, shift: complex
+        self, at: Placement, shift: complex, note: str = ""
     ) -> tuple[list[Text], tuple[complex, complex] | None]:
-        """The lines of the label, and the ends of the grain arrow."""
+        """The lines of the label, with a `note` under them, and the ends of the grain arrow."""
         part = self.job.part(at.part)
-        if part.name not in self.known:
-            lines = [self.spell(shortened(part.name, LONGEST_LABEL))]
+        if (part.name, note) not in self.known:
+            longest = LONGEST_PIECE_LABEL if self.always else LONGEST_LABEL
+            lines = [self.spell(shortened(part.name, longest)), *filter(None, [note])]
             if self.job.is_sawn and part.width:
                 lines.append(f"{part.length:.9g} x {part.width:.9g}")
-            self.known[part.name] = lines, _spots(part, lines, self.least, self.most)
-        lines, spots = self.known[part.name]
+            spots = _spots(part, lines, self.least, self.most)
+            if self.always and not spots:
+                centre = _roomiest(part.polygon, max(part.size))[0]
+                spots = [Spot(centre, None, self.least, 0j, 0.0)]
+            self.known[part.name, note] = lines, spots
+        lines, spots = self.known[part.name, note]
         if not spots:
             return [], None
 

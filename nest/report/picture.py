@@ -1,5 +1,6 @@
 """What a picture for people shows, whatever paints it: shapes, then strokes, then texts."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from nest.model.job import grouped_by
 from nest.model.layout import (
     Layout,
     boxes_on,
@@ -24,7 +26,7 @@ from nest.report.labels import Text, fitted, has_grain, width_of
 from nest.report.scene import Bounds, Frame, Scene, Shape
 from nest.report.words import printable, with_units
 
-MOST_IN_KEY = 48
+MOST_IN_KEY, MOST_REPEATS = 48, 300
 # On a sheet with more cuts, their numbers would be too small to read.
 MOST_NUMBERED = 2000
 # The colour of a placement, by the places of its sheet and of itself.
@@ -106,9 +108,13 @@ def annotations_of(scene: Scene, key: bool = True) -> Picture:
     picture, layout = _blank(scene), scene.layout
     labels, arrows = scene.labels
     picture.texts += labels + scene.titles
+    is_directed = bool(grouped_by(layout.job, "same_direction"))
+    for frame in scene.frames:
+        _add_fabric(picture, layout, frame)
     for ends in arrows:
-        picture.add_arrow(*ends, colours.INK)
+        picture.add_arrow(*ends, colours.INK, both=not is_directed)
     if scene.is_preview:
+        picture.add_key(_preview_key(scene) if key else [])
         return picture
     measured = set[str]()
     for frame in scene.frames:
@@ -162,22 +168,60 @@ def _blank(scene: Scene) -> Picture:
 
 
 def _marks(scene: Scene) -> Iterable[Stroke]:
+    """And doubtful holes, which are cut though their part's polygon lacks them."""
     lines = {
         part.name: [
-            coordinates(traced(mark, 1e-3 * max(part.size)).points)
-            for mark in part.drawing.marks
-            if mark.kind != "text"
+            (coordinates(traced(curve, 1e-3 * max(part.size)).points), colour)
+            for curves, colour in [
+                (part.drawing.marks, colours.MARK),
+                *((part.drawing.holes[k], colours.ALARM) for k in part.drawing.doubtful),
+            ]
+            for curve in curves
+            if curve.kind != "text"
         ]
         for part in scene.layout.job.parts
-        if part.drawing and part.drawing.marks
+        if part.drawing and (part.drawing.marks or part.drawing.doubtful)
     }
     for frame in scene.frames if lines else ():
         for at in frame.page.sheet.placements:
-            for line in lines.get(at.part, ()):
+            for line, colour in lines.get(at.part, ()):
                 moved = line @ turning(at.rotation, at.mirrored) + (at.x, at.y) + frame.shift
                 if frame.shows(moved[:, 0].mean()):
                     points = (moved @ np.array([1, 1j])).tolist()
-                    yield Stroke(points if len(points) > 1 else points * 2, colours.MARK)
+                    yield Stroke(points if len(points) > 1 else points * 2, colour)
+
+
+def _add_fabric(picture: Picture, layout: Layout, frame: Frame) -> None:
+    """The lines of the repeat, the match points and the folds."""
+    (left, bottom, right, top), sheet = frame.bounds, frame.page.sheet
+    stock, size = stock_of(layout, sheet), picture.title_size
+    if repeat := stock.repeat:
+        origin = frame.point(*repeat.origin)
+        lines = [
+            [complex(x, bottom), complex(x, top)]
+            for x in _steps(origin.real, repeat.x, left, right)
+        ]
+        lines += [
+            [complex(left, y), complex(right, y)]
+            for y in _steps(origin.imag, repeat.y, bottom, top)
+        ]
+        picture.strokes += [Stroke(line, colours.REPEAT, 0.45) for line in lines]
+        for at in sheet.placements:
+            for match in layout.job.part(at.part).matches:
+                spot = frame.moved(at.apply(shapely.Point(match.point)))
+                if not spot.is_empty and any(getattr(repeat, axis) for axis in match.axes):
+                    picture.badges.append(Shape(spot.buffer(0.25 * size, 3), colours.MATCH))
+    for y in ({"bottom": bottom, "top": top}[edge] for edge in stock.folds):
+        picture.strokes.append(Stroke([complex(left, y), complex(right, y)], colours.CALM, 4.0))
+
+
+def _steps(origin: float, period: float | None, low: float, high: float) -> list[float]:
+    """Of a repeat that is too fine to draw, every few."""
+    if not period:
+        return []
+    period *= math.ceil((high - low) / period / MOST_REPEATS)
+    first, last = math.ceil((low - origin) / period), math.floor((high - origin) / period)
+    return [origin + k * period for k in range(first, last + 1)]
 
 
 def _add_dimensions(picture: Picture, layout: Layout, frame: Frame) -> None:
@@ -262,12 +306,28 @@ def _key(scene: Scene) -> list[tuple[str, str]]:
         for placement in page.sheet.placements:
             copies[placement.part] += page.copies
     parts = [part for part in job.parts if copies[part.name]]
-    entries = [
-        (own[p.name], f"{copies[p.name]:,} x {scene.spell(fitted(p.name, 16))}") for p in parts
-    ]
+    garments, named = grouped_by(job, "same_direction"), dict[tuple[str, str], None]()
+    for part in parts:
+        text = f"{copies[part.name]:,} x {scene.spell(fitted(part.name, 16))}"
+        if part.group in garments:
+            text = f"garment {scene.spell(fitted(part.group or '', 16))}"
+        named[own[part.name], text] = None
+    entries = list(named)
     if len(entries) > MOST_IN_KEY:
         entries[MOST_IN_KEY - 1 :] = [("", f"and {len(entries) - MOST_IN_KEY + 1:,} more")]
     shown = {shape.colour for shape in scene.layers["flaws"]}
     flaws = [(colours.FLAW, "flaw"), (colours.GRADED_FLAW, "graded flaw")]
     entries += [entry for entry in flaws if entry[0] in shown]
-    return entries + [("", "↔ grain")] * any(map(has_grain, parts))
+    stock = [stock_of(scene.layout, frame.page.sheet) for frame in scene.frames]
+    entries += [(colours.CALM, "fold")] * any(each.folds for each in stock)
+    if any(each.repeat for each in stock):
+        entries += [(colours.REPEAT, "repeat")]
+        entries += [(colours.MATCH, "match point")] * any(part.matches for part in parts)
+    return entries + [("", "→ grain" if garments else "↔ grain")] * any(map(has_grain, parts))
+
+
+def _preview_key(scene: Scene) -> list[tuple[str, str]]:
+    drawings = [part.drawing for part in scene.layout.job.parts if part.drawing]
+    entries = [(colours.MARK, "mark")] * any(each.marks for each in drawings)
+    entries += [(colours.ALARM, "doubtful hole")] * any(each.doubtful for each in drawings)
+    return [(colours.INK, "cut"), *entries] if entries else []

@@ -78,6 +78,17 @@ def legible(text: str) -> str:
     return "".join(c if ord(c) in _fonts()[1] else ascii(c)[1:-1] for c in text)
 
 
+def letter_shapes(text: str) -> tuple[list[Any], float]:
+    """The outlines of a text as complex numbers, and its length, where a capital is 1 high."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import TextPath
+
+    plain = legible(text).replace("$", r"\$")
+    path = TextPath((0, 0), plain, 100, FontProperties(family=_fonts()[0]))
+    rings = [np.asarray(ring) @ np.array([1, 1j]) / 73 for ring in path.to_polygons()]
+    return rings, max((float(ring.real.max()) for ring in rings), default=0.0)
+
+
 @cache
 def _fonts() -> tuple[list[str], set[int]]:
     """The families to use, and the characters in them."""

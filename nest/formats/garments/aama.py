@@ -14,11 +14,11 @@ import shapely
 from nest.formats.drawings.dxf_curves import curve_of
 from nest.formats.garments import pieces as layers
 from nest.formats.garments.dxf_blocks import Block, BlockFile
-from nest.formats.garments.options import hands_in
 from nest.formats.garments.pattern import GarmentPattern, tolerances_of, warn
 from nest.formats.garments.pieces import Hands, Piece, geometry_of, lines_on, points_along
 from nest.formats.garments.rule_table import table_for
 from nest.formats.options import ReadOptions
+from nest.formats.pattern_options import hands_in
 from nest.model.drawing import Curve, polyline
 from nest.model.validate import about, shown
 

@@ -4,13 +4,16 @@ import re
 
 _RUNS = re.compile(rb"[\x80-\xff]+")
 _STATED = re.compile(rb"\$DWGCODEPAGE\n *3\n *(?:ANSI_|DOS)(\d{3,4})", re.I)
+# Some Chinese words are valid UTF-8 too, but then read as a row of rare Latin letters.
+_UNLIKELY = re.compile("[\u0180-\u02ff]{2}")
 WESTERN = "cp1252"
 
 
 def code_page_of(data: bytes) -> tuple[str, bool]:
     """The code page, and whether it is a guess."""
     if _decodes(data, "utf-8"):
-        return "utf-8", False
+        is_chinese = _UNLIKELY.search(data.decode()) and _decodes(data, "gb2312")
+        return ("gbk", True) if is_chinese else ("utf-8", False)
     stated = f"cp{found[1].decode()}" if (found := _STATED.search(data)) else None
     # Many programs write 1252 whatever they use.
     if stated not in (None, WESTERN) and _decodes(data, str(stated)):

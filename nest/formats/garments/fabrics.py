@@ -3,8 +3,8 @@
 import logging
 from dataclasses import replace
 
-from nest.formats.garments.options import OTHERS, PatternOptions, chosen_for, require_known
 from nest.formats.options import Length
+from nest.formats.pattern_options import OTHERS, PatternOptions, chosen_for, require_known
 from nest.model.fabric import Repeat
 from nest.model.job import Job
 from nest.model.stock import Stock

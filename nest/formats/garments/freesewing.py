@@ -13,10 +13,10 @@ import shapely
 from nest.formats.drawings.svg_curves import path_curves
 from nest.formats.drawings.svg_values import transform_of
 from nest.formats.garments import pieces as layers
-from nest.formats.garments.options import hands_in
 from nest.formats.garments.pattern import TOLERANCE, GarmentPattern, warn
 from nest.formats.garments.pieces import Hands, Piece
 from nest.formats.options import ReadOptions
+from nest.formats.pattern_options import hands_in
 from nest.model import limits
 from nest.model.drawing import Curve, polyline
 from nest.model.errors import InputError

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,18 +23,30 @@ HANDED_ON += [(layers.STRIPE,), (layers.PLAID,), (layers.CUT_OUT,)]
 _RULE_NUMBER = re.compile(r"\s*#\s*(\w+)(?:\s*,.*)?\s*")
 
 
-def rule_points(curves: list[Curve]) -> list[tuple[tuple[float, float], str]]:
-    texts = (curve for curve in curves if curve.kind == "text" and curve.layer != layers.ANNOTATION)
-    found = ((curve.points[0], _RULE_NUMBER.fullmatch(curve.text)) for curve in texts)
-    return [(point, rule_name(number[1])) for point, number in found if number]
+class RulePoint(NamedTuple):
+    """`layer` is that of the line which its number follows in the file."""
+
+    place: tuple[float, float]
+    rule: str
+    layer: str
+
+
+def rule_points(curves: list[Curve]) -> list[RulePoint]:
+    found, layer = [], ""
+    for curve in curves:
+        if curve.kind not in ("text", "point") and curve.layer not in layers.NOTCHES:
+            layer = curve.layer
+        elif curve.layer != layers.ANNOTATION and (number := _RULE_NUMBER.fullmatch(curve.text)):
+            found.append(RulePoint(curve.points[0], rule_name(number[1]), layer))
+    return found
 
 
 def graded(
     curves: list[Curve], moves: Mapping[str, Array], join: float, tolerance: float
 ) -> list[Curve]:
     """Numbered points move by their rules, and the lines between them follow."""
-    numbered = [(p, rule) for p, rule in rule_points(curves) if rule in moves or rule != "0"]
-    for _, rule in numbered:
+    numbered = [each for each in rule_points(curves) if each.rule in moves or each.rule != "0"]
+    for _, rule, _ in numbered:
         if rule not in moves:
             raise InputError(
                 f"it uses rule {shown(rule)}, which the table lacks. Name this pattern's own "
@@ -45,16 +57,20 @@ def graded(
     # The rules' x runs along the grade reference line.
     start, end = [*straight_lines(curves, layers.GRADE_LINE), np.array([[0, 0], [1, 0]])][0]
     cos, sin = (end - start) / np.linalg.norm(end - start)
-    places = np.array([point for point, _ in numbered])
-    shifts = np.array([moves[rule] for _, rule in numbered]) @ np.array([[cos, sin], [-sin, cos]])
+    places = np.array([each.place for each in numbered])
+    shifts = np.array([moves[each.rule] for each in numbered]) @ np.array([[cos, sin], [-sin, cos]])
 
-    def by_rules(points: Array, is_ring: bool) -> Array | None:
+    def by_rules(points: Array, layer: str, is_ring: bool) -> Array | None:
         gaps = np.linalg.norm(points[:, None] - places, axis=2)
+        # A line that ends on the boundary has a rule there which is not the boundary's.
+        foreign = np.array([each.layer != layer for each in numbered])
+        is_own_alone = layer == layers.BOUNDARY and not foreign.all()
+        gaps += foreign * (2 * join if is_own_alone else join / 2)
         ruled = np.flatnonzero(gaps.min(axis=1) <= join)
         return _between(points, ruled, shifts[gaps.argmin(axis=1)], is_ring) if len(ruled) else None
 
     ring = anticlockwise(boundary_points(curves, tolerance))
-    moved = by_rules(ring, True)
+    moved = by_rules(ring, layers.BOUNDARY, True)
     growth = Growth(ring, ring if moved is None else ring + moved, None, join)
     result = []
     for curve in (
@@ -62,7 +78,11 @@ def graded(
     ):
         points = points_along(curve, tolerance)
         is_ring = len(points) > 2 and curve.points[0] == curve.points[-1]
-        own = None if curve.layer in (layers.BOUNDARY, layers.FOLD) else by_rules(points, is_ring)
+        own = (
+            None
+            if curve.layer in (layers.BOUNDARY, layers.FOLD)
+            else by_rules(points, curve.layer, is_ring)
+        )
         if own is None or curve.kind == "text":
             result.append(growth.applied(curve, tolerance))
         elif curve.layer in RIGID or len(points) == 1:

@@ -1,20 +1,25 @@
 """The parts that a piece gives, on open or on folded fabric."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from nest.formats.garments.options import chosen_for
 from nest.formats.garments.pieces import Piece
 from nest.formats.garments.shapes import PieceShape, half_of
 from nest.formats.options import ReadOptions
+from nest.formats.pattern_options import chosen_for
+from nest.model import limits
 from nest.model.drawing import Drawing
-from nest.model.fabric import FABRIC
+from nest.model.errors import InputError
+from nest.model.fabric import FABRIC, Match
+from nest.model.groups import Group
+from nest.model.job import Job
 from nest.model.layout import turning
 from nest.model.part import Part
 from nest.model.validate import shown
+from nest.report.garments import letter_of
 
 
 def parts_of(
@@ -67,20 +72,45 @@ def parts_of(
                 yield _words(fabric if len(piece.cuts) > 1 else None, way), part
 
 
-def for_garments(part: Part, words: str, size: str, group: str | None, count: int) -> Part:
-    """Named matches tie the pieces of one garment, or without groups those of one size."""
-    garment = group or size
+def sized(part: Part, words: str, size: str, garments: int) -> Part:
+    """Named matches tie the pieces of one size and fabric."""
     return replace(
         part,
-        name=_words(part.name, garment, words),
-        quantity=count * part.needed,
+        name=_words(part.name, size, words),
+        quantity=garments * part.needed,
         garment_size=size or None,
-        group=group,
-        matches=tuple(
-            m if m.to == FABRIC else replace(m, to=_words(m.to, garment, part.material))
-            for m in part.matches
-        ),
+        matches=_tied(part, size, part.material),
     )
+
+
+def in_garments(job: Job, sizes: Mapping[str, int], same_direction: bool) -> Job:
+    """The job's pieces for so many garments of each size; with `same_direction`, a group each."""
+    lots = [(size, count, "") for size, count in sizes.items() if count]
+    if same_direction:
+        if sum(sizes.values()) * len(job.parts) > limits.PART_TYPES * len(sizes) * 2:
+            raise InputError(
+                f"{sum(sizes.values()):,} garments are too many for one marker. Use `nest lays`."
+            )
+        each = (size for size, count in sizes.items() for _ in range(count))
+        lots = [(size, 1, letter_of(number)) for number, size in enumerate(each)]
+    parts = [
+        replace(
+            part,
+            name=f"{part.name} ({letter})" if letter else part.name,
+            quantity=count * (part.per_garment or 1),
+            group=_words(size, letter) if letter else None,
+            matches=_tied(part, letter),
+        )
+        for size, count, letter in lots
+        for part in job.parts
+        if (part.garment_size or "") == size
+    ]
+    groups = {part.group: Group(same_direction=True) for part in parts if part.group}
+    return replace(job, parts=tuple(parts), groups=tuple(groups.items()))
+
+
+def _tied(part: Part, *words: str | None) -> tuple[Match, ...]:
+    return tuple(m if m.to == FABRIC else replace(m, to=_words(m.to, *words)) for m in part.matches)
 
 
 def _drawing(shape: PieceShape) -> Drawing:

@@ -11,21 +11,19 @@ import numpy as np
 from nest.formats.drawings.sketch import Sketch
 from nest.formats.garments import pieces as layers
 from nest.formats.garments.grading import completed, graded, rule_points
-from nest.formats.garments.options import chosen_for, require_known
-from nest.formats.garments.parts import for_garments, parts_of
+from nest.formats.garments.parts import in_garments, parts_of, sized
 from nest.formats.garments.pieces import Piece, straight_lines
 from nest.formats.garments.rule_table import RuleTable
 from nest.formats.garments.shapes import shape_of
 from nest.formats.options import Length, ReadOptions
+from nest.formats.pattern_options import chosen_for, require_known
 from nest.model import limits, validate
 from nest.model.drawing import Curve
 from nest.model.errors import InputError
-from nest.model.groups import Group
 from nest.model.job import MILLIMETRES_IN, Job
 from nest.model.part import Part
 from nest.model.units import factor_between
 from nest.model.validate import about, shown
-from nest.report.garments import letter_of
 
 # In millimetres: the widest gap that is closed, and how far a chord may stray from its curve.
 JOIN, TOLERANCE = 0.1, 0.05
@@ -84,7 +82,9 @@ class GarmentPattern:
         if self._table and self._table.fault:
             raise InputError(f"size {shown(name)} cannot be graded: {self._table.fault}")
         if self.sizes == ("",):
-            raise InputError(f"it has no size {shown(name)}, but one size without a name.")
+            raise InputError(
+                f"it has no size {shown(name)}, but one size without a name. Ask for one alone."
+            )
         numbered = any(rule_points(c) for piece in self._pieces for c in piece.sizes.values())
         hint = numbered and len(self.sizes) == 1
         raise InputError(
@@ -96,26 +96,23 @@ class GarmentPattern:
         """The pieces for so many garments of each size; by default for one of the sample size."""
         wanted: dict[str, int] = {}
         for name, count in (sizes or {self.sample_size: 1}).items():
-            size = self.size_named(name)
+            if name and self.sizes == ("",) and len(sizes or ()) == 1:
+                self._warn(f"it names no size, and is taken to be size {shown(name)}.")
+                size = str(name).strip()
+            else:
+                size = self.size_named(name)
             count = validate.whole(count, f"the count of size {name}", least=0)
             wanted[size] = wanted.get(size, 0) + count
         if not any(wanted.values()):
             raise InputError("every size has a count of 0. Give one a garment.")
         self._warn_of_pieces()
-        apart = self._options.pattern.same_direction
-        if apart and sum(wanted.values()) > limits.PART_TYPES:
-            raise InputError(f"{sum(wanted.values()):,} garments are too many. Use `nest lays`.")
-        # Garments with a direction of their own each get a letter.
-        lots: list[tuple[str, str | None, int]] = [(s, None, n) for s, n in wanted.items() if n]
-        if apart:
-            each = (size for size, count in wanted.items() for _ in range(count))
-            lots = [(size, f"{size} {letter_of(k)}".strip(), 1) for k, size in enumerate(each)]
         parts = [
-            for_garments(part, words, size, group, count)
+            sized(part, words, size, count)
             for piece in self._pieces
             if any(self.quantities[piece.name])
-            for size, group, count in lots
-            for words, part in self._parts_of(piece, size)
+            for size, count in wanted.items()
+            if count
+            for words, part in self._parts_of(piece, size if any(self.sizes) else "")
         ]
         if not self.units:
             length, width = max((part.size for part in parts), key=max)
@@ -124,8 +121,8 @@ class GarmentPattern:
                 f"{length:.6g} x {width:.6g}. Name them with --assume-units.",
                 "units",
             )
-        groups = {group: Group(same_direction=True) for _, group, _ in lots if group}
-        return Job(parts, name=self.name, units=self.units, groups=groups)
+        job = Job(parts, name=self.name, units=self.units)
+        return in_garments(job, wanted, True) if self._options.pattern.same_direction else job
 
     def _warn(self, text: str, topic: str | None = None) -> None:
         """Once, though a plan asks for many jobs."""

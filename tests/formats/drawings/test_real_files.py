@@ -55,4 +55,8 @@ def test_both_garment_dialects_give_the_same_job(shared):
         nest.read(shared / "files" / "garment" / f"ORILEGWB_{n}.DXF", sizes={"36": 2, "40": 1})
         for n in ("AAMA", "ASTM")
     )
-    assert aama == astm and [part.quantity for part in aama.parts] == [2, 1, 2, 2, 1, 1]
+    assert [part.quantity for part in aama.parts] == [2, 1, 2, 2, 1, 1]
+    # Only the ASTM file has the curves between its points, on layer 84.
+    for coarse, fine in zip(aama.parts, astm.parts, strict=True):
+        assert (coarse.name, coarse.quantity) == (fine.name, fine.quantity)
+        assert coarse.polygon.hausdorff_distance(fine.polygon) < 3

@@ -1,0 +1,193 @@
+"""Simulated annealing of the sizes and the plies of a given number of lays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nest.compiled import Floats, Ints, inlined, kernel
+from nest.compiled.random import RandomState, below, uniform
+
+
+class LayCosts(NamedTuple):
+    """What a ply of a marker costs, end loss included. One above `longest` is barred.
+
+    A marker's key is the sum of its garments' `codes`. Those in `keys`, which are sorted, have
+    the true `lengths`. Others take `rates[garments]` for each unit of their `areas`, and are
+    taken to fit if that comes to `reach` at most.
+    """
+
+    demand: Ints  # by colour and size
+    areas: Floats
+    codes: Ints
+    keys: Ints
+    lengths: Floats
+    rates: Floats
+    ends: float
+    longest: float
+    reach: float
+    most_plies: int
+
+
+class LayCounts(NamedTuple):
+    ratios: Ints  # garments by lay and size
+    plies: Ints  # by lay and colour
+
+
+class LayState(NamedTuple):
+    """`spare` is what is cut less what is ordered. `record` holds the fabric of the best counts."""
+
+    ratios: Ints
+    plies: Ints
+    spare: Ints
+    heights: Ints
+    lengths: Floats
+    best_ratios: Ints
+    best_plies: Ints
+    record: Floats
+
+
+def state_of(costs: LayCosts, counts: LayCounts) -> LayState:
+    ratios, plies = counts.ratios.copy(), counts.plies.copy()
+    spare, lengths = plies.T @ ratios - costs.demand, np.zeros(len(ratios))
+    best = ratios.copy(), plies.copy(), np.full(1, np.inf)
+    return LayState(ratios, plies, spare, plies.sum(axis=1), lengths, *best)
+
+
+@kernel
+def length_of(costs: LayCosts, ratios: Ints, lay: int) -> float:
+    garments, key, area = 0, 0, 0.0
+    for size in range(len(costs.areas)):
+        count = ratios[lay, size]
+        garments += count
+        key += count * costs.codes[size]
+        area += count * costs.areas[size]
+    if garments == 0 or garments >= len(costs.rates):
+        return np.inf if garments else 0.0
+    low, high = 0, len(costs.keys)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if costs.keys[middle] < key else (low, middle)
+    if low < len(costs.keys) and costs.keys[low] == key:
+        return float(costs.lengths[low])
+    length: float = area * costs.rates[garments] + costs.ends
+    # Only nesting can show that a single garment is too long.
+    return min(length, costs.longest) if garments == 1 or length <= costs.reach else np.inf
+
+
+@inlined
+def _add_plies(state: LayState, lay: int, colour: int, count: int) -> int:
+    """Returns how many more garments are missing."""
+    state.plies[lay, colour] += count
+    state.heights[lay] += count
+    missing = 0
+    for size in range(state.spare.shape[1]):
+        before = state.spare[colour, size]
+        state.spare[colour, size] = after = before + count * state.ratios[lay, size]
+        missing += max(-after, 0) - max(-before, 0)
+    return missing
+
+
+@inlined
+def _exchange(state: LayState, lay: int, out: int, into: int) -> int:
+    """One garment of a size for one of another; -1 is none. Returns as `_add_plies` does."""
+    missing = 0
+    for size, count in ((out, -1), (into, 1)):
+        if size >= 0:
+            state.ratios[lay, size] += count
+            for colour in range(state.spare.shape[0]):
+                before = state.spare[colour, size]
+                state.spare[colour, size] = after = before + count * state.plies[lay, colour]
+                missing += max(-after, 0) - max(-before, 0)
+    return missing
+
+
+@inlined
+def _garment_in(costs: LayCosts, state: LayState, lay: int, random: RandomState) -> int:
+    """The size in one of the marker's places, or -1 for an empty place."""
+    place = below(random, len(costs.rates))
+    for size in range(len(costs.areas)):
+        place -= state.ratios[lay, size]
+        if place < 0:
+            return size
+    return -1
+
+
+@kernel
+def anneal(
+    costs: LayCosts, state: LayState, random: RandomState, steps: int, heat: float, penalty: float
+) -> int:
+    """A missing garment costs `penalty`. Returns how many are missing at the end."""
+    lays, colours = state.plies.shape
+    missing, fabric = 0, 0.0
+    for colour in range(colours):
+        for size in range(len(costs.areas)):
+            missing += max(-state.spare[colour, size], 0)
+    for lay in range(lays):
+        state.lengths[lay] = length_of(costs, state.ratios, lay)
+        fabric += state.heights[lay] * state.lengths[lay]
+    for _ in range(steps):
+        if missing == 0 and fabric < state.record[0] * (1 - 1e-9):
+            _keep(state, fabric)
+        allowed = -heat * np.log(uniform(random, 1e-12, 1.0))
+        one, other, kind = below(random, lays), below(random, lays), below(random, 10)
+        if kind < 3:
+            # Another size in one marker; or two markers trade a garment.
+            both = kind > 0 and one != other
+            out = _garment_in(costs, state, one, random)
+            into = below(random, len(costs.areas) + 1) - 1
+            into = _garment_in(costs, state, other, random) if both else into
+            if out == into:
+                continue
+            more = _exchange(state, one, out, into)
+            more += _exchange(state, other, into, out) if both else 0
+            first = length_of(costs, state.ratios, one)
+            second = length_of(costs, state.ratios, other) if both else state.lengths[other]
+            longer = state.heights[one] * (first - state.lengths[one])
+            longer += state.heights[other] * (second - state.lengths[other])
+            if max(first, second) <= costs.longest and longer + penalty * more <= allowed:
+                state.lengths[other], state.lengths[one] = second, first
+                missing, fabric = missing + more, fabric + longer
+            else:
+                _exchange(state, one, into, out)
+                if both:
+                    _exchange(state, other, out, into)
+            continue
+        # Plies of a colour come in, another colour's go out, and a second lay may do the reverse.
+        colour, rival = below(random, colours), below(random, colours)
+        count = int(costs.most_plies ** (uniform(random, 0.0, 1.0) ** 3) + 0.5)
+        gained, lost = count * (kind != 3), count * (kind == 3 or (kind > 4 and rival != colour))
+        both = kind > 6 and one != other
+        if kind == 9:
+            lost = 0
+        if (
+            state.plies[one, rival] < lost
+            or state.heights[one] + gained - lost > costs.most_plies
+            or (both and state.plies[other, colour] < gained)
+        ):
+            continue
+        more = _add_plies(state, one, colour, gained) + _add_plies(state, one, rival, -lost)
+        longer = (gained - lost) * state.lengths[one]
+        if both:
+            more += _add_plies(state, other, colour, -gained) + _add_plies(
+                state, other, rival, lost
+            )
+            longer -= (gained - lost) * state.lengths[other]
+        if longer + penalty * more <= allowed:
+            missing, fabric = missing + more, fabric + longer
+            continue
+        _add_plies(state, one, colour, -gained)
+        _add_plies(state, one, rival, lost)
+        if both:
+            _add_plies(state, other, colour, gained)
+            _add_plies(state, other, rival, -lost)
+    return missing
+
+
+@inlined
+def _keep(state: LayState, fabric: float) -> None:
+    state.record[0] = fabric
+    for lay in range(len(state.ratios)):
+        for size in range(state.ratios.shape[1]):
+            state.best_ratios[lay, size] = state.ratios[lay, size]
+        for colour in range(state.plies.shape[1]):
+            state.best_plies[lay, colour] = state.plies[lay, colour]

@@ -1,0 +1,22 @@
+"""The time that a plan has left."""
+
+from time import perf_counter
+
+# A wait of more seconds than this is the one-off compile, which a time limit does not cover.
+COMPILING = 3.0
+
+
+class PlanClock:
+    """Without `seconds` it never runs out, so that a plan repeats exactly."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self.seconds, self.started = seconds, perf_counter()
+
+    def spent(self) -> float:
+        return perf_counter() - self.started
+
+    def share_spent(self) -> float:
+        return self.spent() / self.seconds if self.seconds else 0.0
+
+    def waited(self, seconds: float) -> None:
+        self.started += seconds if seconds > COMPILING else 0.0

@@ -1,0 +1,169 @@
+"""The markers of one fabric: those that are nested, and the lengths they suggest for others."""
+
+import logging
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from nest.compiled import Ints
+from nest.formats.garments.parts import in_garments
+from nest.lays.anneal import LayCosts
+from nest.lays.clock import PlanClock
+from nest.lays.plan import LayLimits
+from nest.lays.task import MOST_IN_MARKER
+from nest.model.errors import InputError, Interrupted
+from nest.model.job import Job
+from nest.model.layout import Layout
+from nest.model.validate import shown
+from nest.report.words import with_units
+from nest.solve import solve
+from nest.solve.core.options import Options
+
+# Garments by size.
+Ratio = tuple[int, ...]
+# Until markers are nested: their utilization, and the garments' lengths that their ends waste.
+FIRST_GUESS, RAGGED_END = 0.82, 0.15
+LEAST_SECONDS = 0.05
+
+
+@dataclass
+class Nester:
+    """Nests markers with the options of the plan's search."""
+
+    options: Options
+    clock: PlanClock
+    same_direction: bool
+    runs: int = 0
+
+    def nested(
+        self, start: Job | Layout, seconds: float, effort: float, target: float | None
+    ) -> Layout:
+        """`effort` is the share of the plan's iterations, where those are its limit."""
+        options, before = self.options, perf_counter()
+        self.runs += 1
+        logger = logging.getLogger("nest")
+        logger.addFilter(_concerns_the_plan)
+        try:
+            layout = solve(
+                start,
+                options.time_limit and max(seconds, LEAST_SECONDS),
+                iterations=options.iterations and max(round(effort * options.iterations), 1),
+                target=target,
+                seed=options.seed + self.runs,
+                workers=options.workers,
+                method=options.method,
+            )
+        finally:
+            logger.removeFilter(_concerns_the_plan)
+        assert layout.statistics is not None
+        self.clock.waited(perf_counter() - before - layout.statistics.seconds)
+        return layout
+
+
+def _concerns_the_plan(record: logging.LogRecord) -> bool:
+    """A draft is meant to be short of time. The plan warns if its markers stay so."""
+    return not record.getMessage().startswith("The time was too short")
+
+
+class Markers:
+    """`job` has the fabric's roll, and its pieces for one garment of each of `sizes`."""
+
+    def __init__(
+        self, job: Job, sizes: list[str], demand: Ints, limits: LayLimits, nester: Nester
+    ) -> None:
+        self.job, self.sizes, self.limits, self.nester = job, sizes, limits, nester
+        self.layouts: dict[Ratio, Layout] = {}
+        self.width = job.stock[0].width or 0.0
+        own = [[part for part in job.parts if part.garment_size == size] for size in sizes]
+        # The length that a garment's area alone takes.
+        self.areas = np.array([sum(p.area * p.needed for p in each) for each in own]) / self.width
+        self.demand = demand * (self.areas > 0)
+        self.room = np.inf if limits.table is None else limits.table - 2 * limits.end_loss
+        self.codes = np.random.default_rng(0).integers(1, 2**55, len(sizes))
+        fitting = self.room / self.areas[self.areas > 0].min()
+        self.most_garments = int(
+            max(min(limits.garments or MOST_IN_MARKER, fitting, self.demand.sum()), 1)
+        )
+        for size, area in zip(sizes, self.areas, strict=True):
+            if area > self.room:
+                raise self.too_long(size, "at least ", area)
+
+    def least_lays(self) -> int:
+        """Each size needs so many places in markers, and a marker has only so many."""
+        places = -(-self.demand.sum(axis=0) // self.limits.plies)
+        by_count = -(-places.sum() // self.most_garments)
+        by_length = np.ceil(places @ self.areas / self.room - 1e-9)
+        by_colour = -(
+            -(-(-self.demand.sum(axis=1) // self.most_garments)).sum() // self.limits.plies
+        )
+        return int(max(by_count, by_length, by_colour))
+
+    def fits(self, ratio: Ratio) -> bool:
+        return self.layouts[ratio].used_length <= self.room
+
+    def nest(self, ratio: Ratio, seconds: float, effort: float, just_to_fit: bool = False) -> None:
+        """Goes on from the best layout so far."""
+        sizes, known = dict(zip(self.sizes, ratio, strict=True)), self.layouts.get(ratio)
+        start = known or in_garments(self.job, sizes, self.nester.same_direction)
+        target = min(float(self.areas @ ratio / self.room), 1.0) if just_to_fit else None
+        try:
+            layout = self.nester.nested(
+                start, seconds, effort, target or self.nester.options.target
+            )
+        except Interrupted as interrupted:
+            self._keep(ratio, interrupted.layout)
+            raise
+        for entry in layout.unplaced:
+            raise InputError(
+                f"piece {shown(entry.part)} cannot be cut: {entry.reason.rstrip('.')}. Give a "
+                "wider roll, or leave its size out of the order."
+            )
+        self._keep(ratio, layout)
+
+    def _keep(self, ratio: Ratio, layout: Layout) -> None:
+        known = self.layouts.get(ratio)
+        if not layout.unplaced and (known is None or layout.used_length < known.used_length):
+            self.layouts[ratio] = layout
+
+    def costs(self, reach: float, doubt: float = 0.0) -> LayCosts:
+        """Markers that are not nested yet count `doubt` longer, and up to `reach` of the table."""
+        ends, ratios = 2 * self.limits.end_loss, sorted(self.layouts, key=lambda r: self.codes @ r)
+        keys = np.array([self.codes @ ratio for ratio in ratios], np.int64)
+        lengths = np.array([self.layouts[ratio].used_length for ratio in ratios], float)
+        longest = min(self.room + ends, 1e300)
+        return LayCosts(
+            self.demand,
+            self.areas,
+            self.codes,
+            keys,
+            lengths + ends,
+            self._rates() * (1 + doubt),
+            float(ends),
+            float(longest),
+            float(reach * longest),
+            self.limits.plies,
+        )
+
+    def _rates(self) -> np.ndarray:
+        """By the number of garments, as the markers with the nearest number show it."""
+        counts = np.maximum(np.arange(self.most_garments + 1), 1)
+        rates = (1 + RAGGED_END / counts) / FIRST_GUESS
+        if self.layouts:
+            garments = np.array([sum(ratio) for ratio in self.layouts])
+            true = np.array([k.used_length / (self.areas @ r) for r, k in self.layouts.items()])
+            weights = 0.1 ** np.minimum(np.abs(counts[:, None] - garments), 100)
+            rates *= weights @ (true / rates[garments]) / weights.sum(axis=1)
+        longest_piece = max(part.size[0] for part in self.job.parts)
+        result: np.ndarray = np.maximum(rates, longest_piece / (counts * self.areas.max()))
+        return result
+
+    def too_long(self, size: str, about: str, length: float) -> InputError:
+        units, fabric = self.job.units, self.job.parts[0].material
+        return InputError(
+            f"one garment of size {shown(size)} takes {about}"
+            f"{with_units(length + 2 * self.limits.end_loss, units, 4)} of "
+            f"{shown(fabric) if fabric else 'fabric'}, with the end loss, but the table is "
+            f"{with_units(self.limits.table or 0.0, units)} long. Give a longer --table or a wider "
+            "roll, or leave that size out."
+        )

@@ -1,0 +1,140 @@
+"""Improves a plan and its markers in turn."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from nest.lays.anneal import LayCounts
+from nest.lays.counts import CountSearch, rank_of
+from nest.lays.markers import Markers, Ratio
+
+# Shares of the time limit: for the first drafts of all markers, and for all that comes before
+# the markers are improved.
+DRAFTS, PLANNING = 0.16, 0.4
+# The share of the iterations for a draft.
+DRAFT_EFFORT = 0.25
+ROUNDS = 4
+# How much of the table a marker that is not nested yet may seem to take. Each miss goes one on.
+REACHES = (1.02, 1.0, 0.98, 0.95, 0.9, 0.8, 0.6, 0.0)
+# A draft that is longer than the table by this factor at most gets this many times its time.
+NEAR_MISS, SECOND_TRY = 1.04, 2.0
+# A new marker takes time from the others, so it must promise to be this much shorter.
+DOUBT = 0.005
+# In seconds: a run shorter than this gains nothing.
+SHORTEST_RUN = 0.1
+# With fewer seconds than this for each piece in its markers, a plan is rough.
+SECONDS_A_PIECE = 0.04
+
+
+class FabricPlanner:
+    """`counts` always fill the order with markers that are nested and fit the table."""
+
+    def __init__(self, markers: Markers, rng: np.random.Generator, share: float) -> None:
+        self.markers, self.clock, self.share = markers, markers.nester.clock, share
+        self.search = CountSearch(self.clock, rng, markers.least_lays())
+        self.counts: LayCounts | None = None
+
+    def plan(self) -> None:
+        markers, misses, rounds = self.markers, 0, 0
+        end = self.clock.share_spent() + PLANNING * self.share
+        if np.isfinite(markers.room):
+            self._draft(self._typical_ratio(), self.search.least_lays + 1)
+        while self.counts is None or (rounds < ROUNDS and self.clock.share_spent() < end):
+            reach = REACHES[min(misses, len(REACHES) - 1)]
+            costs = markers.costs(reach, 0.0 if self.counts is None else DOUBT)
+            counts = self.search.best(costs, self.counts)
+            if self.counts is not None and rank_of(costs, counts) >= rank_of(costs, self.counts):
+                return
+            rounds += self.counts is not None
+            # The longest first: one that does not fit spares the drafts of the others.
+            ratios = sorted(_loads(counts), key=lambda ratio: -float(markers.areas @ ratio))
+            if all(self._draft(ratio, len(ratios)) for ratio in ratios):
+                self._offer(counts)
+                misses = max(misses - 1, 0)
+            else:
+                misses += 1
+
+    def settle(self) -> None:
+        """Shift plies to the markers that came out best."""
+        assert self.counts is not None
+        self._offer(self.search.mended(self.markers.costs(0.0), self.counts))
+
+    def fabric_by_marker(self) -> dict[Ratio, float]:
+        assert self.counts is not None
+        layouts, width = self.markers.layouts, self.markers.width
+        return {r: n * layouts[r].used_length * width for r, n in _loads(self.counts).items()}
+
+    def _offer(self, counts: LayCounts) -> None:
+        costs = self.markers.costs(0.0)
+        if _loads(counts).keys() <= self.markers.layouts.keys():
+            known = [counts] if self.counts is None else [self.counts, counts]
+            self.counts = min(known, key=lambda each: rank_of(costs, each))
+
+    def _draft(self, ratio: Ratio, among: int) -> bool:
+        """Whether the marker fits the table."""
+        markers, is_single = self.markers, sum(ratio) == 1
+        if ratio not in markers.layouts:
+            is_late = self.clock.share_spent() > 1
+            seconds = DRAFTS * self.share * (self.clock.seconds or 0.0) / among * (not is_late)
+            markers.nest(ratio, seconds, DRAFT_EFFORT)
+            if not markers.fits(ratio) and is_single:  # No plan can do without it.
+                markers.nest(ratio, max(among * seconds, 1.0), 1.0, just_to_fit=True)
+            elif markers.room < markers.layouts[ratio].used_length < NEAR_MISS * markers.room:
+                markers.nest(
+                    ratio, SECOND_TRY * seconds, SECOND_TRY * DRAFT_EFFORT, just_to_fit=True
+                )
+        if is_single and not markers.fits(ratio):
+            size = markers.sizes[ratio.index(1)]
+            raise markers.too_long(size, "", markers.layouts[ratio].used_length)
+        return markers.fits(ratio)
+
+    def _typical_ratio(self) -> Ratio:
+        """Sizes in the order's proportions, as many as may fit: it shows how well they nest."""
+        markers = self.markers
+        wanted, ratio = markers.demand.sum(axis=0), np.zeros(len(markers.sizes), int)
+        rates = markers.costs(1.0).rates
+        for count in range(1, markers.most_garments + 1):
+            size = int((wanted / (ratio + 0.5)).argmax())
+            if (
+                count > 1
+                and (markers.areas @ ratio + markers.areas[size]) * rates[count] > markers.room
+            ):
+                break
+            ratio[size] += 1
+        return tuple(ratio.tolist())
+
+
+def improve(planners: list[FabricPlanner], on_gain: Callable[[], object]) -> None:
+    """Each marker gets time in proportion to the fabric that is cut by it."""
+    clock = planners[0].clock
+    loads = [(load, p, r) for p in planners for r, load in p.fabric_by_marker().items()]
+    whole = left = sum(load for load, _, _ in loads)
+    # The lightest first, so that time which they leave goes to those that count.
+    for load, planner, ratio in sorted(loads, key=lambda each: each[0]):
+        seconds = (0.97 * (clock.seconds or 0.0) - clock.spent()) * load / max(left, load)
+        left -= load
+        if clock.seconds is None or seconds > SHORTEST_RUN:
+            planner.markers.nest(ratio, seconds, len(loads) * load / whole)
+            on_gain()
+    for planner in planners:
+        if clock.share_spent() < 1:
+            planner.settle()
+    needed = SECONDS_A_PIECE * sum(len(p.markers.layouts[r].placements) for _, p, r in loads)
+    if clock.seconds and clock.seconds < needed:
+        logging.getLogger("nest").warning(
+            "The time was short for %d markers, which wastes fabric. Give --time %d or more.",
+            len(loads),
+            3 * needed + 1,
+        )
+
+
+def _loads(counts: LayCounts) -> Counter[Ratio]:
+    """The plies of each marker."""
+    plies = Counter[Ratio]()
+    for ratio, height in zip(
+        counts.ratios.tolist(), counts.plies.sum(axis=1).tolist(), strict=True
+    ):
+        plies[tuple(ratio)] += height
+    return plies
