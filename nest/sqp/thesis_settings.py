@@ -44,7 +44,8 @@ class ThesisSettings:
     limit_rate: float = 0.1  # by about this share a solved move lowers that limit
 
     # One solve. Radii and overlaps are shares of the mean radius of the window's parts.
-    window_parts: int = 50
+    window_parts: int = 50  # the most that move: those of a sheet that are nearest to the change
+    slsqp_window_parts: int = 100  # all of a job that SLSQP takes, but kits can grow past that
     window_margin: float = 1.0  # the length around them in which other bodies are seen
     radii: tuple[float, float] = (0.35, 0.08)  # of the trust region, first and least
     shrink: float = 0.4  # the radius is multiplied by this after a step that gains too little,

@@ -90,8 +90,9 @@ class _Strategy(Worker):
         return True
 
     def _around(self, frame: Frame, changed: list[int], others: Ints) -> Ints:
-        count = max(SETTINGS.window_parts, len(changed))
-        if self.by_slsqp or len(others) <= count:
+        most = SETTINGS.slsqp_window_parts if self.by_slsqp else SETTINGS.window_parts
+        count = max(most, len(changed))
+        if len(others) <= count:
             return others
         points = frame.parts["x"] + 1j * frame.parts["y"]
         distances = np.abs(points[others, None] - points[changed]).min(axis=1)
