@@ -158,14 +158,15 @@ def line_controls(start: complex, end: complex) -> list[complex]:
     return [(2 * start + end) / 3, (start + 2 * end) / 3, end]
 
 
+def span_controls(start: complex, end: complex, bulge: float) -> list[complex]:
+    if not bulge or start == end:
+        return line_controls(start, end)
+    centre = arc_centre(start, end, bulge)
+    radius = start - centre
+    return [*arc_controls(centre, radius, 1j * radius, 0.0, 4 * math.atan(bulge))[:-1], end]
+
+
 def _as_spline(curve: Curve) -> Curve:
     corners = [complex(*point) for point in curve.points]
-    controls = corners[:1]
-    for (start, end), bulge in zip(pairwise(corners), curve.numbers, strict=True):
-        if bulge:
-            centre = arc_centre(start, end, bulge)
-            radius = start - centre
-            controls += arc_controls(centre, radius, 1j * radius, 0.0, 4 * math.atan(bulge))
-        else:
-            controls += line_controls(start, end)
-    return bezier_spline(controls)
+    spans = map(span_controls, corners, corners[1:], curve.numbers)
+    return bezier_spline([corners[0], *(control for span in spans for control in span)])

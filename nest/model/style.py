@@ -25,7 +25,8 @@ class Style:
     """`width` and `dashes` (dash, gap, ...) are lengths of the job; a `hairline` has no width.
 
     A curve that is not `stroked` only bounds its `fill`. Curves with one number in `shape` are
-    filled together, by `fill_rule`. `line_type` and `text_style` are names from a DXF.
+    filled together, by `fill_rule`. Text with a `width` is outlined, not filled. `line_type` and
+    `text_style` are names from a DXF.
     """
 
     width: float | None = None

@@ -2,7 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -13,9 +14,13 @@ from nest.model.drawing import POLYLINES, Curve, arc_centre
 from nest.model.shapes import Array
 
 Points = NDArray[np.complex128]
+# Gives the points at shares of the way along spans, which it takes by their numbers.
+SpanPoints = Callable[[NDArray[np.intp], Array], Points]
 # However small a curve, a chord spans no more of a turn than this.
 MOST_TURN = math.radians(7.5)
 MOST_HALVINGS = 12
+# The highest degree of a spline in CAD.
+MOST_DEGREE = 11
 MOST_CHORDS_AN_ARC = 2000
 
 
@@ -43,8 +48,24 @@ def traced(curve: Curve, tolerance: float) -> Trace:
                 _add_span(trace, start, end, bulge, tolerance)
         return trace
     if curve.kind in ("ellipse", "spline"):
-        return _smooth_trace(*parametric(curve), tolerance)
+        return all_traced([curve], tolerance)[0]
     return Trace(corners[:1], [])
+
+
+def all_traced(curves: Sequence[Curve], tolerance: float) -> list[Trace]:
+    """As `traced` gives each, but ellipses, and splines of one degree, are worked out together."""
+    traces, batches = dict[int, Trace](), dict[int, list[int]]()
+    for index, curve in enumerate(curves):
+        if curve.kind in ("ellipse", "spline"):
+            degree = min(curve.degree, MOST_DEGREE) if curve.kind == "spline" else 0
+            batches.setdefault(degree, []).append(index)
+        else:
+            traces[index] = traced(curve, tolerance)
+    for degree, indices in batches.items():
+        batch = [curves[index] for index in indices]
+        spans = _spline_spans(batch, degree) if degree else _ellipse_spans(batch)
+        traces.update(zip(indices, _smooth_traces(*spans, tolerance), strict=True))
+    return [traces[index] for index in range(len(curves))]
 
 
 def parametric(curve: Curve) -> tuple[Callable[[Array], Points], Array]:
@@ -94,28 +115,104 @@ def _add_span(trace: Trace, start: complex, end: complex, bulge: float, toleranc
     trace.points[-1] = end
 
 
-def _smooth_trace(at: Callable[[Array], Points], t: Array, tolerance: float) -> Trace:
+def _ellipse_spans(curves: list[Curve]) -> tuple[SpanPoints, list[int]]:
+    """Also gives how many spans each curve has."""
+    centre, u, v = (np.array([curve.points for curve in curves]) @ np.array([1, 1j])).T
+    u, v, (first, last) = u - centre, v - centre, np.array([each.numbers for each in curves]).T
+
+    def at(span: NDArray[np.intp], share: Array) -> Points:
+        k = span // 4
+        t = first[k] + (last[k] - first[k]) * (span % 4 + share) / 4
+        points: Points = centre[k] + u[k] * np.cos(t) + v[k] * np.sin(t)
+        return points
+
+    return at, [4] * len(curves)
+
+
+def _spline_spans(curves: list[Curve], degree: int) -> tuple[SpanPoints, list[int]]:
+    controls = [_bezier_controls(curve, degree) for curve in curves]
+    weighted, weights = (np.concatenate(each) for each in zip(*controls, strict=True))
+    is_rational = any(curve.weights for curve in curves)
+
+    def at(span: NDArray[np.intp], share: Array) -> Points:
+        basis = _bernstein(share, degree)
+        points: Points = np.einsum("ij,ij->i", basis, weighted[span])
+        return points / np.einsum("ij,ij->i", basis, weights[span]) if is_rational else points
+
+    return at, [len(each) for each, _ in controls]
+
+
+def _bernstein(shares: Array, degree: int) -> Array:
+    rising, falling = (np.vander(each, degree + 1) for each in (shares, 1 - shares))
+    basis: Array = rising[:, ::-1] * falling * [math.comb(degree, k) for k in range(degree + 1)]
+    return basis
+
+
+def _bezier_controls(curve: Curve, degree: int) -> tuple[Points, Array]:
+    """A row for each span: its control points times their weights, and the weights."""
+    weights = np.array(curve.weights or [1.0] * len(curve.points))
+    weighted = np.array(curve.points) @ np.array([1, 1j]) * weights
+    knots, breaks = curve.numbers, sorted(set(curve.numbers[curve.degree : len(weights) + 1]))
+    if knots == (breaks[0], *(each for each in breaks for _ in range(degree)), breaks[-1]):
+        rows = degree * np.arange(len(breaks) - 1)[:, None] + np.arange(degree + 1)
+        return weighted[rows], weights[rows]
+    from scipy.interpolate import BSpline
+
+    spline = BSpline.construct_fast(np.array(knots), np.stack([weighted, weights], 1), curve.degree)
+    shares, fit = _fitting(degree)
+    samples = spline(np.outer(breaks[:-1], 1 - shares) + np.outer(breaks[1:], shares))
+    return samples[..., 0] @ fit, samples[..., 1].real @ fit
+
+
+@cache
+def _fitting(degree: int) -> tuple[Array, Any]:
+    """Shares along a span, and the matrix that takes its points there to its control points."""
+    shares = np.linspace(0, 1, degree + 1)
+    fit = np.linalg.inv(_bernstein(shares, degree))
+    fit[[0, -1]] = np.eye(degree + 1)[[0, -1]]  # So that the ends stay exact.
+    return shares, fit.T
+
+
+def _smooth_traces(at: SpanPoints, counts: list[int], tolerance: float) -> list[Trace]:
+    """Each chord is halved until it is fine enough."""
+    span, done = np.arange(sum(counts)), []
+    share = np.zeros(len(span))
     for halving in range(MOST_HALVINGS + 1):
-        points, nudge = at(t), 1e-5 * np.diff(t)
-        chords = np.diff(points)
-        leaving, arriving = at(t[:-1] + nudge) - points[:-1], points[1:] - at(t[1:] - nudge)
+        step = 0.5**halving
+        offsets = step * np.array([[0], [1e-5], [0.5], [1 - 1e-5], [1]])
+        start, after, middle, before, end = at(np.tile(span, 5), (share + offsets).ravel()).reshape(
+            5, -1
+        )
+        chord = end - start
         # The angles from the first tangent to the chord, and from the chord to the last.
-        first, last = np.angle(chords * leaving.conj()), np.angle(arriving * chords.conj())
-        middle = abs(at(t[:-1] + np.diff(t) / 2) - points[:-1] - chords / 2)
+        first, last = (
+            np.angle(chord * (after - start).conj()),
+            np.angle((end - before) * chord.conj()),
+        )
         turn = abs(first) + abs(last)
-        bow = abs(chords) * turn / 8
+        bow = abs(chord) * turn / 8
         coarse = (bow > tolerance) | ((turn > MOST_TURN) & (bow > 0.01 * tolerance))
-        coarse |= middle > abs(chords) + tolerance
-        if not coarse.any() or halving == MOST_HALVINGS:
+        coarse |= abs(middle - start - chord / 2) > abs(chord) + tolerance
+        coarse &= halving < MOST_HALVINGS
+        done.append([each[~coarse] for each in (span, share, start, end, first, last)])
+        if not coarse.any():
             break
-        t = np.insert(t, np.flatnonzero(coarse) + 1, (t[:-1] + np.diff(t) / 2)[coarse])
-    spans = zip(points[:-1].tolist(), chords.tolist(), first.tolist(), last.tolist(), strict=True)
-    return Trace(points.tolist(), [_tips(*span) for span in spans])
+        span, share = np.tile(span[coarse], 2), np.append(share[coarse], share[coarse] + step / 2)
+    span, share, *columns = (np.concatenate(each) for each in zip(*done, strict=True))
+    order = np.lexsort((share, span))
+    start, end, first, last = (each[order] for each in columns)
+    starts, ends, tips = start.tolist(), end.tolist(), _tips(start, end - start, first, last)
+    limits = [0, *np.searchsorted(span[order], np.cumsum(counts)).tolist()]
+    return [Trace([starts[a], *ends[a:b]], tips[a:b]) for a, b in pairwise(limits)]
 
 
-def _tips(start: complex, chord: complex, first: float, last: float) -> tuple[complex, ...]:
-    if not 1e-7 < abs(first) + abs(last) < 1.0:
-        return ()
-    if first * last > 0:
-        return (start + chord * cmath.rect(math.sin(last) / math.sin(first + last), -first),)
-    return start + chord * cmath.rect(0.4, -first), start + chord * (1 - cmath.rect(0.4, last))
+def _tips(start: Points, chord: Points, first: Array, last: Array) -> list[tuple[complex, ...]]:
+    turn, is_bow = abs(first) + abs(last), first * last > 0
+    counts = np.where((turn > 1e-7) & (turn < 1.0), 2 - is_bow, 0)
+    reach = np.divide(np.sin(last), np.sin(first + last), np.full(len(turn), 0.4), where=is_bow)
+    near, far = (
+        start + chord * reach * np.exp(-1j * first),
+        start + chord * (1 - 0.4 * np.exp(1j * last)),
+    )
+    pairs = zip(near.tolist(), far.tolist(), strict=True)
+    return [pair[:count] for pair, count in zip(pairs, counts.tolist(), strict=True)]

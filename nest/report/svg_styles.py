@@ -50,7 +50,11 @@ def text_of(curve: Curve) -> str:
         for k, line in enumerate(lines)
         if line
     )
-    paint = f'data-layer="{_quoted(curve.layer)}" fill="{rgb_of(curve.colour)}"'
+    paint = f'fill="{rgb_of(curve.colour)}"'
+    if curve.style.width:
+        width = _plain(curve.style.width * CAPITALS / (abs(ahead - anchor) or 1.0))
+        paint = f'fill="none" stroke="{rgb_of(curve.colour)}" stroke-width="{width}"'
+    paint += f' data-layer="{_quoted(curve.layer)}"'
     font = f'font-size="{FONT_SIZE}" text-anchor="{side}"'
     return f'<g {paint} transform="{place}" {font}>{"".join(texts)}</g>'
 

@@ -2,6 +2,7 @@
 
 import cmath
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -33,7 +34,7 @@ Chain = list[Link]
 class Chains:
     loops: list[Chain]
     open: list[Chain]
-    doubled: int
+    doubled: list[tuple[Link, Link]]  # Each that was dropped, and the one that it lay on.
 
 
 def points_of(chain: Chain) -> list[complex]:
@@ -43,13 +44,13 @@ def points_of(chain: Chain) -> list[complex]:
 def chained(links: list[Link], join: float) -> Chains:
     """Link k has the ends 2k and 2k + 1. Ends that meet share a node."""
     if not links:
-        return Chains([], [], 0)
+        return Chains([], [], [])
     ends = coordinates([link.trace.points[side] for link in links for side in (0, -1)])
     nodes = _clusters(ends, SAME_POINT * join)
-    alive = _without_doubles(links, nodes, join)
+    doubled: list[tuple[Link, Link]] = []
+    alive = _without_doubles(links, range(len(links)), nodes, join, doubled)
     _close_gaps(links, alive, nodes, ends, join)
-    alive = _without_doubles(links, nodes, join, alive)
-    doubled = len(links) - len(alive)
+    alive = _without_doubles(links, alive, nodes, join, doubled)
     graph = _Graph(links, nodes.tolist(), alive)
     loops = [[links[k]] for k in alive if nodes[2 * k] == nodes[2 * k + 1]]
     while found := graph.take_outer_loops():
@@ -66,14 +67,21 @@ def _clusters(points: np.ndarray, reach: float) -> np.ndarray:
 
 
 def _without_doubles(
-    links: list[Link], nodes: np.ndarray, join: float, among: list[int] | None = None
+    links: list[Link],
+    among: Iterable[int],
+    nodes: np.ndarray,
+    join: float,
+    doubled: list[tuple[Link, Link]],
 ) -> list[int]:
-    between: dict[frozenset[int], list[int]] = defaultdict(list)
+    between: dict[frozenset[int], list[Link]] = defaultdict(list)
     kept, pairs = [], nodes.reshape(-1, 2).tolist()
-    for k in range(len(links)) if among is None else among:
-        rivals = between[frozenset(pairs[k])]
-        if not any(_line(links[k]).hausdorff_distance(_line(links[r])) < join for r in rivals[:9]):
-            rivals.append(k)
+    for k in among:
+        link, rivals = links[k], between[frozenset(pairs[k])]
+        twins = (each for each in rivals[:9] if _line(link).hausdorff_distance(_line(each)) < join)
+        if twin := next(twins, None):
+            doubled.append((link, twin))
+        else:
+            rivals.append(link)
             kept.append(k)
     return kept
 

@@ -122,10 +122,13 @@ def _spline(entity: Any) -> Curve:
         curve = Curve("spline", _flat(*spline.control_points), knots, weights)
         if curve.degree < 1 or not np.all(np.diff(knots) >= 0) or min(weights, default=1) <= 0:
             raise ValueError
-        at, breaks = parametric(curve)
-        start, end = at(breaks[[0, -1]])
-        if entity.closed and abs(end - start) > 1e-3 * np.ptp(curve.points, axis=0).max():
-            return _periodic(curve)
+        if not knots[curve.degree] < knots[len(curve.points)]:
+            raise ValueError
+        if entity.closed:
+            at, breaks = parametric(curve)
+            start, end = at(breaks[[0, -1]])
+            if abs(end - start) > 1e-3 * np.ptp(curve.points, axis=0).max():
+                return _periodic(curve)
     except (ValueError, ArithmeticError, IndexError):
         raise InputError(f"a spline on layer {entity.dxf.layer!r} is damaged. Redraw it.") from None
     return curve

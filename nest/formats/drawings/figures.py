@@ -18,7 +18,8 @@ from nest.formats.drawings.sketch import JOIN, Sketch, flag, where
 from nest.formats.drawings.welding import welded_outlines
 from nest.model.errors import InputError
 from nest.model.shapes import largest_piece
-from nest.model.tracing import coordinates, traced
+from nest.model.style import rgb_of
+from nest.model.tracing import all_traced, coordinates
 
 
 def figures_in(
@@ -40,11 +41,12 @@ def figures_in(
 
 def _figures(sketch: Sketch) -> list[Figure]:
     join, tolerance = sketch.tolerances()
-    cuts, others = ([Link(c, traced(c, tolerance)) for c in cs] for cs in cuts_and_marks(sketch))
+    cuts, others = ([*map(Link, cs, all_traced(cs, tolerance))] for cs in cuts_and_marks(sketch))
     cuts = [link for link in cuts if len(set(link.trace.points)) > 1]
     lines = welded_outlines([link for link in cuts if link.curve.style.stroked], sketch, join)
     chains = chained(lines, join)
-    sketch.skip("doubled curve", chains.doubled)
+    for link, twin in chains.doubled:
+        _skip_double(link, twin, "doubled curve", sketch)
     loops, open_chains = _loops(chains.loops, sketch, join), chains.open
     if sketch.options.shared_edges:
         loops, open_chains = divided(loops, open_chains, sketch, join)
@@ -57,6 +59,18 @@ def _figures(sketch: Sketch) -> list[Figure]:
     attach_marks(figures, marks, open_chains, sketch, join)
     doubt_ignored_frames(figures, sketch)
     return figures
+
+
+def _skip_double(link: Link, twin: Link, what: str, sketch: Sketch) -> None:
+    sketch.skip(what)
+    dropped, kept = rgb_of(link.curve.colour), rgb_of(twin.curve.colour)
+    if dropped != kept and link.curve.style.stroked and twin.curve.style.stroked:
+        sketch.doubt(
+            f"lines in {dropped} lie on lines in {kept}, and only the latter are kept. If either "
+            "colour is for marks, name it in --mark-layers.",
+            link.curve,
+            link.trace.points[0],
+        )
 
 
 def _loops(chains: list[Chain], sketch: Sketch, join: float) -> list[Loop]:
@@ -117,7 +131,7 @@ def _outermost(loops: list[Loop], marks: list[Chain], sketch: Sketch, join: floa
                 and around.area - polygon.area < slack
                 and around.hausdorff_distance(polygon) < join
             ):
-                sketch.skip("doubled outline")
+                _skip_double(loop.chain[0], loops[other].chain[0], "doubled outline", sketch)
             elif outside <= min(slack, 0.05 * polygon.area):
                 kept.add(index)
                 loops[other].children.append(loop)

@@ -58,7 +58,9 @@ def _is_background(
     others = [each.region for each in above] + [loop.polygon for loop in loops]
     is_edged = any(loop.polygon.area > 0.99 * shape.region.area for loop in loops)
     page, fill = sketch.page, shape.fill
-    fills_page = page is not None and (page & shape.region).area > 0.98 * page.area
+    fills_page = (
+        page is not None and shape.region.area > 0.98 * page.area and page.intersects(shape.region)
+    )
     if not others or (is_edged and not is_white(fill)):
         return False
     if fills_page and is_white(fill):

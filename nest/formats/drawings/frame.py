@@ -6,6 +6,7 @@ import shapely
 from nest.formats.drawings.layer_names import Meaning, meaning_of
 from nest.formats.drawings.loops import Figure, Loop, is_rectangle
 from nest.formats.drawings.sketch import Sketch, flag, where
+from nest.formats.drawings.welding import is_white
 from nest.model.drawing import Curve
 from nest.model.job import MILLIMETRES_IN
 from nest.model.style import rgb_of
@@ -49,7 +50,8 @@ def without_frame(loops: list[Loop], sketch: Sketch) -> tuple[list[Loop], Loop |
         f"the {size[0]:.6g} x {with_units(size[1], sketch.units)} rectangle around everything, "
         f"{where(outer.first)},"
     )
-    if holds_holes and (are_named or (is_paper and (has_notes or own_layer))):
+    is_framed = holds_holes and (are_named or (is_paper and (has_notes or own_layer)))
+    if is_framed or (own_layer and _is_artboard(outer, inner, sketch)):
         sketch.doubt(
             f"{what} is taken for a drawing frame. If it is a part, give "
             f"{sketch.cut_flag(outer.first.layer)}.",
@@ -62,7 +64,8 @@ def without_frame(loops: list[Loop], sketch: Sketch) -> tuple[list[Loop], Loop |
     is_like_sheet = sum(shares) > LIKE_PARTS and (len(shares) > 1 or own_layer)
     is_like_page = bool(is_paper and (holds_holes or sum(shares) > 0.02))
     if holds_holes or is_like_sheet or is_like_page:
-        is_sealed = is_like_page or own_layer
+        is_whole_page = bool(abs(short).max(axis=1).min() < 1)
+        is_sealed = own_layer or (is_like_page and (holds_holes or is_whole_page))
         colour = rgb_of(outer.first.colour)
         own_colour = all(rgb_of(loop.first.colour) != colour for loop in inner)
         way_out = "delete it, or move it to a layer that --ignore-layers names"
@@ -77,6 +80,17 @@ def without_frame(loops: list[Loop], sketch: Sketch) -> tuple[list[Loop], Loop |
         )
         return loops, outer if is_sealed else None
     return loops, None
+
+
+def _is_artboard(outer: Loop, inner: list[Loop], sketch: Sketch) -> bool:
+    """It fills an SVG's page, and is painted white or holds shapes in the usual red of cuts."""
+    if sketch.page is None or (outer.polygon & sketch.page).area < 0.98 * sketch.page.area:
+        return False
+    shapes, fill = [loop for loop in inner if not loop.diameter], outer.first.style.fill
+    is_red = all(loop.first.colour == "#ff0000" for loop in shapes)
+    return (
+        bool(shapes) and outer.first.colour != "#ff0000" and (is_red or is_white(fill or "#000000"))
+    )
 
 
 def _boxes_of_frame(outer: Loop, inner: list[Loop], sketch: Sketch) -> set[Loop]:

@@ -54,6 +54,8 @@ def require_no_open_outline(
 
 def doubt_open_holes(chains: list[Chain], sketch: Sketch, join: float) -> None:
     """`chains` lie on parts."""
+    if len(chains) == len(chains[0]) == 1 and chains[0][0].curve.kind == "line":
+        return
     for outline in _open_outlines(chains, shapely.STRtree([])):
         text = _described([outline], ", so it is a mark and no hole", sketch, join)
         sketch.doubt(text, outline.chains[0][0].curve, outline.pieces[0][0], "open holes")
@@ -66,12 +68,12 @@ def _described(outlines: list[OpenOutline], result: str, sketch: Sketch, join: f
         OutlineGap((a.real, a.imag), (b.real, b.imag), abs(b - a), outline.chains[0][0].curve.layer)
         for outline in outlines
         for a, b in outline.gaps
-        if abs(b - a) > 0.01 * join
+        if a != b
     ]
     report.gaps += gaps
     report.open_lines += [[(p.real, p.imag) for p in piece] for o in outlines for piece in o.pieces]
     wide = [gap for gap in gaps if gap.width > join] or gaps
-    needed = float(f"{1.3 * max((gap.width for gap in gaps), default=join):.2g}")
+    needed = float(f"{1.3 * max(gap.width for gap in gaps):.2g}")
     report.join = max(needed, report.join or 0.0)
     places = listed(
         f"by {with_units(gap.width, sketch.units, 3)} near {sketch.place(complex(*gap.start))}"
@@ -95,7 +97,7 @@ def _open_outlines(chains: list[Chain], plain: shapely.STRtree) -> Iterator[Open
         outline = OpenOutline([chains[end // 2] for end in ends], pieces)
         widths = [abs(b - a) for a, b in outline.gaps]
         share = sum(widths) / sum(lengths[end // 2] for end in ends)
-        if share > (0.9 if len(ends) == 1 else 0.5):
+        if not 0 < share <= (0.9 if len(ends) == 1 else 0.5):
             continue
         polygon = shapely.make_valid(polygon_of([point for piece in pieces for point in piece]))
         # Two lines side by side, as in a hinge, go round nothing.

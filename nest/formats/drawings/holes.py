@@ -24,7 +24,12 @@ def figures_of(outermost: list[Loop], may_be_frame: Loop | None, sketch: Sketch)
         colours = _colours(outline)
         colours = colours.union(*(each for each in mixed if each & colours))
         layers = {curve.layer for curve in outline.curves}
-        for loop in outline.children:
+        inside = list(outline.children)
+        for loop in inside:
+            if _is_engraved(loop, outline, colours) and not sketch.chosen(loop.first):
+                figure.marks += loop.curves
+                inside += loop.children
+                continue
             if not sketch.chosen(loop.first) and _is_counterbore(loop, sketch):
                 _keep_as_pocket(loop, figure, sketch)
                 [loop] = loop.children
@@ -41,6 +46,14 @@ def figures_of(outermost: list[Loop], may_be_frame: Loop | None, sketch: Sketch)
 
 def _colours(loop: Loop) -> set[str]:
     return {rgb_of(link.curve.colour) for link in loop.chain}
+
+
+def _is_engraved(loop: Loop, outline: Loop, colours: set[str]) -> bool:
+    """Filled, and edged in another colour than an outline that is not filled."""
+    curve, fill = loop.first, loop.first.style.fill
+    if not fill or is_white(fill) or not is_white(outline.first.style.fill or "#ffffff"):
+        return False
+    return not _colours(loop) & colours and meaning_of(curve.layer) is not Meaning.CUT
 
 
 def _doubts(

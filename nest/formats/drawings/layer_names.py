@@ -52,6 +52,7 @@ _MARKING = _pattern(
     "rowek bigow гравир гиб маркир",
     anywhere="engrav gravur gravier markier bieg tasche senkung",
 )
+_DEPTH = _pattern("depth deep tief profond profund diep djup glebok")
 _LETTERING = _pattern(r"text(?!il) testo tekst label\b napis текст", anywhere="beschrift")
 _NOTES = _pattern(
     r"defpoints dims?\b dimension bema vermass cotation acota quotatur maatvoer wymiar mattsatt "
@@ -96,8 +97,12 @@ def _meaning(words: str) -> Meaning:
     if _NOT_CUT.search(words):
         return Meaning.MARK
     cutting, marking = _CUTTING.search(words), _MARKING.search(words)
+    if cutting and marking:
+        return Meaning.BOTH
+    if _DEPTH.search(words) and not marking:  # Whether that is through, the name does not say.
+        return Meaning.NONE
     if cutting:
-        return Meaning.BOTH if marking else Meaning.CUT
+        return Meaning.CUT
     if _NOTES.search(words):
         is_engraved = marking and marking[0] != "mark" and not words.startswith("dim")
         return Meaning.MARK if is_engraved else Meaning.NOTES

@@ -104,39 +104,49 @@ def is_rectangle(polygon: shapely.Polygon) -> bool:
 
 
 def polygon_of(points: list[complex]) -> shapely.Polygon:
-    polygon: shapely.Polygon = shapely.polygons(coordinates(points))  # type: ignore[assignment]
+    polygon: shapely.Polygon = shapely.polygons(shapely.linearrings(coordinates(points)))  # type: ignore[assignment]
     return polygon
 
 
 def _material(outline: Loop, loops: list[Loop]) -> shapely.Polygon:
     solid = _bounding(outline, grow=True)
     holes = [hole for each in loops if not (hole := _bounding(each, grow=False)).is_empty]
-    polygon = shapely.Polygon(solid.exterior, [hole.exterior for hole in holes]) if holes else solid
+    polygon = _with_holes(solid, holes) if holes else solid
     if not polygon.is_valid:  # A hole that touches the outline or another hole stays filled.
         tree = shapely.STRtree(holes)
         alone = [
             h for h in holes if solid.contains_properly(h) and len(tree.query(h, "intersects")) == 1
         ]
-        polygon = shapely.Polygon(solid.exterior, [hole.exterior for hole in alone])
-    return largest_piece(polygon.simplify(1e-9 * solid.length))
+        polygon = _with_holes(solid, alone) if alone else solid
+    simple = polygon.simplify(1e-9 * solid.length, preserve_topology=False)
+    return simple if isinstance(simple, shapely.Polygon) else largest_piece(simple)
+
+
+def _with_holes(solid: shapely.Polygon, holes: list[shapely.Polygon]) -> Any:
+    rings = shapely.get_exterior_ring([solid, *holes])
+    return shapely.polygons(rings[0], rings[1:])
 
 
 def _bounding(loop: Loop, grow: bool) -> shapely.Polygon:
     """A polygon that holds the true loop, or one that lies within it."""
+    if not any(any(link.trace.tips) for link in loop.chain):
+        return loop.polygon
     corners = (loop.points - loop.points[0]) @ np.array([1, 1j])
-    side = 1 if (cross(corners[:-1], corners[1:]).sum() > 0) == grow else -1
-    points, is_on_tip = list[complex](), False
+    side = 1 if (np.vdot(corners[:-1], corners[1:]).imag > 0) == grow else -1
+    points: list[complex] = []
     for link in loop.chain:
         start, *rest = link.trace.points
-        for index, (end, tips) in enumerate(zip(rest, link.trace.tips, strict=True)):
-            outer = [
-                tip for tip in tips if side * ((tip - start).conjugate() * (end - start)).imag > 0
-            ]
+        is_arc = link.curve.kind in ("arc", "circle")
+        if is_arc and all(bows := link.trace.tips):
             # Within an arc, a point between two tips lies on the line that joins them.
-            if index and is_on_tip and outer and link.curve.kind in ("arc", "circle"):
-                points.pop()
-            points += [*outer, end]
-            start, is_on_tip = end, bool(outer)
+            is_outer = side * cross(bows[0][0] - start, rest[0] - start) > 0
+            points += [*(tip for (tip,) in bows), rest[-1]] if is_outer else rest
+            continue
+        for end, tips in zip(rest, link.trace.tips, strict=True):
+            for tip in tips:
+                if side * ((tip - start).conjugate() * (end - start)).imag > 0:
+                    points.append(tip)
+            points.append(start := end)
     ring = polygon_of(points)
     if not ring.is_valid:
         ring = shapely.Polygon(largest_piece(shapely.make_valid(ring, method="structure")).exterior)

@@ -18,9 +18,13 @@ def attach_marks(
 ) -> None:
     tree = shapely.STRtree([figure.outline.polygon for figure in figures])
     strays, lines_on = list[Chain](), dict[Figure, list[Chain]]()
-    for index, chain in enumerate([*open_chains, *marks]):
-        points, line, is_cut = points_of(chain), line_of(chain), index < len(open_chains)
-        near = [figures[k] for k in tree.query(line, "dwithin", join)]
+    chains = [*open_chains, *marks]
+    lines = np.array([line_of(chain) for chain in chains], dtype=object)
+    nearby: list[list[Figure]] = [[] for _ in chains]
+    for index, k in tree.query(lines, "dwithin", join).T.tolist() if chains else ():
+        nearby[index].append(figures[k])
+    for index, (chain, line, near) in enumerate(zip(chains, lines, nearby, strict=True)):
+        points, is_cut = points_of(chain), index < len(open_chains)
         if len(near) > 1:
             near = [max(near, key=lambda f: (_share_on(f, line), -f.outline.polygon.area))]
         if not near:

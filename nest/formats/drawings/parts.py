@@ -131,9 +131,9 @@ def _likeness(outlines: Array, drawing: Drawing) -> object:
     # The odd factor keeps round coordinates away from the middle between two steps.
     grid = 1.0137e-7 * 10 ** math.ceil(math.log10(2.03 * (outlines - corner).max()))
 
-    def snapped(points: Any) -> bytes:
+    def snapped(points: Any) -> frozenset[complex]:
         steps = np.round((np.array(points) - corner) / grid) + 0.0
-        return np.unique(steps.view(np.complex128)).tobytes()
+        return frozenset(steps.view(np.complex128).ravel().tolist())
 
     marks = frozenset(
         (c.kind, c.text, snapped(c.points), tuple(round(abs(n), 6) for n in c.numbers))

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import shapely
+
 from nest.formats.drawings.findings import CUT, IGNORE, MARK
 from nest.formats.drawings.layer_names import Meaning, meaning_of
 from nest.formats.drawings.selectors import DASHED, UNPAINTED, Pen
@@ -54,7 +56,7 @@ def _cut_what_is_left(by_role: dict[str, list[Curve]], sketch: Sketch) -> None:
     choices: tuple[tuple[str, str, Callable[[Curve], object]], ...] = (
         (MARK, "lettering", lambda c: meaning_of(c.layer) is Meaning.LETTERING),
         (MARK, "dashed lines", lambda c: c.style.dashes and _says_no_mark(c)),
-        (IGNORE, "unpainted shapes", lambda c: Pen.of(c).line == UNPAINTED and _says_no_mark(c)),
+        (IGNORE, "unpainted shapes", lambda c: not by_role[MARK] and _is_bare(c, sketch)),
     )
     for role, what, is_meant in choices:
         rest = list[Curve]()
@@ -70,6 +72,14 @@ def _cut_what_is_left(by_role: dict[str, list[Curve]], sketch: Sketch) -> None:
                 first,
             )
             return
+
+
+def _is_bare(curve: Curve, sketch: Sketch) -> bool:
+    """Unpainted, and not the edge of the page."""
+    if Pen.of(curve).line != UNPAINTED or not _says_no_mark(curve):
+        return False
+    box = shapely.MultiPoint(curve.points).envelope
+    return sketch.page is None or len(curve.points) != 5 or box.area < 0.98 * sketch.page.area
 
 
 def _says_no_mark(curve: Curve) -> bool:

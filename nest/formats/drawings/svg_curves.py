@@ -1,42 +1,138 @@
 """SVG path data and basic shapes as curves, in their own coordinates."""
 
+import cmath
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import svgelements as svg
 
 from nest.formats.drawings.svg_values import numbers_in
-from nest.model.drawing import Curve, arc_controls, bezier_spline, line_controls, polyline
+from nest.model.drawing import Curve, bezier_spline, polyline, span_controls
 
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
+XY = tuple[float, float]
 _QUARTER = math.tan(math.pi / 8)
 
 
-class _Path(svg.Path):  # type: ignore[misc]
-    """A smooth curve mirrors the last control point only of a curve of its own degree."""
+class _Pen:
+    """Takes the commands of svgelements' parser, whose points are absolute, and makes curves.
 
-    def smooth_cubic(self, *points: Any, **options: Any) -> Any:
-        if isinstance(self[-1], svg.CubicBezier):
-            return super().smooth_cubic(*points, **options)
-        return self.cubic(self.current_point, *points)
+    That library's own path is slow, and mirrors a control point into a curve of another degree.
+    """
 
-    def smooth_quad(self, *points: Any, **options: Any) -> Any:
-        if isinstance(self[-1], svg.QuadraticBezier):
-            return super().smooth_quad(*points, **options)
-        return self.quad(self.current_point, *points)
+    def __init__(self, closes: bool) -> None:
+        self.closes, self.curves = closes, list[Curve]()
+        self.first = self.here = 0j
+        # Each step of the subpath: its end, and a bulge or else its Bezier controls.
+        self.steps: list[tuple[complex, float | list[complex]]] = []
+        self.mirrored: dict[int, complex] = {}
+
+    @property
+    def current_point(self) -> "_Point":
+        return _Point(self.here.real, self.here.imag)
+
+    def start(self) -> None:
+        self.steps = []
+
+    def end(self) -> None:
+        """Ends a subpath: one polyline if it has only lines and circular arcs, or one spline."""
+        if self.closes and self.steps != [(self.here, 0.0)]:
+            self._add(self.first, 0.0)
+        corners = [self.first, *(end for end, _ in self.steps)]
+        bulges = [way for _, way in self.steps if not isinstance(way, list)]
+        if len(bulges) < len(self.steps):
+            controls = [self.first]
+            for start, (end, way) in zip(corners, self.steps, strict=False):
+                controls += way if isinstance(way, list) else span_controls(start, end, way)
+            self.curves.append(bezier_spline(controls))
+        elif self.steps:
+            self.curves.append(polyline([(each.real, each.imag) for each in corners], bulges))
+        self.steps = []
+
+    def move(self, to: XY, **_: Any) -> None:
+        self.end()
+        self.first = self.here = complex(*to)
+        self.mirrored = {}
+
+    def closed(self, **_: Any) -> None:
+        self._add(self.first, 0.0)
+        self.end()
+
+    def line(self, to: XY, **_: Any) -> None:
+        self._add(self._point(to), 0.0)
+
+    def horizontal(self, x: float, relative: bool) -> None:
+        self._add(self.here + x if relative else complex(x, self.here.imag), 0.0)
+
+    def vertical(self, y: float, relative: bool) -> None:
+        self._add(self.here + 1j * y if relative else complex(self.here.real, y), 0.0)
+
+    def cubic(self, *points: XY | complex, **_: Any) -> None:
+        first, second, end = map(self._point, points)
+        self._add(end, [first, second, end])
+        self.mirrored = {3: 2 * end - second}
+
+    def quad(self, *points: XY | complex, **_: Any) -> None:
+        control, end = map(self._point, points)
+        self._add(end, [(self.here + 2 * control) / 3, (end + 2 * control) / 3, end])
+        self.mirrored = {2: 2 * end - control}
+
+    def smooth_cubic(self, *points: XY, **_: Any) -> None:
+        self.cubic(self.mirrored.get(3, self.here), *points)
+
+    def smooth_quad(self, to: XY, **_: Any) -> None:
+        self.quad(self.mirrored.get(2, self.here), to)
+
+    def arc(
+        self, rx: float, ry: float, tilt: float, large: bool, sweep: bool, to: XY, **_: Any
+    ) -> None:
+        end, rx, ry = self._point(to), abs(rx), abs(ry)
+        if not (rx and ry) or end == self.here:
+            return self._add(end, 0.0)
+        # Seen along its axes and squeezed by its radii, the ellipse is a circle of radius 1.
+        axis = cmath.rect(1, math.radians(tilt))
+        chord = (end - self.here) / axis
+        chord = complex(chord.real / rx, chord.imag / ry)
+        half = math.asin(abs(chord) / 2 if abs(chord) < 2 - 1e-12 else 1.0)
+        bulge = math.tan((math.pi - half if large else half) / 2) * (1 if sweep else -1)
+        if math.isclose(rx, ry, rel_tol=1e-9):
+            return self._add(end, bulge)
+        controls = span_controls(0j, chord, bulge)[:-1]
+        self._add(
+            end, [*(self.here + axis * complex(c.real * rx, c.imag * ry) for c in controls), end]
+        )
+
+    def _point(self, given: XY | complex | str) -> complex:
+        """A "z" in place of a point stands for the subpath's first."""
+        return (
+            complex(*given)
+            if isinstance(given, tuple)
+            else self.first
+            if isinstance(given, str)
+            else given
+        )
+
+    def _add(self, end: complex, way: float | list[complex]) -> None:
+        if end != self.here or isinstance(way, list):
+            self.steps.append((end, way))
+        self.here, self.mirrored = end, {}
+
+
+class _Point(NamedTuple):
+    x: float
+    y: float
 
 
 def path_curves(data: str, closes: bool = False) -> list[Curve]:
     """A curve for each subpath. With `closes` each one is closed, as a fill closes it."""
-    subpaths: list[list[Any]] = [[]]
-    for segment in _Path(data) if data.strip() not in ("", "none") else ():
-        if not isinstance(segment, svg.Move) and segment.start is not None:
-            subpaths[-1].append(segment)
-        if isinstance(segment, svg.Move | svg.Close):
-            subpaths.append([])
-    return [_subpath(segments, closes) for segments in subpaths if segments]
+    pen, parser, data = _Pen(closes), svg.SVGLexicalParser(), data.strip().removeprefix("none")
+    parser.parse(pen, data)
+    if rest := data[parser.pos :].strip(" ,\t\r\n"):
+        raise ValueError(f"a path has {rest[:20]}")
+    pen.end()
+    return pen.curves
 
 
 def shape_curves(
@@ -77,39 +173,3 @@ def _rectangle(x: float, y: float, width: float, height: float, rx: float, ry: f
     steps = (f"A{rx},{ry} 0 0 1" if k % 2 else "L" for k in range(8))
     data = "".join(f"{step} {a},{b}" for step, (a, b) in zip(steps, corners[1:], strict=True))
     return path_curves(f"M{x + rx},{y}{data}")[0]
-
-
-def _subpath(segments: list[Any], closes: bool) -> Curve:
-    """One polyline if it has only lines and circular arcs, and else one spline."""
-    first, last = segments[0].start, segments[-1].end
-    is_line = len(segments) == 1 and isinstance(segments[0], svg.Linear)
-    if closes and not is_line and complex(first) != complex(last):
-        segments.append(svg.Line(last, first))
-    segments = [s for s in segments if not _is_dot(s)] or segments
-    if all(isinstance(s, svg.Linear) or _is_circular(s) for s in segments):
-        bulges = [math.tan(s.sweep / 4) if isinstance(s, svg.Arc) else 0.0 for s in segments]
-        return polyline([(p.x, p.y) for p in (first, *(s.end for s in segments))], bulges)
-    return bezier_spline([complex(first), *(c for s in segments for c in _controls(s))])
-
-
-def _is_dot(segment: Any) -> bool:
-    is_straight = isinstance(segment, svg.Linear | svg.Arc)
-    return is_straight and complex(segment.start) == complex(segment.end)
-
-
-def _is_circular(segment: Any) -> bool:
-    return isinstance(segment, svg.Arc) and math.isclose(segment.rx, segment.ry, rel_tol=1e-9)
-
-
-def _controls(segment: Any) -> list[complex]:
-    start, end = complex(segment.start), complex(segment.end)
-    if isinstance(segment, svg.CubicBezier):
-        return [complex(segment.control1), complex(segment.control2), end]
-    if isinstance(segment, svg.QuadraticBezier):
-        control = complex(segment.control)
-        return [(start + 2 * control) / 3, (end + 2 * control) / 3, end]
-    if isinstance(segment, svg.Arc) and segment.sweep:
-        centre, first = complex(segment.center), segment.get_start_t()
-        u, v = (complex(segment.point_at_t(t)) - centre for t in (0.0, math.pi / 2))
-        return [*arc_controls(centre, u, v, first, first + segment.sweep)[:-1], end]
-    return line_controls(start, end)

@@ -11,6 +11,8 @@ from nest.formats.options import ReadOptions
 # Our own output states each curve's whole layer in this attribute.
 LAYER = "data-layer"
 _LABELS = (f"{INKSCAPE}label", "data-name", "{http://www.serif.com/}id")
+_NAMES = {*_LABELS, "id", "class"}
+_FILLERS = {"laser", "line", "lines", "layer", "path", "area", "vector", "shape", "logo", "only"}
 _AUTOMATIC = re.compile(r"(g|text|flowRoot|path|rect|svg|use|id|XMLID_)[\d_-]+")
 
 
@@ -25,6 +27,8 @@ class Layers:
         """The layer of what `element` draws, which lies in the layer `outer`."""
         if stated := element.get(LAYER):
             return stated
+        if _NAMES.isdisjoint(element.attrib):
+            return outer
         name = self._name(element, tag)
         return SUB_LAYER.join(filter(None, (outer, name)))
 
@@ -43,9 +47,15 @@ class Layers:
                 return name
             telling |= {Meaning.NOTES, Meaning.LETTERING}
         for each in filter(None, (name, *element.get("class", "").split())):
-            if meaning_of(each) in telling or names_match(each, self.wanted):
+            is_telling = meaning_of(each) in telling and (tag == "g" or _is_one_word(each))
+            if is_telling or names_match(each, self.wanted):
                 return each
         return ""
+
+
+def _is_one_word(name: str) -> bool:
+    """As "score-line" is, but not the part "pocket-knife"."""
+    return len(set(re.findall(r"[^\W\d_]+", name.lower())) - _FILLERS) == 1
 
 
 def _unescaped(identifier: str) -> str:

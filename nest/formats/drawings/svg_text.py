@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element
 
 from nest.formats.drawings.svg_css import Cascade, Properties, inheriting
-from nest.formats.drawings.svg_values import lengths_in
+from nest.formats.drawings.svg_values import length_of, lengths_in
 from nest.model.drawing import Curve
 from nest.model.style import Span, Style
 
@@ -78,7 +78,7 @@ class TextReader:
         spans = [
             Span(
                 text,
-                state["font-family"],
+                state["font-family"] * (state["font-family"] != "sans-serif"),
                 state["font-weight"].replace("normal", ""),
                 state["font-style"].replace("normal", ""),
                 round(float(state["font-size"]) / font, 6),
@@ -93,7 +93,9 @@ class TextReader:
         # The share up is counted before the mirror that turns the drawing upright.
         shares = (right, 1 - _SHARES_UP.get(first["dominant-baseline"], 0.0))
         points = ((at.real, at.imag), (at.real + CAPITALS * font, at.imag))
-        style = Style(spans=() if spans == [Span(text)] else tuple(spans))
+        is_outlined = first["fill"] == "none"
+        width = length_of(first["stroke-width"], self.size[0], font) if is_outlined else None
+        style = Style(width, spans=() if spans == [Span(text)] else tuple(spans))
         return Curve("text", points, shares, text=text, colour=colour, style=style)
 
 

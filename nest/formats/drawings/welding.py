@@ -42,12 +42,14 @@ class FilledShape:
 
     @cached_property
     def solids(self) -> Any:
+        if all(ring.is_valid for ring in self.rings):
+            return self.rings
         return shapely.make_valid(self.rings, method="structure", keep_collapsed=False)
 
     @cached_property
     def is_tangled(self) -> bool:
         """Whether its subpaths cross one another or, by more than a hair, themselves."""
-        for solid in self.solids[~shapely.is_valid(self.rings)]:
+        for solid in () if self.solids is self.rings else self.solids:
             largest = largest_piece(solid)
             if largest.area < 0.9999 * solid.area or largest.interiors:
                 return True
@@ -88,7 +90,7 @@ def welded_outlines(lines: list[Link], sketch: Sketch, join: float) -> list[Link
     filled, rest = list[Link](), list[Link]()
     for link in lines:
         fill, points = link.curve.style.fill, link.trace.points
-        is_ring = len(points) > 3 and points[0] == points[-1]
+        is_ring = len(points) > 3 and link.curve.is_closed
         (filled if fill and is_ring and not is_white(fill) else rest).append(link)
     for fill, links in groupby(sorted(filled, key=_fill), _fill):
         shapes = shapes_of(list(links))

@@ -19,6 +19,7 @@ STYLED = (
     '<ellipse cx="75" cy="45" rx="8" ry="4" fill="none" stroke="red" stroke-width="0.0254"/>'
     '<text x="62" y="20" style="font:italic 4px Roboto">No. <tspan'
     ' font-weight="bold">1&lt;2</tspan> ü</text>'
+    '<text x="62" y="30" font-size="4" fill="none" stroke="#0f0" stroke-width=".1">B</text>'
 )
 
 

@@ -68,6 +68,8 @@ CLEAR = {
     "perforation": (PLATE + box(RED + ' stroke-dasharray="2"'), (1, 4000, 1, 0)),
     "score across": (PLATE + line("M50 10V60", BLUE), (1, 4000, 1, 0)),
     "hinge": (PLATE + line("M50 15V55 M51 15V55"), (1, 4000, 2, 0)),
+    "filled and edged": (PLATE + ring(20, 'stroke="black"') + box(RED, 45, 30, 9), (1, 3919, 1, 0)),
+    "part called pocket": (PLATE.replace("<rect", '<rect id="pocket-knife"'), (1, 4000, 0, 0)),
     "washer": (ring(20) + ring(10), (1, 300 * math.pi, 0, 0)),
 }
 DOUBTFUL = {
@@ -91,6 +93,9 @@ DOUBTFUL = {
     ),
     "shared edge": (PLATE + line("M50 10V60"), (1, 4000, 1, 0), "--shared-edges"),
     "open hole": (PLATE + line("M20 20h20v19.5 M40 40h-20v-19"), (1, 4000, 2, 0), "--join 1.3"),
+    "depth": (PLATE + layer("Drill 5 deep", box(RED)), (1, 4000, 0, 1), "Drill 5 deep"),
+    "doubled": (PLATE + PLATE.replace("red", "blue"), (1, 4000, 0, 0), "#0000ff lie on"),
+    "artboard": (f'<rect width="200" height="100" {BLUE}/>' + PLATE, (1, 4000, 0, 0), "frame"),
     "caption": (PLATE + box("", 120), (2, 4400, 0, 0), "--ignore-layers '#000000'"),
     "both names": (PLATE + layer("Cut + etch", box(RED)), (1, 4000, 1, 0), "Cut + etch"),
     "mark on no part": (PLATE + layer("Etch", OTHER), (1, 4000, 0, 0), "'Etch' lie on no part"),
