@@ -17,6 +17,7 @@ from nest.cli.terminal import FAULT, UNPLACED, say, say_table
 from nest.formats import writing
 from nest.formats.options import Length
 from nest.lays.files import is_plan
+from nest.formats.writing_time import seconds_to_write
 from nest.model.errors import InputError
 from nest.model.validate import about
 from nest.report.faults import fault_picture
@@ -101,7 +102,9 @@ def solve(
     files.vet(document.job, document.files, document.files[:is_continued])
     start = start_of(document, machine)
     # Reading is preparation too.
-    arguments = search.arguments(perf_counter() - started) | {"client": search.scheduler}
+    writing_seconds = seconds_to_write(document.job, files.paths, machine)
+    arguments = search.arguments(perf_counter() - started, writing_seconds)
+    arguments["client"] = search.scheduler
     with about(shortened(", ".join(inputs), 200)):
         layout = searched(start, arguments, files.checkpoint_path())
     with Signals.held_while_saving():

@@ -8,6 +8,9 @@ from typer import Option
 from nest.model import validate
 from nest.solve.core.options import METHODS, Options
 
+# A command may pass its limit by a tenth or a second. Starting and ending Python take this of it.
+STARTING_SECONDS = 0.7
+
 
 @dataclass(frozen=True)
 class SearchFlags:
@@ -27,10 +30,13 @@ class SearchFlags:
         str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at tcp://HOST:PORT.")
     ] = None
 
-    def arguments(self, spent: float = 0.0) -> dict[str, Any]:
-        """For `nest.solve`, with the seconds that are `spent` taken off."""
+    def arguments(self, spent: float = 0.0, writing: float = 0.0) -> dict[str, Any]:
+        """For `nest.solve`, less the seconds that are `spent`, and those that `writing` needs."""
         options = self.options()
-        seconds = options.time_limit and max(options.time_limit - spent, 1e-3)
+        if seconds := options.time_limit:
+            seconds -= spent
+            overrun = max(1.0, options.time_limit / 10) - STARTING_SECONDS
+            seconds = max(seconds - min(max(writing - overrun, 0.0), seconds / 2), 1e-3)
         return vars(options) | {"time_limit": seconds, "workers": self.workers}
 
     def options(self) -> Options:
