@@ -11,6 +11,7 @@ import nest
 from nest.cli import machines
 from nest.cli.terminal import say
 from nest.formats import writing
+from nest.formats.garments.by_fabric import FABRIC, file_words
 from nest.model.errors import InputError, OutputError
 from nest.toolpaths.machine import Machine
 
@@ -71,14 +72,21 @@ class LayoutFiles:
         self.paths = output_paths(self.paths, writing.LAYOUT_SUFFIXES, kept)
         for path in self.paths:
             writing.require_format_for(job, path, self.machine)
-            with suppress(OSError):
-                beside = () if writing.writer_of(path).whole else path.parent.iterdir()
-                numbered = (each for each in beside if writing.may_write(path, self.split, each))
-                require_no_input(numbered, inputs)
+            words = file_words(part.material for part in job.parts).values()
+            for name in {path.name.replace(FABRIC, word) for word in words} or [path.name]:
+                require_no_input([path.with_name(name)], inputs if name != path.name else kept)
+                require_no_input(self._numbered(path.with_name(name)), inputs)
         if self.remnants:
             output_paths([self.remnants], writing.JOB_SUFFIXES, inputs)
             if self.remnants.resolve() in [each.resolve() for each in self.paths]:
                 raise OutputError(f"{self.remnants}: the layout goes there too. Give another name.")
+
+    def _numbered(self, path: Path) -> list[Path]:
+        """The files that are there now, and that the sheets of a layout could replace."""
+        with suppress(OSError):
+            beside = () if writing.writer_of(path).whole else path.parent.iterdir()
+            return [each for each in beside if writing.may_write(path, self.split, each)]
+        return []
 
     def aligned(self, layout: nest.Layout) -> nest.Layout:
         """For the machine's common lines. A failure must not cost the layout."""
@@ -110,11 +118,12 @@ class LayoutFiles:
     def checkpoint_path(self) -> Path:
         """The layout file among the outputs, or else a new one beside the first."""
         plain = [path for path in self.paths if path.suffix.lower() == ".json"]
-        plain = [path for path in plain if not writing.is_jagua(path)]
+        plain = [path for path in plain if not writing.is_jagua(path) and FABRIC not in path.name]
         if not plain and self.checkpoint is None:
             # That of an earlier run may be all that a crash has left of it.
             numbers = chain([""], (f"-{n}" for n in count(2)))
-            names = (self.paths[0].with_suffix(f".checkpoint{n}.json") for n in numbers)
+            first = self.paths[0].with_name(self.paths[0].name.replace(FABRIC, "all"))
+            names = (first.with_suffix(f".checkpoint{n}.json") for n in numbers)
             self.checkpoint = next(name for name in names if not os.path.lexists(name))
         return self.checkpoint or plain[0]
 

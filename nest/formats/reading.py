@@ -110,6 +110,11 @@ def _true_suffix(file: Path) -> str:
 
 
 def _from_json(value: json_fields.Json) -> Document:
+    if str(value.get("format")).startswith("nest-lays"):
+        raise InputError(
+            "it holds a lay plan. Give it to `nest export` or `nest check`, or open it with "
+            "nest.read_lays."
+        )
     if "sheets" in value or str(value.get("format")).startswith("nest-layout"):
         layout, stated = nest_json.layout_from(value)
         return Document(layout.job, layout, stated)

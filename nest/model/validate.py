@@ -137,7 +137,12 @@ def instances(value: object, kind: type[T], field: str) -> tuple[T, ...]:
 def ring(value: object, field: str) -> Ring:
     """The points of a ring as given, less repeated ones and the closing one."""
     if isinstance(value, shapely.LineString):
-        value = shapely.get_coordinates(value).tolist()
+        xy = shapely.get_coordinates(value)
+        is_plain = 3 < len(xy) <= limits.PART_VERTICES and abs(xy).max() <= limits.LARGEST_NUMBER
+        # A closed ring without repeated points needs no look at each point.
+        if is_plain and (xy[0] == xy[-1]).all() and (xy[1:] != xy[:-1]).any(axis=1).all():
+            return tuple(zip(*xy[:-1].T.tolist(), strict=True))
+        value = xy.tolist()
     rows = sequence(value, field)
     if len(rows) > limits.PART_VERTICES:
         raise InputError(

@@ -22,6 +22,7 @@ needs_signals = pytest.mark.skipif(os.name == "nt", reason="Windows sends no suc
         (f"solve order.csv {QUICK} -o cut-1.dxf", "cut-1.dxf"),
         (f"solve order.csv {QUICK} -o order.csv", "order.csv"),
         (f"solve order.csv {QUICK} -o cut.dxf --split", "cut-1.dxf"),
+        (f"solve order.csv {QUICK} -o {{fabric}}-1.dxf", "cut-1.dxf"),
         (f"solve . {QUICK} -o cut.dxf --split", "cut-1.dxf"),
         (f"solve order.csv {QUICK} -o link.dxf", "cut-1.dxf"),
         (f"solve order.csv {QUICK} -o plan.nc --machine grbl-laser", "cut-1.dxf"),
@@ -32,7 +33,7 @@ def test_no_output_replaces_an_input(run, monkeypatch, line, victim):
     shutil.copy(EXAMPLES / "gusset.dxf", "cut-1.dxf")
     os.link("cut-1.dxf", "link.dxf")
     os.link("cut-1.dxf", "plan-2.nc")
-    Path("order.csv").write_text("File,Qty\ncut-1.dxf,2\n")
+    Path("order.csv").write_text("File,Qty,Material\ncut-1.dxf,2,cut\n")
     Path("sheet-metal.csv").write_text("Length mm,Width mm\n50,40\n")
     before = Path(victim).read_bytes()
     monkeypatch.setattr(nest, "solve", None)
