@@ -16,8 +16,8 @@ from nest.cli.signals import Signals
 from nest.cli.terminal import FAULT, UNPLACED, say, say_table
 from nest.formats import writing
 from nest.formats.options import Length
-from nest.lays.files import is_plan
 from nest.formats.writing_time import seconds_to_write
+from nest.lays.files import is_plan
 from nest.model.errors import InputError
 from nest.model.validate import about
 from nest.report.faults import fault_picture

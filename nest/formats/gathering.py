@@ -110,6 +110,10 @@ def joined(
     _warn_of_odd_stock(job)
     notes = tuple(dict.fromkeys(note for each in documents for note in each.notes))
     whole = whole._replace(job=job, notes=notes, files=tuple(f for d in documents for f in d.files))
+    if options.tab and not any(file.suffix.lower() in (".xlsx", ".xlsm") for file in whole.files):
+        warn(
+            "--tab names a sheet, but no input is a workbook. --tabs is for those that hold parts."
+        )
     if len(layouts) > 1:
         warn("Only the first layout is continued from; the others give their parts and stock.")
     if not layouts:

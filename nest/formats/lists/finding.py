@@ -1,8 +1,10 @@
 """From a file to the tables in it that are read, with their columns."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from nest.formats.lists import columns as choosing
+from nest.formats.lists import words
 from nest.formats.lists.columns import TWO_SIZES, Columns
 from nest.formats.lists.grid import CellGrid
 from nest.formats.lists.grids import all_grids, chosen_among
@@ -21,6 +23,8 @@ _NO_HEADING = (
 
 def columns_in(path: Path, options: ReadOptions, as_stock: bool, remarks: Remarks) -> list[Columns]:
     grids = all_grids(path, options)
+    if as_stock and not _is_tab_for_stock(grids, options):
+        options = replace(options, tab=())
     chosen = chosen_among(grids, options)
     given = {
         choosing.meaning_named(name, "--column"): text for name, text in options.column.items()
@@ -51,6 +55,13 @@ def columns_in(path: Path, options: ReadOptions, as_stock: bool, remarks: Remark
             f"the sheets {', '.join(map(shown, tabs))} are all read. --tab NAME reads one alone."
         )
     return found
+
+
+def _is_tab_for_stock(grids: list[CellGrid], options: ReadOptions) -> bool:
+    """Or else `--tab` is meant for the parts, in this workbook or another."""
+    wanted = {name.strip().casefold() for name in options.tab}
+    of_stock = [grid for grid in grids if words.names_stock(grid.name)] or grids
+    return any(grid.name.strip().casefold() in wanted for grid in of_stock)
 
 
 def _name_as_left_out(grid: CellGrid, options: ReadOptions, remarks: Remarks) -> None:

@@ -39,10 +39,14 @@ def all_grids(path: Path, options: ReadOptions) -> list[CellGrid]:
 def chosen_among(grids: list[CellGrid], options: ReadOptions) -> list[CellGrid]:
     if not options.tab or not any(grid.name for grid in grids):
         return [grid for grid in grids if not grid.is_hidden]
-    by_name = {grid.name.strip().casefold(): grid for grid in grids}
-    wanted = dict.fromkeys(name.strip().casefold() for name in options.tab)
-    names = ", ".join(shown(grid.name) for grid in grids)
-    for name in options.tab:
-        if name.strip().casefold() not in by_name:
-            raise InputError(f"--tab: it has no sheet {shown(name)} with cells. It has {names}.")
-    return [by_name[name] for name in wanted]
+    wanted = {name.strip().casefold() for name in options.tab}
+    chosen = [grid for grid in grids if grid.name.strip().casefold() in wanted]
+    found = {grid.name.strip().casefold() for grid in chosen}
+    missing = [name for name in options.tab if name.strip().casefold() not in found]
+    if missing:
+        names = ", ".join(shown(grid.name) for grid in grids)
+        text = f"--tab: it has no sheet {shown(missing[0])} with cells. It has {names}."
+        if not chosen:
+            raise InputError(text)
+        logging.getLogger("nest").warning("%s", text.replace("it has", "a workbook has", 1))
+    return chosen

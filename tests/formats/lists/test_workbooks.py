@@ -59,6 +59,8 @@ def test_sheets_without_names_of_their_own_are_one_material(read):
 def test_one_workbook_holds_parts_and_stock(read, tmp_path, caplog):
     book = book_of(Parts=[HEADING, SIDE], Stock=[HEADING, ["board", 2800, 2070, 9]])
     assert read(book) == [("side", 600, 2, None)] and "'Stock'" in caplog.text
+    job = nest.read(tmp_path / "list.xlsx", stock=tmp_path / "list.xlsx", tab="Parts")
+    assert [each.name for each in (*job.parts, *job.stock)] == ["side", "board"]
     assert [each.name for each in nest.read_stock(tmp_path / "list.xlsx")] == ["board"]
 
 
