@@ -69,6 +69,7 @@ class AllowedPoses:
     def __init__(self, job: Job) -> None:
         self.job, self.links = job, linked_parts(job)
         self.rounding = FIT_SLACK * max(max(part.size) for part in job.parts)
+        self._hulls: dict[str, Array] = {}
         self._boxes: dict[tuple[str, Orientation], list[float]] = {}
 
     def ties(self, part: Part, stock: Stock, phases: Phases) -> list[Tie] | None:
@@ -114,7 +115,7 @@ class AllowedPoses:
         for degrees in (0.0, 180.0, 90.0, 270.0) if part.rotations == "free" else part.rotations:
             yield from ((float(degrees), mirrored) for mirrored in hands)
         for mirrored in hands if part.rotations == "free" or part.tilt else ():
-            hull = _hull(part) * (1, -1 if mirrored else 1)
+            hull = self._hull(part) * (1, -1 if mirrored else 1)
             rooms = angles.rooms_of(self.job.stock, self.job.margin) + self.rounding
             roomiest = [angles.roomiest_angle(part, hull, room[None])[0] for room in rooms[-4:]]
             stepped = angles.search_angles(part, 2.0).tolist()
@@ -155,9 +156,14 @@ class AllowedPoses:
             return None
         return Span(first, max(span.at_most(high, self.rounding), first), *steps)
 
+    def _hull(self, part: Part) -> Array:
+        if part.name not in self._hulls:
+            self._hulls[part.name] = shapely.get_coordinates(part.polygon.convex_hull)[:-1]
+        return self._hulls[part.name]
+
     def _box(self, part: Part, orientation: Orientation) -> list[float]:
         if (part.name, orientation) not in self._boxes:
-            points = _hull(part) @ turning(*orientation)
+            points = self._hull(part) @ turning(*orientation)
             self._boxes[part.name, orientation] = [*points.min(0).tolist(), *points.max(0).tolist()]
         return self._boxes[part.name, orientation]
 
@@ -189,7 +195,3 @@ def _with_angles(part: Part, rotations: tuple[float, ...], tilt: float) -> Part:
     narrowed = copy.copy(part)
     store(narrowed, rotations=rotations, tilt=tilt)
     return narrowed
-
-
-def _hull(part: Part) -> Array:
-    return shapely.get_coordinates(part.polygon.convex_hull)[:-1]

@@ -62,6 +62,7 @@ def new_bodies(chosen: Sequence[ConvexParts]) -> Bodies:
         least_radians=real,
         most_radians=real,
         radius=real,
+        margins=(real, 2),  # that it keeps from the bottom and the top of the sheet
         hull=whole,
         end_piece=whole,
         first_drawn=whole,

@@ -2,28 +2,32 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
+
+import numpy as np
 
 from nest.geometry.allowed import AllowedPoses, Orientation, Phases, along, facing
 from nest.geometry.directions import direction_of, directions_for
 from nest.geometry.kinds import misfits
 from nest.geometry.pose_rules import (
+    Key,
     Link,
     Phase,
+    bounds_to_folds,
     directed_groups,
     match_axes,
-    open_links,
     period_of,
     pinned_phases,
+    shared_choices,
 )
 from nest.model.fabric import FABRIC
 from nest.model.job import Job
 from nest.model.layout import Placement
 from nest.model.part import Part
+from nest.model.shapes import Array
 from nest.model.stock import Stock
 
-# A garment's name, or a link.
-Key = str | Link
 # The search for choices that suit all parts may step back so often.
 MOST_STEPS_BACK = 2000
 MOST_OPENINGS = 3
@@ -53,16 +57,19 @@ class Chooser(AllowedPoses):
         self.pinned = Choices({}, pinned_phases(job))
         self.members: dict[Key, list[Part]] = {}
         self.keys: dict[str, list[Key]] = {}
-        for key, parts in [*groups.items(), *open_links(job).items()]:
+        for key, parts in shared_choices(job).items():
             self.members[key] = [part for part in parts if part.name not in too_large]
             for part in self.members[key]:
                 self.keys.setdefault(part.name, []).append(key)
         self.matched = {part.name for parts in self.links.values() for part in parts}
+        self.has_fold_margins = any(part.on_fold for part in job.parts) and any(
+            bounds_to_folds(each, job.margin) != each.bounds_within(job.margin) for each in usable
+        )
         ruled = [p for p in job.parts if p.on_fold or p.name in self.matched or p.name in self.keys]
         fitting = [part for part in ruled if part.name not in too_large]
-        self.without_pose = [part for part in fitting if not self._has_pose(part, None)]
+        self.without_pose = [part for part in fitting if not self.has_pose(part, None)]
         self._leave_out(self.without_pose)
-        self.directions = {n: directions_for(self.members[n], self._has_pose) for n in groups}
+        self.directions = {n: directions_for(self.members[n], self.has_pose) for n in groups}
         # Garments of about one size lie head to foot at first, in which way they interlock.
         by_area = sorted(groups, key=lambda n: -sum(p.area * p.needed for p in self.members[n]))
         self.is_reversed = {name: number % 2 == 1 for number, name in enumerate(by_area)}
@@ -132,6 +139,10 @@ class Chooser(AllowedPoses):
         phases = {link: self._middle(own, likely.phases[link]) for link, own in offsets.items()}
         return Choices(directions, phases)
 
+    def binds(self, part: Part) -> bool:
+        """Whether rules narrow where it may lie. Beside halves, others keep a fold's margin."""
+        return part.on_fold or part.name in self.matched or self.has_fold_margins
+
     def faced(self, part: Part, choices: Choices) -> Part | None:
         return facing(part, choices.directions.get(part.group or ""))
 
@@ -146,7 +157,29 @@ class Chooser(AllowedPoses):
                     if not new or self.spans(part, orientation, stock, {**phases, **new}):
                         yield orientation, stock, new
 
-    def _has_pose(self, part: Part, direction: float | None) -> bool:
+    def angles_with_poses(self, part: Part, mirrored: bool, degrees: Array) -> tuple[Array, Array]:
+        """Of these angles, those at which the part has a pose, with the second result added.
+
+        That is an angle for each stock that has one, if it can be under the first choices.
+        """
+        stock, sure = [each for each in self.stock if each.takes(part.material)], set[float]()
+        for each in stock:
+            ways = (
+                orientation[0] % 360.0
+                for phases in (self.first.phases, self.pinned.phases)
+                for orientation in self.orientations(part)
+                if orientation[1] == mirrored and self.spans(part, orientation, each, phases)
+            )
+            sure.update(islice(ways, 1))
+        others = [
+            angle
+            for angle in degrees.tolist()
+            if all(abs(math.remainder(angle - each, 360.0)) > 1e-9 for each in sure)
+            and any(self.spans(part, (angle, mirrored), s, self.pinned.phases) for s in stock)
+        ]
+        return np.array([*sure, *others]), np.array([*sure])
+
+    def has_pose(self, part: Part, direction: float | None) -> bool:
         faced = facing(part, direction)
         return faced is not None and any(self.some_poses(faced, self.pinned.phases))
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from nest.geometry.angles import MOST_FLAT_ANGLES, flat_angles, roomiest_angle, rooms_of, sizes_at
 from nest.geometry.outline import without_small_holes, without_straight_points
+from nest.geometry.pose_rules import bounds_to_folds
 from nest.model.job import Job
 from nest.model.part import Part
 from nest.model.stock import Stock
@@ -91,10 +92,15 @@ def misfits(job: Job) -> dict[str, str]:
                 continue
             if not len(rooms):
                 reasons[part.name] = "the stock ran out"
-            elif not _fits(part, rooms):
+            elif not _fits(part, _rooms_to_folds(stock, job) if part.on_fold else rooms):
                 size = f"{part.size[0]:.9g} x {part.size[1]:.9g}{units}"
                 reasons[part.name] = f"it is {size} and fits no stock at any allowed angle: {named}"
     return reasons
+
+
+def _rooms_to_folds(stock: list[Stock], job: Job) -> NDArray[np.float64]:
+    boxes: NDArray[np.float64] = np.array([bounds_to_folds(each, job.margin) for each in stock])
+    return boxes[:, 2:] - boxes[:, :2]
 
 
 def _fits(part: Part, rooms: NDArray[np.float64]) -> bool:

@@ -73,7 +73,9 @@ def _sheet_of(problem: Problem, sheet: Arrangement, count: int) -> Sheet:
     """It is made once, so that the check remembers it while other sheets change."""
     made: dict[int, Sheet] = vars(sheet).setdefault("_sheets", {})
     if count not in made:
-        placements = made[1].placements if made else sheet.type.locked + _placements(problem, sheet)
+        placements = (
+            made[1].placements if made else sheet.type.locked + placements_on(problem, sheet)
+        )
         made[count] = Sheet(sheet.type.stock.name, placements, count)
     return made[count]
 
@@ -82,7 +84,7 @@ def _locked_on(sheet: Sheet) -> tuple[Placement, ...]:
     return tuple(each for each in sheet.placements if each.locked)
 
 
-def _placements(problem: Problem, sheet: Arrangement) -> tuple[Placement, ...]:
+def placements_on(problem: Problem, sheet: Arrangement) -> tuple[Placement, ...]:
     sheet = sheet.only(np.lexsort([sheet.y, sheet.x]))
     centres = np.column_stack([sheet.x, sheet.y]) * problem.scale + sheet.type.origin
 

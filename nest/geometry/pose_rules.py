@@ -16,6 +16,8 @@ from nest.model.stock import Stock
 
 # The points that are matched to one name along one axis, which is 0 for x and 1 for y.
 Link = tuple[str, int]
+# A choice that parts share is known by its garment's name, or by its link.
+Key = str | Link
 
 
 class Phase(NamedTuple):
@@ -44,7 +46,18 @@ def has_position_rules(job: Job) -> bool:
 
 def has_choices(job: Job) -> bool:
     """Whether its parts must agree on a direction or a phase, so that it cannot be split."""
-    return bool(directed_groups(job) or open_links(job))
+    return bool(shared_choices(job))
+
+
+def shared_choices(job: Job) -> dict[Key, list[Part]]:
+    """The garments whose direction and the links whose phase is still open, with their parts."""
+    pinned, choices = pinned_phases(job), dict[Key, list[Part]]()
+    for name, parts in directed_groups(job).items():
+        choices[name] = parts
+    for link, parts in linked_parts(job).items():
+        if link[0] != FABRIC and link not in pinned:
+            choices[link] = parts
+    return choices
 
 
 def directed_groups(job: Job) -> dict[str, list[Part]]:
@@ -69,16 +82,6 @@ def linked_parts(job: Job) -> dict[Link, list[Part]]:
         link: list(parts.values())
         for link, parts in members.items()
         if link[0] == FABRIC or points[link] > 1 or link in pinned
-    }
-
-
-def open_links(job: Job) -> dict[Link, list[Part]]:
-    """The links whose phase is still to be chosen."""
-    pinned = pinned_phases(job)
-    return {
-        link: parts
-        for link, parts in linked_parts(job).items()
-        if link[0] != FABRIC and link not in pinned
     }
 
 

@@ -6,7 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nest.geometry.choices import Chooser
 from nest.geometry.kinds import kinds_of, misfits
+from nest.geometry.no_pose import reasons_for_no_pose
+from nest.geometry.pose_rules import has_pose_rules
 from nest.geometry.sheet_types import SheetType, sheet_type_of
 from nest.model import limits
 from nest.model.errors import InputError
@@ -30,7 +33,8 @@ class Problem:
 
     def __init__(self, job: Job, locks: Locks = ()) -> None:
         self.job = job
-        self.misfits = misfits(job)
+        self.chooser = Chooser(job) if has_pose_rules(job) else None
+        self.misfits = misfits(job) | (reasons_for_no_pose(self.chooser) if self.chooser else {})
         fitting = [part for part in job.parts if part.name not in self.misfits]
         self.scale = max(max(part.size) for part in fitting or job.parts)
         self.spacing = job.spacing / self.scale

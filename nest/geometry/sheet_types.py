@@ -16,6 +16,7 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from nest.geometry.outline import grown, simplified, without_straight_points
+from nest.geometry.pose_rules import bounds_to_folds
 from nest.model.job import Job
 from nest.model.layout import Placement
 from nest.model.shapes import Array, largest_piece
@@ -54,6 +55,8 @@ class SheetType:
     locked_end: float
     scale: float
     margin: float
+    # Where there are halves, the rectangle reaches to the folds. Other parts keep this far in.
+    fold_margins: tuple[float, float] = (0.0, 0.0)
 
     def stock_end(self, length: float) -> float:
         """In the stock's coordinates, the end of parts that reach to `length`, plus the margin."""
@@ -104,7 +107,8 @@ def sheet_type_of(
     locked: tuple[Placement, ...],
 ) -> SheetType:
     """`spare` is the area that a virtual object may gain when it is simplified."""
-    left, bottom, right, top = stock.bounds_within(job.margin)
+    within, has_halves = stock.bounds_within(job.margin), any(p.on_fold for p in job.parts)
+    left, bottom, right, top = bounds_to_folds(stock, job.margin) if has_halves else within
     length, width, margin = (right - left) / scale, (top - bottom) / scale, job.margin / scale
 
     def framed(polygon: shapely.Polygon) -> shapely.Polygon:
@@ -144,6 +148,7 @@ def sheet_type_of(
         max((polygon.bounds[2] for polygon in fixed), default=0.0),
         scale,
         job.margin,
+        ((within[1] - bottom) / scale, (top - within[3]) / scale),
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,8 @@ import shapely
 
 from nest.compiled import Floats, Ints, Records, records
 from nest.geometry import angles
+from nest.geometry.allowed import facing
+from nest.geometry.choices import Chooser
 from nest.geometry.kinds import FIT_SLACK, Kind
 from nest.geometry.nofit import FULL_TURN, MOST_SHAPES, SHRINK, Shapes, pack_shapes
 from nest.geometry.outline import grown, simplified
@@ -33,12 +35,14 @@ class Variants:
     """A variant is a part at one angle, mirrored or not, or a virtual object.
 
     Those of kind k are `table[first[k]:first[k + 1]]`. `favourites` lists those at listed or right
-    angles, kind by kind.
+    angles, kind by kind. Those of a garment's piece come in a block for each direction, and no
+    kernel takes a part from one block to another.
     """
 
     shapes: Shapes
     table: Records
     first: Ints
+    blocks: dict[tuple[int, float | None], tuple[int, int]]  # by kind and direction: start, end
     favourites: Ints
     first_obstacle: dict[SheetType, int]
     relative_angles: int  # about how many angles two shapes can meet at
@@ -48,14 +52,15 @@ class Variants:
     def hulls(self) -> list[Floats]:
         return [shapely.get_coordinates(each.convex_hull) for each in self.outlines]
 
-    def nearest(self, sheet: Arrangement) -> Ints:
-        """For each part, the variant nearest to its angle, of the same hand if there is one."""
+    def nearest(self, sheet: Arrangement, blocks: Ints) -> Ints:
+        """For each part, the variant of its block nearest to its angle, if it can of its hand."""
         nearest = np.empty(len(sheet), np.int64)
         for kind in np.unique(sheet.kinds):
-            rows, parts = self.table[self.first[kind] : self.first[kind + 1]], sheet.kinds == kind
+            start, end = blocks[kind]
+            rows, parts = self.table[start:end], sheet.kinds == kind
             stray = np.abs(angles.difference(rows["degrees"], sheet.degrees[parts, None]))
             stray += 360.0 * (rows["mirrored"] != sheet.mirrored[parts, None])
-            nearest[parts] = self.first[kind] + stray.argmin(axis=1)
+            nearest[parts] = start + stray.argmin(axis=1)
         return nearest
 
     def least_lengths(self, length: float, width: float) -> Floats:
@@ -90,13 +95,16 @@ def _variants(problem: Problem, step: float, outlines: "_Outlines") -> Variants:
         )
         + FIT_SLACK
     )
-    tables = [_kind_rows(kind, step, rooms, outlines, problem.spacing) for kind in problem.kinds]
-    first = np.cumsum([0, *map(len, tables)])
-    favourite_first = np.cumsum([0, *(rows["favourite"].sum() for rows in tables)])
-    for index, rows in enumerate(tables):
-        rows["kind"], rows["first_variant"], rows["variant_count"] = index, first[index], len(rows)
-        rows["first_favourite"] = favourite_first[index]
-        rows["favourite_count"] = rows["favourite"].sum()
+    tables, blocks, first, favourites = [], {}, np.zeros(len(problem.kinds) + 1, np.int64), 0
+    for index, kind in enumerate(problem.kinds):
+        start = int(first[index])
+        for direction, faced in _by_direction(kind, problem.chooser):
+            tables.append(rows := _kind_rows(faced, step, rooms, outlines, problem))
+            rows["kind"], rows["first_variant"], rows["variant_count"] = index, start, len(rows)
+            rows["first_favourite"], rows["favourite_count"] = favourites, rows["favourite"].sum()
+            blocks[index, direction] = start, start + len(rows)
+            start, favourites = start + len(rows), favourites + rows["favourite"].sum()
+        first[index + 1] = start
     first_obstacle, count = {}, int(first[-1])
     for sheet_type in problem.sheet_types:
         tables += [_obstacle_row(obstacle, outlines) for obstacle in sheet_type.obstacles]
@@ -108,11 +116,19 @@ def _variants(problem: Problem, step: float, outlines: "_Outlines") -> Variants:
         pack_shapes(outlines.shapes),
         table,
         first,
+        blocks,
         np.flatnonzero(table["favourite"]),
         first_obstacle,
         relative_angles=min(len(np.unique(table["turn"])) ** 2, 720),
         outlines=[outlines.around(kind, problem.spacing) for kind in problem.kinds],
     )
+
+
+def _by_direction(kind: Kind, chooser: Chooser | None) -> list[tuple[float | None, Kind]]:
+    """The kind with the angles that each direction of its garment leaves it."""
+    directions = chooser.directions.get(kind.part.group or "") if chooser else None
+    parts = {direction: facing(kind.part, direction) for direction in directions or (None,)}
+    return [(d, kind if p is kind.part else replace(kind, part=p)) for d, p in parts.items() if p]
 
 
 class _Outlines:
@@ -194,6 +210,7 @@ def _new_rows(count: int) -> Records:
         turn_count=index,  # through them, and there are none to take if the count is 1
         mirrored=np.bool_,
         favourite=np.bool_,
+        ruled=np.bool_,  # whether it may lie only within spans
     )
 
 
@@ -206,13 +223,17 @@ def _obstacle_row(obstacle: Obstacle, outlines: _Outlines) -> Records:
 
 
 def _kind_rows(
-    kind: Kind, step: float, rooms: Floats, outlines: _Outlines, spacing: float
+    kind: Kind, step: float, rooms: Floats, outlines: _Outlines, problem: Problem
 ) -> Records:
-    hands = []
+    hands, spacing, chooser = [], problem.spacing, problem.chooser
     for mirrored in (False, True) if kind.part.mirror else (False,):
         hull, free = kind.hull_of(mirrored), kind.part.rotations == "free"
         upright = angles.upright_angle(hull, rooms[:, 1].max()) if free else 0.0
         matrix, turns = turning(upright, mirrored), _fitting_turns(kind, hull, upright, step, rooms)
+        listed = np.arange(0.0, 360.0, 90.0) if free else np.array(kind.part.rotations)
+        if chooser and (kind.part.name in chooser.keys or chooser.binds(kind.part)):
+            allowed, sure = chooser.angles_with_poses(kind.part, mirrored, turns + upright)
+            turns, listed = np.sort((allowed - upright) % 360.0), np.append(listed, sure - upright)
         rows = _new_rows(len(turns))
         rows["shape"] = shape = outlines.of_part(kind, matrix, spacing)
         if outlines.has_obstacles:
@@ -226,7 +247,6 @@ def _kind_rows(
         finely = len(turns) > 1 and np.diff(turns).min() <= 15.0
         rows["turn_first"] = -np.arange(len(turns)) if finely else 0
         rows["turn_count"] = len(turns) if finely else 1
-        listed = np.arange(0.0, 360.0, 90.0) if free else np.array(kind.part.rotations)
         favourite = np.abs(angles.difference(turns[:, None], listed)).min(axis=1) < 1e-9
         rows["favourite"] = favourite if favourite.any() else True
         hands.append(rows)
@@ -234,6 +254,7 @@ def _kind_rows(
     rows["size"] = math.sqrt(kind.polygon.convex_hull.area) + spacing
     rows["heft"], rows["area"] = rows["size"] ** HEFT_POWER, kind.area
     rows["min_grade"] = kind.part.min_grade or NO_GRADE
+    rows["ruled"] = chooser is not None and chooser.binds(kind.part)
     return rows
 
 

@@ -5,6 +5,9 @@ import math
 from dataclasses import replace
 
 from nest.check import check
+from nest.geometry.choices import Chooser
+from nest.geometry.no_pose import lacks_a_fold, why_no_pose
+from nest.geometry.pose_rules import has_pose_rules, has_position_rules
 from nest.model import limits
 from nest.model.errors import InputError, UnsupportedError
 from nest.model.job import Job, grouped_by
@@ -56,8 +59,19 @@ def require_solvable(job: Job) -> None:
         raise InputError(
             "max-kits has no end, as the stock is unlimited. Use sheets with a quantity."
         )
+    _require_poses(job)
     for each in cramped:
         logging.getLogger("nest").warning("Not used: %s.", _no_room(job, each))
+
+
+def _require_poses(job: Job) -> None:
+    """A part that is merely too large is left out. One that its rules leave no pose is an error."""
+    if not has_pose_rules(job):
+        return
+    chooser = Chooser(job)
+    for part in [*(p for p in job.parts if lacks_a_fold(p, job)), *chooser.without_pose]:
+        cause, way_out = why_no_pose(part, chooser)
+        raise InputError(f"part {shown(part.name)}: {cause}. {way_out}.")
 
 
 def require_groups_to_fit(job: Job) -> None:
@@ -83,8 +97,10 @@ def require_within_reach(job: Job, method: str) -> None:
         raise InputError("cluster takes a max-kits job of one material. Use the auto method.")
     if method == "cluster" and grouped_by(job, "same_sheet"):
         raise UnsupportedError("cluster cannot keep a group on one sheet. Use the auto method.")
-    if grouped_by(job, "same_direction") or any(p.on_fold or p.matches for p in job.parts):
-        raise UnsupportedError("same_direction, on_fold and matches cannot be nested. Remove them.")
+    if has_position_rules(job) and (job.is_sawn or method not in ("auto", "polish")):
+        cause = "guillotine cuts" if job.is_sawn else f"the method {method}"
+        way_out = "Allow any cuts" if job.is_sawn else "Use the auto method"
+        raise UnsupportedError(f"{cause} cannot keep to folds and matches. {way_out}.")
     most = MOST_PARTS.get(method.partition("-")[0])
     if most and (count := sum(_copies(job, part) for part in job.parts)) > most:
         raise InputError(

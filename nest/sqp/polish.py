@@ -8,18 +8,7 @@ from nest.compiled import Task
 from nest.geometry.depth_maps import TOUCHING
 from nest.geometry.plan import Arrangement
 from nest.sqp.model import Model
-
-FIRST_RADIUS = 0.03
-# About the length that it takes to clear a unit of overlap.
-OVERLAP_PRICE = 0.3
-# The trust region halves after a step that gains less than this share of its radius.
-LEAST_GAIN = 0.03
-# With less overlap than this in all, repair alone clears a sheet.
-SLIGHT = 1e-3
-# With more parts on a sheet, a single step would overrun the time limit.
-MOST_PARTS = 6000
-MOST_STEPS = 200
-MOST_REPAIR_STEPS = 25
+from nest.sqp.settings import POLISH
 
 
 def polish(
@@ -29,7 +18,7 @@ def polish(
 
     It stops at steps of `precision`, and gives up once `to_beat` is out of reach.
     """
-    if not 0 < len(start) <= MOST_PARTS:
+    if not 0 < len(start) <= POLISH.most_parts:
         return None if len(start) else start
     model.counts.calls += 1
     model.load(start)
@@ -39,34 +28,34 @@ def polish(
 
 def cleared(model: Model, start: Arrangement, wall: float) -> Task[Arrangement | None]:
     """`start` without its small overlaps, and within `wall`. None if they remain."""
-    if not 0 < len(start) <= MOST_PARTS:
+    if not 0 < len(start) <= POLISH.most_parts:
         return None if len(start) else start
     model.counts.calls += 1
     model.load(start, wall)
-    promising = yield from _descend(model, SLIGHT, 0.0, squeeze=False)
+    promising = yield from _descend(model, POLISH.slight, 0.0, squeeze=False)
     return model.arrangement() if promising and (yield from _repair(model, False)) else None
 
 
 def mended(model: Model, start: Arrangement) -> Task[Arrangement | None]:
     """`start` made valid with the least movement or, failing that, by a polish."""
-    if not 0 < len(start) <= MOST_PARTS:
+    if not 0 < len(start) <= POLISH.most_parts:
         return None if len(start) else start
     model.load(start)
     if (yield from _repair(model, True)):
         return model.arrangement()
-    return (yield from polish(model, start, precision=SLIGHT))
+    return (yield from polish(model, start, precision=POLISH.slight))
 
 
 def _descend(model: Model, precision: float, to_beat: float, squeeze: bool) -> Task[bool]:
     """Lower the overlap and, to `squeeze`, the length. False if `to_beat` gets out of reach."""
-    radius, least = FIRST_RADIUS, math.inf
-    for _ in range(MOST_STEPS):
+    radius, least = POLISH.first_radius, math.inf
+    for _ in range(POLISH.most_steps):
         model.choose_variables()
         broken = model.linearise(2 * radius, free_end=squeeze)
-        if not squeeze and broken.sum() < SLIGHT:
+        if not squeeze and broken.sum() < POLISH.slight:
             break
-        merit = squeeze * model.length + OVERLAP_PRICE * broken.sum()
-        if merit > least - LEAST_GAIN * radius:
+        merit = squeeze * model.length + POLISH.overlap_price * broken.sum()
+        if merit > least - POLISH.least_gain * radius:
             radius *= 0.5
             if min(least, merit) > to_beat + (2 if squeeze else 0.5) * radius:
                 return False
@@ -83,7 +72,7 @@ def _descend(model: Model, precision: float, to_beat: float, squeeze: bool) -> T
 def _repair(model: Model, keep_short: bool) -> Task[bool]:
     """Clear all overlap with the least movement. False if that fails."""
     radius, before, stalls = 1e-3, math.inf, 0
-    for _ in range(MOST_REPAIR_STEPS):
+    for _ in range(POLISH.most_repair_steps):
         model.choose_variables()
         free_end = keep_short and model.length < model.wall - 2 * radius
         worst = model.linearise(2 * radius, free_end=free_end).max(initial=0.0)
@@ -92,8 +81,8 @@ def _repair(model: Model, keep_short: bool) -> Task[bool]:
         stalls += int(worst > 0.95 * before)
         if stalls > 5:
             break
-        if 10 * worst > radius and radius < FIRST_RADIUS:
-            radius = min(20 * worst, FIRST_RADIUS)
+        if 10 * worst > radius and radius < POLISH.first_radius:
+            radius = min(20 * worst, POLISH.first_radius)
             model.linearise(2 * radius, free_end=free_end)
         before = worst
         cost = np.zeros(model.variables + 1)

@@ -93,6 +93,7 @@ def add_edge_rows(
         hull = bodies.pieces[body.hull]
         for side in range(4 if body.variable >= 0 else 0):
             nx, ny, offset = edge_of_sheet(side, length, width)
+            offset -= body.margins[side // 2] if side % 2 else 0.0
             nearest = offset + (nx + ny) * hull.box[side]
             if nearest > reach:
                 continue

@@ -13,19 +13,14 @@ from nest.strategies.overlap_state import (
     Pose,
     fits,
     in_bay,
+    next_in,
     overlap_cost,
     put,
     room_for,
+    span_of,
     work_done,
 )
-
-ROWS = 24
-MOST_VARIANTS = 8
-NUDGES = 40
-# Gaps further back than this many parts are not searched, so that long jobs start quickly.
-LOOK_BACK = 300
-# After each of this many kinds in a row that found no room, one more is skipped between tries.
-SKIP_AFTER = 12
+from nest.strategies.settings import SEARCH
 
 
 def new_cursor(free_area: float) -> Records:
@@ -57,29 +52,31 @@ def construct(
             entry.copies -= 1
             at.free_area -= kind.area
         at.failures = 0 if found else at.failures + 1
-        at.entry += 0 if found else 1 + at.failures // SKIP_AFTER
+        at.entry += 0 if found else 1 + at.failures // SEARCH.skip_after
     return True
 
 
 @inlined
 def _leftmost(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[Pose, bool]:
     start = _first_promising_x(state, kind)
-    variants = min(kind.favourite_count, MOST_VARIANTS)
+    variants = min(kind.favourite_count, SEARCH.slid_variants)
     best, least = Pose(0, 0, 0.0, 0.0), math.inf
-    for k in range(ROWS * variants + NUDGES):
+    for k in range(SEARCH.rows * variants + SEARCH.nudges):
         row = k // variants
-        if row < ROWS:
+        if row < SEARCH.rows:
             favourite = k % variants * kind.favourite_count // variants
             variant = state.favourites[kind.first_favourite + favourite]
             if not fits(state, variant, 0):
                 continue
             _, bottom, _, top = room_for(state, variant, 0)
-            share = row if row < 2 else uniform(state.random, row - 2.0, row - 1.0) / (ROWS - 2)
+            share = (
+                row if row < 2 else uniform(state.random, row - 2.0, row - 1.0) / (SEARCH.rows - 2)
+            )
             pose = in_bay(state, variant, 0, start, bottom + share * (top - bottom))
         elif least == math.inf:
             break
         else:
-            reach = kind.size * 0.5 * 0.85 ** (k - ROWS * variants)
+            reach = kind.size * 0.5 * 0.85 ** (k - SEARCH.rows * variants)
             y = best.y + uniform(state.random, -reach, reach)
             pose = in_bay(state, best.variant, 0, best.x - reach, y)
         pose, score = _first_free(maps, state, pose, 0.05 * kind.size, least)
@@ -96,10 +93,10 @@ def _first_promising_x(state: OverlapState, kind: Record) -> float:
         before = state.poses[status.used - 1]
         if state.variants[before.variant].kind == kind.kind and before.bay == 0:
             return float(before.x - 2 * kind.size)
-    if status.used - status.virtual < LOOK_BACK:
+    if status.used - status.virtual < SEARCH.look_back:
         return 0.0
     start = math.inf
-    for earlier in range(status.used - LOOK_BACK, status.used):
+    for earlier in range(status.used - SEARCH.look_back, status.used):
         start = min(start, state.poses[earlier].x - 1.0)
     return start
 
@@ -121,4 +118,7 @@ def _first_free(
             return pose, math.inf
         depth = plane.offset - plane.normal_x * pose.x - plane.normal_y * pose.y
         step = depth / plane.normal_x if plane.normal_x > 0.2 else max(depth, stride, 0.005)
-        pose = Pose(pose.variant, 0, min(pose.x + step, last_x), pose.y)
+        x = pose.x + step
+        if state.variants[pose.variant].ruled:
+            x = next_in(span_of(state, pose.variant, 0, 0), x)
+        pose = Pose(pose.variant, 0, min(x, last_x), pose.y)

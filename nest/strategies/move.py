@@ -14,28 +14,27 @@ from nest.strategies.overlap_state import (
     overlap_cost,
     pose_of,
     room_for,
+    span_of,
 )
+from nest.strategies.settings import SEARCH
 
 NO_PLANE = Plane(0.0, 0.0, 0.0)
-NEAR_SAMPLES, FAR_SAMPLES = 7, 20
-# How far near samples stray, as a share of the part's size.
-NEAR = 0.5
-# This share of the samples is at a listed or right angle, where parts fit edges and each other.
-FAVOURITE_SHARE = 0.5
-PIVOTS, SAMPLE_PIVOTS, TURNS = 4, 6, 4
-TRIES_FOR_A_GAP = 6
 
 
 @subroutine
 def best_pose(maps: DepthMaps, state: OverlapState, part: int) -> Pose:
     """Where the lifted `part` costs least, as far as a few dozen tries can tell."""
     here = pose_of(state, part)
-    best, least = _settle(maps, state, here, PIVOTS)
+    best, least = _settle(maps, state, here, SEARCH.pivots)
     if least == 0:
         return best
-    pose, cost = _settle(maps, state, _sample(maps, state, here, NEAR_SAMPLES), SAMPLE_PIVOTS)
+    pose, cost = _settle(
+        maps, state, _sample(maps, state, here, SEARCH.near_samples), SEARCH.sample_pivots
+    )
     if cost < least:
         best, least = pose, cost
+    if least > 0 and state.variants[best.variant].ruled:
+        best, least = _step(maps, state, best, least)
     if least > 0 and state.variants[best.variant].turn_count > 1:
         best = _turn(maps, state, best, least)
     return best
@@ -45,10 +44,10 @@ def best_pose(maps: DepthMaps, state: OverlapState, part: int) -> Pose:
 def any_free_pose(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[Pose, bool]:
     """A pose in bay 0 that overlaps nothing, if some dozens of tries find one."""
     nowhere = Pose(state.favourites[kind.first_favourite], -1, 0.0, 0.0)
-    for _ in range(TRIES_FOR_A_GAP):
+    for _ in range(SEARCH.tries_for_a_gap):
         pose = _sample(maps, state, nowhere, 0)
         if pose.bay >= 0:
-            pose, cost = _settle(maps, state, pose, 2 * SAMPLE_PIVOTS)
+            pose, cost = _settle(maps, state, pose, 2 * SEARCH.sample_pivots)
             if cost == 0:
                 return pose, True
     return nowhere, False
@@ -58,9 +57,9 @@ def any_free_pose(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[P
 def _sample(maps: DepthMaps, state: OverlapState, here: Pose, near_samples: int) -> Pose:
     """The cheapest of some random poses, close to `here` and anywhere; `here` if none fits."""
     kind = state.variants[here.variant]
-    reach = NEAR * kind.size
+    reach = SEARCH.near * kind.size
     best, least = here, math.inf
-    for k in range(near_samples + FAR_SAMPLES):
+    for k in range(near_samples + SEARCH.far_samples):
         variant, bay = _any_variant(state, kind), here.bay if k < near_samples else _any_bay(state)
         if not fits(state, variant, bay):
             continue
@@ -81,7 +80,7 @@ def _sample(maps: DepthMaps, state: OverlapState, here: Pose, near_samples: int)
 def _any_variant(state: OverlapState, kind: Record) -> int:
     if (
         kind.variant_count > kind.favourite_count
-        and uniform(state.random, 0.0, 1.0) < FAVOURITE_SHARE
+        and uniform(state.random, 0.0, 1.0) < SEARCH.favourite_share
     ):
         return int(
             state.favourites[kind.first_favourite + below(state.random, kind.favourite_count)]
@@ -167,19 +166,36 @@ def _edge_of_bay(pose: Pose, x: float, y: float) -> Plane:
     return Plane(0.0, inward, inward * pose.y)
 
 
+@subroutine
+def _step(maps: DepthMaps, state: OverlapState, here: Pose, least: float) -> tuple[Pose, float]:
+    """Try the next repeat to each side, which a walk along obstacles falls short of."""
+    best = here
+    for side in range(4):
+        axis = side // 2
+        step = span_of(state, here.variant, here.bay, axis).period * (1 - 2 * (side % 2))
+        if step != 0 and least > 0:
+            x, y = here.x + step * (1 - axis), here.y + step * axis
+            pose, cost = _settle(
+                maps, state, in_bay(state, here.variant, here.bay, x, y), SEARCH.pivots
+            )
+            if cost < least:
+                best, least = pose, cost
+    return best, least
+
+
 @inlined
 def _turn(maps: DepthMaps, state: OverlapState, best: Pose, least: float) -> Pose:
     """Try neighbouring angles, in ever smaller steps, settling the part at each."""
     step = 1 + int(4 * uniform(state.random, 0.0, 1.0) ** 2)
     step *= 2 * below(state.random, 2) - 1
     turned_back = False
-    for _ in range(TURNS):
+    for _ in range(SEARCH.turns):
         row = state.variants[best.variant]
         variant = best.variant + row.turn_first + (step - row.turn_first) % row.turn_count
         pose, cost = best, least
         if fits(state, variant, best.bay):
             pose, cost = _settle(
-                maps, state, in_bay(state, variant, best.bay, best.x, best.y), PIVOTS
+                maps, state, in_bay(state, variant, best.bay, best.x, best.y), SEARCH.pivots
             )
         if cost < least:
             best, least, turned_back = pose, cost, True

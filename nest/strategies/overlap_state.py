@@ -5,6 +5,7 @@ virtual objects, then any parts that must stay, and then the parts that move. In
 pattern those are followed by their images, once for each shift.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,13 +16,13 @@ from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, record
 from nest.compiled.bundle import Bundle
 from nest.compiled.lanes import LANES, boxes_hit, lowest_bit
 from nest.compiled.random import RandomState
+from nest.geometry.allowed import Span
 from nest.geometry.depth_maps import TOUCHING, DepthMaps, penetration
 from nest.geometry.variants import Variants
+from nest.strategies.settings import SEARCH
 
 # A part remembers the weights of this many others.
 MOST_CONTACTS = 40
-# Any overlap costs as if it were this much deeper, so one deep overlap beats many slight ones.
-OVERLAP_FEE = 0.005
 
 
 class Pose(NamedTuple):
@@ -52,6 +53,7 @@ class OverlapState(Bundle):
     price: Floats  # for the part being moved: what depth in each slot costs
     variants: Records  # with a spare row for each slot
     favourites: Ints
+    spans: Records  # [bay, 2 * variant + axis]: where a ruled variant may lie
     shifts: Floats  # of each image; 0 is the part itself, and -k is the opposite of k
     random: RandomState
 
@@ -60,7 +62,14 @@ def new_poses(count: int) -> Records:
     return records(count, variant=np.int64, bay=np.int64, x=np.float64, y=np.float64)
 
 
-def new_state(slots: int, variants: Variants, random: RandomState) -> OverlapState:
+def new_spans(count: int) -> Records:
+    """`low` and `high` are allowed positions themselves."""
+    return records(count, **dict.fromkeys(Span._fields, np.float64))
+
+
+def new_state(
+    slots: int, variants: Variants, random: RandomState, ruled_bays: int = 0
+) -> OverlapState:
     whole, real, single = np.int64, np.float64, np.float32
     slots = -(-slots // LANES) * LANES
     table = np.zeros(len(variants.table) + slots, variants.table.dtype)
@@ -82,6 +91,7 @@ def new_state(slots: int, variants: Variants, random: RandomState) -> OverlapSta
         price=np.zeros(slots),
         variants=table,
         favourites=variants.favourites,
+        spans=new_spans(ruled_bays * 2 * len(variants.table)).reshape(-1, 2 * len(variants.table)),
         shifts=np.zeros((slots, 2)),
         random=random,
     )
@@ -94,9 +104,36 @@ def pose_of(state: OverlapState, slot: int) -> Pose:
 
 
 @inlined
+def span_of(state: OverlapState, variant: int, bay: int, axis: int) -> Record:
+    return state.spans[np.uint64(bay), np.uint64(2 * variant + axis)]
+
+
+@subroutine
+def nearest_in(span: Record, value: float) -> float:
+    if span.period == 0:
+        return value
+    middle = span.offset + span.period * math.floor((value - span.offset) / span.period + 0.5)
+    return float(max(min(value, middle + span.slack), middle - span.slack))
+
+
+@subroutine
+def next_in(span: Record, value: float) -> float:
+    """The first position from `value` on."""
+    if span.period == 0:
+        return value
+    periods = math.ceil((value - span.offset - span.slack - TOUCHING / 2) / span.period)
+    middle = span.offset + span.period * periods
+    return float(max(min(value, middle + span.slack), middle - span.slack))
+
+
+@inlined
 def room_for(state: OverlapState, variant: int, bay: int) -> tuple[float, float, float, float]:
     """The least and greatest x and y that keep a variant in a bay."""
-    bounds, room = state.variants[np.uint64(variant)].bounds, state.bays[np.uint64(bay)]
+    row, room = state.variants[np.uint64(variant)], state.bays[np.uint64(bay)]
+    if row.ruled:
+        x, y = span_of(state, variant, bay, 0), span_of(state, variant, bay, 1)
+        return x.low, y.low, x.high, y.high
+    bounds = row.bounds
     return -bounds[0], room.bottom - bounds[1], room.length - bounds[2], room.top - bounds[3]
 
 
@@ -108,8 +145,13 @@ def fits(state: OverlapState, variant: int, bay: int) -> bool:
 
 @inlined
 def in_bay(state: OverlapState, variant: int, bay: int, x: float, y: float) -> Pose:
+    """The allowed pose that is nearest to (x, y)."""
     left, bottom, right, top = room_for(state, variant, bay)
-    return Pose(variant, bay, max(min(x, right), left), max(min(y, top), bottom))
+    x, y = max(min(x, right), left), max(min(y, top), bottom)
+    if state.variants[np.uint64(variant)].ruled:
+        x = nearest_in(span_of(state, variant, bay, 0), x)
+        y = nearest_in(span_of(state, variant, bay, 1), y)
+    return Pose(variant, bay, x, y)
 
 
 @inlined
@@ -194,7 +236,7 @@ def overlap_cost(
             hits &= hits - 1
             depth, out_x, out_y = depth_in(maps, state, pose, other)
             if depth > TOUCHING:
-                cost = state.price[np.uint64(other)] * (depth + OVERLAP_FEE)
+                cost = state.price[np.uint64(other)] * (depth + SEARCH.overlap_fee)
                 total += cost
                 if total >= give_up_at:
                     return total, Plane(0.0, 0.0, 0.0)

@@ -1,8 +1,9 @@
 """Changes to poses that make parts overlap, for separation to resolve. Each returns a copy."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from nest.compiled import Floats, Records
+from nest.compiled import Ints, Records
 from nest.geometry.depth_maps import TOUCHING
 from nest.strategies.overlap_state import OverlapState
 
@@ -40,12 +41,11 @@ def insert(state: OverlapState, poses: Records, rng: np.random.Generator) -> Rec
 
 def made_to_fit(state: OverlapState, poses: Records, rng: np.random.Generator) -> Records | None:
     """Turn each part that is too large for its bay, or else move it. None if one fits no bay."""
-    poses, bays = poses.copy(), state.bays[: state.status["bays"][0]]
-    rooms = np.stack([bays["length"], bays["top"] - bays["bottom"]], axis=1) + TOUCHING
+    poses, bays = poses.copy(), np.arange(state.status["bays"][0])
     rows = state.variants[poses["variant"]]
-    for part in np.flatnonzero(np.any(_sizes(rows) > rooms[poses["bay"]], axis=1)):
+    for part in np.flatnonzero(~_fit(state, poses["variant"], poses["bay"])):
         first, count = rows["first_variant"][part], rows["variant_count"][part]
-        fits = np.all(_sizes(state.variants[first : first + count]) <= rooms[:, None], axis=2)
+        fits = _fit(state, np.arange(first, first + count), bays[:, None])
         if not fits.any():
             return None
         if not fits[poses["bay"][part]].any():
@@ -54,9 +54,18 @@ def made_to_fit(state: OverlapState, poses: Records, rng: np.random.Generator) -
     return poses
 
 
-def _sizes(variants: Records) -> Floats:
-    sizes: Floats = variants["bounds"][:, 2:] - variants["bounds"][:, :2]
-    return sizes
+def _fit(state: OverlapState, variants: Ints, bays: Ints) -> NDArray[np.bool_]:
+    """Whether each variant has a pose in each bay. The two arrays are broadcast."""
+    rows, rooms = state.variants[variants], state.bays[bays]
+    length, width = (rows["bounds"][:, 2:] - rows["bounds"][:, :2]).T
+    spare = np.minimum(rooms["length"] - length, rooms["top"] - rooms["bottom"] - width)
+    if rows["ruled"].any():
+        x, y = (state.spans[bays, 2 * variants + axis] for axis in (0, 1))
+        spare = np.where(
+            rows["ruled"], np.minimum(x["high"] - x["low"], y["high"] - y["low"]), spare
+        )
+    fit: NDArray[np.bool_] = spare >= -TOUCHING
+    return fit
 
 
 def _drop(

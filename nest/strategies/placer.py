@@ -40,6 +40,8 @@ class Placer:
         self.state = new_state(1, variants, random_state(rng))
         self.separation = new_separation(self.state)
         self.sheet_types: Sequence[SheetType] = ()
+        # For each kind, the start and the end of the variants that it may take now.
+        self.blocks: Ints = np.column_stack([variants.first[:-1], variants.first[1:]])
         self.poses_tried = self.work = 0
 
     def set_stock(
@@ -74,7 +76,8 @@ class Placer:
 
     def make_room(self, slots: int) -> None:
         if slots > len(self.state.poses):
-            self.state = new_state(slots * 5 // 4, self.variants, self.state.random)
+            random, ruled_bays = self.state.random, len(self.state.spans)
+            self.state = new_state(slots * 5 // 4, self.variants, random, ruled_bays)
             self.separation = new_separation(self.state)
 
     def costs_of(self, poses: Records, cap: float = np.inf) -> Floats:
@@ -87,7 +90,7 @@ class Placer:
     def poses_near(self, sheets: Sequence[Arrangement]) -> Records:
         """The poses that come nearest to sheets whose angles may be any, one sheet a bay."""
         poses = new_poses(sum(map(len, sheets)))
-        poses["variant"] = np.concatenate([self.variants.nearest(sheet) for sheet in sheets])
+        poses["variant"] = np.concatenate([self.variants.nearest(s, self.blocks) for s in sheets])
         poses["bay"] = np.repeat(np.arange(len(sheets)), [len(sheet) for sheet in sheets])
         poses["x"] = np.concatenate([sheet.x for sheet in sheets])
         poses["y"] = np.concatenate([sheet.y for sheet in sheets])
@@ -135,7 +138,7 @@ class Placer:
         """Put as many of these copies as fit into bay 0, kinds in this order. Returns them."""
         state, first = self.state, int(self.state.status["used"][0])
         queue = records(len(order), variant=np.int64, copies=np.int64)
-        queue["variant"], queue["copies"] = self.variants.first[order], copies[order]
+        queue["variant"], queue["copies"] = self.blocks[order, 0], copies[order]
         cursor, done = new_cursor(free_area), False
         while not done:
             done = construct(self.maps, state, queue, cursor, WORK_A_CALL)

@@ -13,7 +13,6 @@ from nest.geometry.depth_maps import TOUCHING, DepthMaps
 from nest.strategies.move import best_pose
 from nest.strategies.overlap_state import (
     MOST_CONTACTS,
-    OVERLAP_FEE,
     OverlapState,
     box_of,
     depth_in,
@@ -25,10 +24,11 @@ from nest.strategies.overlap_state import (
     put_images,
     work_done,
 )
+from nest.strategies.settings import SEARCH
 
 RUNNING, CLEAR, STALLED = 0, 1, 2
-# After a sweep, the weight of a pair that overlaps grows, the deepest pair's by the whole extra.
-LEAST_GROWTH, EXTRA_GROWTH, DECAY, HEAVIEST = 1.15, 0.45, 0.95, 1e15
+# A pair's weight stops here, well within single precision.
+HEAVIEST = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,9 @@ def _survey(maps: DepthMaps, state: OverlapState, separation: Separation, part: 
             if depth > TOUCHING and _note(state, part, other, depth):
                 if other >= state.status[0].fixed:
                     _note_in_return(state, part, other, depth)
-                status.overlap += state.price[part] * state.price[other] * (depth + OVERLAP_FEE)
+                status.overlap += (
+                    state.price[part] * state.price[other] * (depth + SEARCH.overlap_fee)
+                )
                 status.deepest = max(status.deepest, depth)
 
 
@@ -195,11 +197,11 @@ def _reweigh(state: OverlapState, separation: Separation) -> None:
         for k in range(state.contact_counts[part]):
             contact = state.contacts[part, k]
             if contact.depth > 0:
-                growth = LEAST_GROWTH + EXTRA_GROWTH * contact.depth / status.deepest
+                growth = SEARCH.least_growth + SEARCH.extra_growth * contact.depth / status.deepest
                 contact.weight, contact.depth = min(contact.weight * growth, HEAVIEST), 0.0
                 overlapping = True
             else:
-                contact.weight *= DECAY
+                contact.weight *= SEARCH.decay
             state.contacts[part, kept] = contact
             kept += contact.weight > 1
         state.contact_counts[part] = kept

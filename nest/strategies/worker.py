@@ -10,11 +10,14 @@ import numpy as np
 from nest.compiled import Task
 from nest.geometry.depth_maps import DepthMaps, new_depth_maps
 from nest.geometry.plan import Arrangement, Plan
+from nest.geometry.pose_sets import PoseSets
 from nest.geometry.problem import Problem
 from nest.geometry.variants import Variants
 from nest.sqp.model import ConvexPartsCache, Counts, Model
 from nest.sqp.polish import mended
+from nest.sqp.ruled_model import RuledModel
 from nest.strategies.placer import Placer
+from nest.strategies.ruled_placer import RuledPlacer
 
 # For the depth maps of all workers, and the least for each.
 MAP_BYTES, LEAST_MAP_BYTES = 240_000_000, 60_000_000
@@ -49,8 +52,13 @@ class Worker(ABC):
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         self.setup, self.problem, self.rng = setup, setup.problem, rng
         self.counts = Counts()
-        self.model = Model(self.problem, setup.convex_parts, self.counts)
-        self.placer = Placer(self.problem, setup.variants, setup.new_maps(), rng)
+        self.pose_sets, maps = PoseSets.of(self.problem), setup.new_maps()
+        if self.pose_sets is None:
+            self.model = Model(self.problem, setup.convex_parts, self.counts)
+            self.placer = Placer(self.problem, setup.variants, maps, rng)
+        else:
+            self.model = RuledModel(self.pose_sets, setup.convex_parts, self.counts)
+            self.placer = RuledPlacer(self.pose_sets, setup.variants, maps, rng)
         self.finds: list[Find] = []
         self.best: Plan | None = None
         self.leader: Plan | None = None  # the best checked plan of all workers
@@ -72,9 +80,16 @@ class Worker(ABC):
         """The last find failed the exact check, so the leader is the one to beat."""
         self.best = self.leader
 
+    def agree_with(self, plan: Plan) -> None:
+        """From now on, keep to the plan's directions and phases."""
+        if self.pose_sets:
+            self.pose_sets.agree_with(plan)
+
     def mended_start(self) -> Task[Plan]:
         """The plan to go on from, made valid. A sheet that is beyond repair is emptied."""
         start = self.setup.start
+        if start is not None:
+            self.agree_with(start)
         if start is None or start is self.leader:
             return start or Plan.bare(self.problem)
         sheets = []

@@ -6,8 +6,8 @@ a pinned phase binds each of its parts alone.
 
 from dataclasses import replace
 
-from nest.geometry.choices import Choices, Chooser, Key
-from nest.geometry.pose_rules import PinnedPhases, directed_groups, has_choices, open_links
+from nest.geometry.choices import Choices, Chooser
+from nest.geometry.pose_rules import Key, PinnedPhases, has_choices, shared_choices
 from nest.model.errors import InputError
 from nest.model.job import Job, grouped_by
 from nest.model.layout import Layout, notes_of, stock_of, with_notes
@@ -74,11 +74,7 @@ def _parted(job: Job) -> set[Key]:
         is_kept = len({part.group for part in parts}) == 1 and parts[0].group in whole
         return len({part.material for part in parts}) > 1 or (bool(whole) and not is_kept)
 
-    members: list[tuple[Key, list[Part]]] = [
-        *directed_groups(job).items(),
-        *open_links(job).items(),
-    ]
-    return {key for key, parts in members if are_parted(parts)}
+    return {key for key, parts in shared_choices(job).items() if are_parted(parts)}
 
 
 def _fixed_by(start: Layout, chooser: Chooser) -> set[Key]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from nest.compiled import Records, Task
+from nest.geometry.choices import Choices
 from nest.geometry.plan import Arrangement, Plan
 from nest.sqp.polish import cleared, polish
 from nest.strategies import perturb
@@ -14,30 +15,9 @@ from nest.strategies.placer import Attempt
 from nest.strategies.search import goals
 from nest.strategies.search.goals import Goal
 from nest.strategies.search.rebuild import rebuilt
+from nest.strategies.settings import SEARCH
 from nest.strategies.worker import Setup, Worker
 
-# Work is counted in poses tried.
-WORK_AN_ITERATION, WORK_A_GOAL = 1_000_000, 5_000
-# Shares of the run: workers explore apart, then fall in with the leader, and compress at the end.
-FOLLOW_FROM, COMPRESS_FROM = 0.5, 0.85
-# With fillers, all that takes this share of the run, and they take the rest.
-FILL_FROM = 0.7
-# Shares of the room to take off: from the first plan, and at the start and end of each phase.
-FIRST_STEP, EXPLORE_STEPS, COMPRESS_STEPS = 0.02, (0.01, 0.003), (0.002, 0.0003)
-# Construction goes on until this share of the run, unless separation beats it by this factor or
-# this many tries in a row gain nothing.
-REBUILD_UNTIL, CLEAR_LEAD, IDLE_REBUILDS = 0.35, 1.004, 150
-# Sweeps without progress before a separation gives up: on several sheets, and on the only one.
-PATIENCE, LONE_PATIENCE = 150, 400
-HASTY_SHARE = 0.35
-# The share of the work that may go into polishing failed attempts, without and with turning parts.
-POLISH_SHARE, TURNING_POLISH_SHARE = 0.15, 0.35
-ROUGH, FINE = 1e-3, 2e-5
-# Attempts at a goal: when others wait, and when it is the only one.
-FEW_ATTEMPTS, MANY_ATTEMPTS = 3, 60
-# Shares of a goal's attempts, the closest first: those worth disturbing, and worth polishing.
-DISTURBED_SHARE, POLISHED_SHARE = 0.04, 0.1
-INSERT_SHARE = 0.4
 Move = Callable[[], Task[None]]
 
 
@@ -45,7 +25,7 @@ class Search(Worker):
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         super().__init__(setup, rng)
         turns = any(kind.turns for kind in self.problem.kinds)
-        self.polish_share = TURNING_POLISH_SHARE if turns else POLISH_SHARE
+        self.polish_share = SEARCH.turning_polish_share if turns else SEARCH.polish_share
         self.plan = Plan.bare(self.problem)  # the search goes on from this
         self.has_fillers = bool(self.plan.fillers_left.any())
         self.filling = False
@@ -60,12 +40,12 @@ class Search(Worker):
 
     @property
     def work(self) -> int:
-        return self.placer.work + self.counts.work + WORK_A_GOAL * self.goals_set
+        return self.placer.work + self.counts.work + SEARCH.work_a_goal * self.goals_set
 
     @property
     def stage(self) -> float:
         """From 0 to 1 over the time in which stock is saved."""
-        return self.progress / FILL_FROM if self.has_fillers else self.progress
+        return self.progress / SEARCH.fill_from if self.has_fillers else self.progress
 
     @property
     def on_one_sheet(self) -> bool:
@@ -75,13 +55,18 @@ class Search(Worker):
 
     def run(self) -> Task[None]:
         for _ in self._search():
-            self.iterations = self.work // WORK_AN_ITERATION
+            self.iterations = self.work // SEARCH.work_an_iteration
             yield
 
     def _search(self) -> Task[None]:
         start = yield from self.mended_start()
+        self.agree_with(start)
         self.plan = yield from completed(self.placer, start.without_fillers(), self.rng)
         self.offer(self.plan, "construct")
+        if self.pose_sets and not start.counts.any():
+            for opening in self.pose_sets.chooser.openings()[1:]:
+                self.pose_sets.choices = opening
+                self._keep((yield from completed(self.placer, start, self.rng)), "construct")
         self.has_started, built = True, self.plan
         yield from self._rush()
         if not start.counts.any():
@@ -90,7 +75,7 @@ class Search(Worker):
             move = min(shares, key=lambda each: self.spent[each] / shares[each])
             before, self.goals_set = self.work, self.goals_set + 1
             yield from move()
-            self.spent[move] += self.work - before + WORK_A_GOAL
+            self.spent[move] += self.work - before + SEARCH.work_a_goal
             yield
         yield from self._refine()
         self.filling = True
@@ -102,21 +87,25 @@ class Search(Worker):
 
     def _open_moves(self) -> dict[Move, float]:
         """The moves that may still gain, with their shares of the work."""
-        if self.stage > FOLLOW_FROM:
+        if self.stage > SEARCH.follow_from:
             self._follow_leader()
         plan, shares = self.plan, dict[Move, float]()
         if plan.missing.any():
             shares[self._add] = 0.3 if plan.spare_stock() else 3.0
         if plan.counts.any() and plan is not self.shortest:
-            shares[self._explore if self.stage < COMPRESS_FROM else self._compress] = 1.0
+            shares[self._explore if self.stage < SEARCH.compress_from else self._compress] = 1.0
         if plan.counts.any() and plan is not self.cheapest and len(self.problem.sheet_types) > 1:
             shares[self._restock] = 0.5
         return shares
 
     def _rush(self) -> Task[None]:
         """Take thick slices off while that is easy."""
-        step, failures = FIRST_STEP, 0
-        while step >= EXPLORE_STEPS[1] and self.stage < FOLLOW_FROM and self.plan.counts.any():
+        step, failures = SEARCH.first_step, 0
+        while (
+            step >= SEARCH.explore_steps[1]
+            and self.stage < SEARCH.follow_from
+            and self.plan.counts.any()
+        ):
             before = self.plan
             yield from self._pursue(self._shorter(step), 1, hasty=True)
             failures = failures + 1 if self.plan is before else 0
@@ -128,10 +117,13 @@ class Search(Worker):
         if not self.on_one_sheet or len(built.sheets) != 1 or not built.counts.any():
             return
         idle = 0
+        self.agree_with(built)
         while (
-            self.stage < REBUILD_UNTIL and idle < IDLE_REBUILDS and self.plan is not self.shortest
+            self.stage < SEARCH.rebuild_until
+            and idle < SEARCH.idle_rebuilds
+            and self.plan is not self.shortest
         ):
-            if built.sheets[0].length > CLEAR_LEAD * self.plan.sheets[0].length:
+            if built.sheets[0].length > SEARCH.clear_lead * self.plan.sheets[0].length:
                 return
             self.goals_set, idle = self.goals_set + 1, idle + 1
             sheet = yield from rebuilt(self.placer, built.sheets[0], self.rng)
@@ -140,29 +132,35 @@ class Search(Worker):
                 self._keep(plan, "construct")
 
     def _explore(self) -> Task[None]:
-        step = float(np.interp(self.stage, (0, COMPRESS_FROM), EXPLORE_STEPS))
-        attempts = MANY_ATTEMPTS if self.on_one_sheet else FEW_ATTEMPTS
+        step = float(np.interp(self.stage, (0, SEARCH.compress_from), SEARCH.explore_steps))
+        attempts = SEARCH.many_attempts if self.on_one_sheet else SEARCH.few_attempts
         yield from self._pursue(self._shorter(step), attempts)
 
     def _compress(self) -> Task[None]:
         """Take a thin slice off the best plan of all workers."""
         yield from self._refine()
-        step = float(np.interp(self.stage, (COMPRESS_FROM, 1), COMPRESS_STEPS))
+        step = float(np.interp(self.stage, (SEARCH.compress_from, 1), SEARCH.compress_steps))
         yield from self._pursue(self._shorter(step), 1)
 
     def _restock(self) -> Task[None]:
         plan = self.plan
+        self.agree_with(plan)
         self.goals_set += 5  # Weighing the sets of stock takes a while.
         goal = yield from goals.cheaper(plan, self.placer, self.tried_stock, self.rng)
         if goal is None and len(plan.sheets) == 1 and not goals.could_be_cheaper(plan, self.rng):
             self.cheapest = plan
-        yield from self._pursue(goal or goals.with_another_last(plan, self.rng), FEW_ATTEMPTS)
+        yield from self._pursue(
+            goal or goals.with_another_last(plan, self.rng), SEARCH.few_attempts
+        )
 
     def _add(self) -> Task[None]:
         """Put missing parts or fillers into the gaps; once none is left, make room for more."""
         if self.plan is self.topped_up:
-            yield from self._pursue(goals.fuller(self.plan, self.filling, self.rng), FEW_ATTEMPTS)
+            yield from self._pursue(
+                goals.fuller(self.plan, self.filling, self.rng), SEARCH.few_attempts
+            )
             return
+        self.agree_with(self.plan)
         if self.filling:
             self._keep((yield from with_fillers(self.placer, self.plan)), "add")
         else:
@@ -172,8 +170,11 @@ class Search(Worker):
     def _refine(self) -> Task[None]:
         self._follow_leader()
         if self.plan is not self.refined and self.plan.counts.any():
+            self.agree_with(self.plan)
             *rest, last = self.plan.sheets
-            polished = yield from polish(self.model, last, precision=FINE, to_beat=last.length)
+            polished = yield from polish(
+                self.model, last, precision=SEARCH.fine, to_beat=last.length
+            )
             if polished is not None:
                 self._keep(Plan(self.problem, [*rest, polished]), "polish")
             self.refined = self.plan
@@ -194,27 +195,45 @@ class Search(Worker):
         if goal is None:
             return
         placer, strategy, stage = self.placer, goal.strategy, self.stage
-        placer.set_stock(
-            [sheet.type for sheet in goal.sheets], goal.walls, sum(map(len, goal.sheets))
-        )
-        poses, closest = placer.poses_near(goal.sheets), list[Attempt]()
+        self.agree_with(self.plan)
+        poses, closest = self._staged(goal, goal.sheets), list[tuple[Attempt, Choices | None]]()
         for _ in range(attempts):
             before, fitting = self.plan, perturb.made_to_fit(placer.state, poses, self.rng)
             if fitting is None:
                 return
-            to_polish = closest[int(POLISHED_SHARE * len(closest))].overlap if closest else np.inf
+            polished = int(SEARCH.polished_share * len(closest))
+            to_polish = closest[polished][0].overlap if closest else np.inf
             attempt = yield from self._attempt(goal, fitting, strategy, hasty, to_polish)
-            if stage < COMPRESS_FROM <= self.stage:
+            if stage < SEARCH.compress_from <= self.stage:
                 return
-            if self.stage > FOLLOW_FROM:
+            if self.stage > SEARCH.follow_from:
                 self._follow_leader()
             if self.plan is not before and self._is_passed(goal):
                 return
-            closest = sorted([*closest, attempt], key=lambda each: each.overlap)
-            rank = min(abs(self.rng.normal(0, DISTURBED_SHARE)), 0.999) * len(closest)
-            disturb = perturb.insert if self.rng.random() < INSERT_SHARE else perturb.swap
-            poses = disturb(placer.state, closest[int(rank)].poses, self.rng)
-            strategy = disturb.__name__ if goal.strategy == "shrink" else goal.strategy
+            closest.append((attempt, self.pose_sets.choices if self.pose_sets else None))
+            closest.sort(key=lambda each: each[0].overlap)
+            rank = min(abs(self.rng.normal(0, SEARCH.disturbed_share)), 0.999) * len(closest)
+            poses, move = self._disturbed(goal, *closest[int(rank)])
+            strategy = move if goal.strategy == "shrink" else goal.strategy
+
+    def _staged(self, goal: Goal, sheets: list[Arrangement]) -> Records:
+        """Set up the goal's bays. Returns the poses of these sheets in them."""
+        self.placer.set_stock([sheet.type for sheet in sheets], goal.walls, sum(map(len, sheets)))
+        return self.placer.poses_near(sheets)
+
+    def _disturbed(
+        self, goal: Goal, attempt: Attempt, choices: Choices | None
+    ) -> tuple[Records, str]:
+        """With two parts swapped, one inserted elsewhere or a garment turned, and which it was."""
+        poses, sets = attempt.poses, self.pose_sets
+        if sets and choices and sets.chooser.members:
+            sheets, sets.choices = self.placer.sheets_of(poses), choices
+            has_turned = self.rng.random() < SEARCH.turn_share and sets.vary(goal.rest, self.rng)
+            poses = self._staged(goal, sheets)
+            if has_turned:
+                return poses, "turn"
+        disturb = perturb.insert if self.rng.random() < SEARCH.insert_share else perturb.swap
+        return disturb(self.placer.state, poses, self.rng), disturb.__name__
 
     def _is_passed(self, goal: Goal) -> bool:
         """After a small gain on the only sheet, the same goal is still worth pursuing."""
@@ -226,8 +245,8 @@ class Search(Worker):
         self, goal: Goal, poses: Records, strategy: str, hasty: bool, to_polish: float
     ) -> Task[Attempt]:
         """Separate, then polish if at most `to_polish` overlaps: a narrow miss often succeeds."""
-        patience = (LONE_PATIENCE if self.on_one_sheet else PATIENCE) * (
-            HASTY_SHARE if hasty else 1
+        patience = (SEARCH.lone_patience if self.on_one_sheet else SEARCH.patience) * (
+            SEARCH.hasty_share if hasty else 1
         )
         attempt = yield from self.placer.separate(poses, int(patience))
         sheets, clear = self.placer.sheets_of(attempt.poses), attempt.overlap == 0
@@ -244,7 +263,9 @@ class Search(Worker):
             if len(sheet) and index == len(sheets) - 1 and goal.to_beat is not None:
                 ends = [last.length for last in self.plan.sheets[-1:] if last.type is sheet.type]
                 to_beat = min([goal.to_beat, *ends])
-                result = yield from polish(self.model, sheet, precision=ROUGH, to_beat=to_beat)
+                result = yield from polish(
+                    self.model, sheet, precision=SEARCH.rough, to_beat=to_beat
+                )
             elif len(sheet) and not clear:
                 result = yield from cleared(self.model, sheet, goal.walls[index])
             if result is None:

@@ -15,10 +15,7 @@ from nest.geometry.variants import Variants
 from nest.strategies.filling import fill_from
 from nest.strategies.placer import Placer
 from nest.strategies.search.stock_choice import StockChange, cheaper_changes
-
-# A goal takes in other sheets, up to a random number from this range, while it has fewer parts.
-OTHER_SHEETS, ENOUGH_PARTS = (1, 4), 120
-EXCHANGES_WEIGHED = 12
+from nest.strategies.settings import SEARCH
 
 
 class Goal(NamedTuple):
@@ -123,7 +120,9 @@ def fuller(plan: Plan, fillers: bool, rng: np.random.Generator) -> Goal | None:
     walls = [_wall(plan, sheet, fillers) for sheet in sheets]
     free = sum(free_room(problem, *each) for each in zip(sheets, walls, strict=True))
     removable = np.minimum(removable, count_kinds(problem, sheets))
-    exchanges = [_exchange(problem, wanted, removable, rng) for _ in range(EXCHANGES_WEIGHED)]
+    exchanges = [
+        _exchange(problem, wanted, removable, rng) for _ in range(SEARCH.exchanges_weighed)
+    ]
     possible = [each for each in exchanges if each.any() and each @ problem.areas <= free + 1e-6]
     if not possible:
         return None
@@ -172,10 +171,10 @@ def _neighbours(
         return [], []
     sheets = [plan.sheets[index] for index in indices]
     chance = np.array([max(free_room(plan.problem, s, s.wall), 1e-6) for s in sheets]) ** 2
-    count = min(len(sheets), int(rng.integers(*OTHER_SHEETS)))
+    count = min(len(sheets), int(rng.integers(*SEARCH.other_sheets)))
     drawn = rng.choice(len(sheets), count, replace=False, p=chance / chance.sum())
     parts = np.cumsum([len(sheets[k]) for k in drawn])
-    chosen = set(drawn[: 1 + np.searchsorted(parts, ENOUGH_PARTS)].tolist())
+    chosen = set(drawn[: 1 + np.searchsorted(parts, SEARCH.enough_parts)].tolist())
     return [sheets[k] for k in sorted(chosen)], [s for k, s in enumerate(sheets) if k not in chosen]
 
 

@@ -3,9 +3,8 @@
 from nest.compiled import Task
 from nest.geometry.plan import Plan
 from nest.sqp.polish import polish
+from nest.sqp.settings import POLISH
 from nest.strategies.worker import Worker
-
-PRECISION = 1e-6
 
 
 class Polishing(Worker):
@@ -19,12 +18,13 @@ class Polishing(Worker):
         self.has_started, gaining = True, True
         while gaining:
             sheets, gaining = list(plan.sheets), False
+            self.agree_with(plan)
             for index, sheet in enumerate(plan.sheets):
                 if len(sheet) and (sheet is plan.sheets[-1] or sheet.type.stock.is_roll):
-                    polished = yield from polish(self.model, sheet, precision=PRECISION)
+                    polished = yield from polish(self.model, sheet, precision=POLISH.precision)
                     if polished is not None and polished.length < sheet.length:
                         sheets[index] = polished
-                        gaining |= polished.length < sheet.length - 10 * PRECISION
+                        gaining |= polished.length < sheet.length - 10 * POLISH.precision
             plan = Plan(self.problem, sheets)
             self.offer(plan, "polish")
             self.iterations += 1

@@ -5,9 +5,7 @@ import numpy as np
 from nest.compiled import Task
 from nest.geometry.plan import Arrangement, count_kinds
 from nest.strategies.placer import Placer
-
-# Kinds are ordered by area, each blurred by up to about this share.
-MOST_BLUR = 0.2
+from nest.strategies.settings import SEARCH
 
 
 def rebuilt(placer: Placer, sheet: Arrangement, rng: np.random.Generator) -> Task[Arrangement]:
@@ -18,6 +16,6 @@ def rebuilt(placer: Placer, sheet: Arrangement, rng: np.random.Generator) -> Tas
     else:
         areas = problem.areas[sheet.kinds]
         kept = areas > rng.choice(areas, p=areas / areas.sum())
-    order = np.argsort(-rng.normal(np.log(problem.hull_areas), rng.uniform(0, MOST_BLUR)))
+    order = np.argsort(-rng.normal(np.log(problem.hull_areas), rng.uniform(0, SEARCH.most_blur)))
     copies = count_kinds(problem, [sheet.only(~kept)])
     return (yield from placer.fill(sheet.only(kept), sheet.length, order, copies))

@@ -10,10 +10,7 @@ import numpy as np
 
 from nest.geometry.plan import Arrangement, Plan
 from nest.geometry.sheet_types import SheetType
-
-# With more kinds of stock than this, each look at the choices takes a random sample of them.
-MOST_SITES = 8
-MOST_ADDED = 40
+from nest.strategies.settings import SEARCH
 
 
 class StockChange(NamedTuple):
@@ -53,7 +50,7 @@ def cheaper_changes(plan: Plan, room: float, rng: np.random.Generator) -> Iterat
             left = short - (one.room() if one else 0.0)
             if filler and filler.stock.is_roll:
                 length = max(left / filler.width, filler.locked_end)
-            elif filler and 0 < left <= MOST_ADDED * filler.room():
+            elif filler and 0 < left <= SEARCH.most_sheets_added * filler.room():
                 added += [filler] * math.ceil(left / filler.room())
             elif filler or left > 0:
                 continue
@@ -114,4 +111,6 @@ def _choices_to_drop(
 
 
 def _sample(sheet_types: list[SheetType], rng: np.random.Generator) -> list[SheetType]:
-    return [sheet_types[index] for index in rng.permutation(len(sheet_types))[:MOST_SITES]]
+    return [
+        sheet_types[index] for index in rng.permutation(len(sheet_types))[: SEARCH.stock_sampled]
+    ]

@@ -1,0 +1,82 @@
+"""The tuning of the general search. Work is counted in poses tried."""
+
+from typing import NamedTuple
+
+
+class SearchSettings(NamedTuple):
+    # The course of a run, in search/default.py.
+    work_an_iteration: int = 1_000_000
+    work_a_goal: int = 5_000
+    # Shares of the run: workers explore apart, then fall in with the leader, and compress last.
+    follow_from: float = 0.5
+    compress_from: float = 0.85
+    # With fillers, all that takes this share of the run, and they take the rest.
+    fill_from: float = 0.7
+    # Shares of the room to take off: from the first plan, and at the start and end of each phase.
+    first_step: float = 0.02
+    explore_steps: tuple[float, float] = (0.01, 0.003)
+    compress_steps: tuple[float, float] = (0.002, 0.0003)
+    # Construction goes on until this share of the run, unless separation beats it by this factor
+    # or this many tries in a row gain nothing. Each blurs the parts' areas by up to this share.
+    rebuild_until: float = 0.35
+    clear_lead: float = 1.004
+    idle_rebuilds: int = 150
+    most_blur: float = 0.2
+
+    # Goals. One takes in other sheets, up to a number from this range, while it has fewer parts.
+    other_sheets: tuple[int, int] = (1, 4)
+    enough_parts: int = 120
+    exchanges_weighed: int = 12
+    # A look at cheaper stock samples so many kinds of it, and adds at most so many sheets.
+    stock_sampled: int = 8
+    most_sheets_added: int = 40
+    # Attempts at a goal: when others wait, and when it is the only one.
+    few_attempts: int = 3
+    many_attempts: int = 60
+    # Shares of a goal's attempts, the closest first: those worth disturbing, and worth polishing.
+    disturbed_share: float = 0.04
+    polished_share: float = 0.1
+    # Of the disturbances, these turn a garment or shift a link. Of the rest, these are inserts.
+    turn_share: float = 0.15
+    insert_share: float = 0.4
+    # The share of the work for polishing failed attempts, without and with turning parts, and
+    # the precision for an attempt and for the best plan.
+    polish_share: float = 0.15
+    turning_polish_share: float = 0.35
+    rough: float = 1e-3
+    fine: float = 2e-5
+
+    # Separation. Idle sweeps before it gives up: on several sheets, on one, and a share in haste.
+    patience: int = 150
+    lone_patience: int = 400
+    hasty_share: float = 0.35
+    # After a sweep, an overlapping pair's weight grows, the deepest pair's by the whole extra.
+    least_growth: float = 1.15
+    extra_growth: float = 0.45
+    decay: float = 0.95
+    # Any overlap costs as if it were this much deeper, so one deep overlap beats many slight ones.
+    overlap_fee: float = 0.005
+
+    # The move of one part. Near samples stray by this share of its size.
+    near_samples: int = 7
+    far_samples: int = 20
+    near: float = 0.5
+    # This share of the samples is at a listed or right angle, where parts fit edges and each other.
+    favourite_share: float = 0.5
+    # Steps along obstacles from where the part is and from the best sample, and angles tried.
+    pivots: int = 4
+    sample_pivots: int = 6
+    turns: int = 4
+    tries_for_a_gap: int = 6
+
+    # Construction slides so many variants along so many rows, and then nudges the best pose.
+    slid_variants: int = 8
+    rows: int = 24
+    nudges: int = 40
+    # Gaps further back than this many parts are not searched, so that long jobs start quickly.
+    look_back: int = 300
+    # After each of this many kinds in a row that found no room, one more is skipped between tries.
+    skip_after: int = 12
+
+
+SEARCH = SearchSettings()
