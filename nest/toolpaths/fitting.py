@@ -18,7 +18,7 @@ TRACING = 0.25
 def spans_of(curve: Curve, scale: float, tolerance: float) -> Spans:
     """A spline or an ellipse comes as chords, which `fitted` turns into arcs."""
     if curve.kind in POLYLINES:
-        corners = np.array(curve.points) @ np.array([1, 1j])
+        corners = np.array(curve.points, float).view(complex).ravel()
         return Spans.of(scale * corners, 4 * np.arctan(curve.numbers))
     points = traced(curve, TRACING * tolerance / scale).points
     return Spans.of(scale * np.array(points), np.zeros(len(points) - 1))

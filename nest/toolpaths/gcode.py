@@ -26,7 +26,8 @@ class GcodeWriter:
     def __init__(self, machine: Machine, inches: bool, home: complex) -> None:
         self.machine, self.lines = machine, list[str]()
         self.unit, self.digits = (25.4, 5) if inches else (1.0, 4)
-        self.here, self.z, self.feed = self._rounded(home), math.inf, ""
+        self.steps = 10**self.digits / self.unit
+        self.here, self.z, self.feed = self._rounded(home), math.inf, 0.0
         self.travel, self.seconds = 0.0, 0.0
 
     def comment(self, topic: str, text: str) -> None:
@@ -63,11 +64,13 @@ class GcodeWriter:
         self._template(on, power, feed)
         self.seconds += 0.0 if operation.is_mark else machine.pierce_delay
         for spans in (operation.lead_in, operation.path, operation.lead_out):
-            pairs = (
-                zip(spans.points[1:].tolist(), spans.sweeps.tolist(), strict=True) if spans else ()
-            )
-            for point, sweep in pairs:
-                self._move(Move(point, None, feed, sweep))
+            if spans is None:
+                continue
+            for point, sweep in zip(spans.points[1:].tolist(), spans.sweeps.tolist(), strict=True):
+                if sweep:
+                    self._move(Move(point, None, feed, sweep))
+                else:
+                    self._span(point, None, feed, 0.0)
         self._template(off, power, feed)
 
     def finish(self) -> str:
@@ -89,27 +92,31 @@ class GcodeWriter:
             return _number({"power": power, **delays}[found[1]], 3)
 
         self.lines += NAMED_VALUE.sub(value, text).splitlines()
-        self.feed = ""  # The template may have set another.
+        self.feed = 0.0  # The template may have set another.
 
     def _move(self, move: Move) -> None:
         if move.point is None:
             assert move.z is not None
             if abs(move.z - self.z) > 1e-4:
-                self._write("G1" if move.feed else "G0", "", 0.0, move)
-            return
-        for piece in self._pieces(move) if move.sweep else [move]:
-            assert piece.point is not None
-            end = self._rounded(piece.point)
-            chord, words = end - self.here, f" X{self._length(end.real)} Y{self._length(end.imag)}"
-            bow = abs(chord * math.tan(piece.sweep / 4)) / 2
-            if bow >= LEAST_BOW and abs(chord) >= SHORTEST_CHORD:
-                # The centre comes from the rounded ends, so that both radii agree.
-                arm = chord / 2 * (1 + 1j / math.tan(piece.sweep / 2))
-                words += f" I{self._length(arm.real)} J{self._length(arm.imag)}"
-                self._write("G3" if piece.sweep > 0 else "G2", words, abs(arm * piece.sweep), piece)
-            elif chord or not piece.feed:
-                self._write("G1" if piece.feed else "G0", words, abs(chord), piece)
-            self.here = end
+                self._write("G1" if move.feed else "G0", 0.0, move.z, move.feed)
+        elif move.sweep:
+            for point, z, feed, sweep in self._pieces(move):
+                assert point is not None
+                self._span(point, z, feed, sweep)
+        else:
+            self._span(move.point, move.z, move.feed, 0.0)
+
+    def _span(self, point: complex, z: float | None, feed: float, sweep: float) -> None:
+        end, unit, digits = self._rounded(point), self.unit, self.digits
+        chord, self.here = end - self.here, end
+        words = f" X{end.real / unit:z.{digits}f} Y{end.imag / unit:z.{digits}f}"
+        if sweep and abs(chord) >= max(SHORTEST_CHORD, 2 * LEAST_BOW / abs(math.tan(sweep / 4))):
+            # The centre comes from the rounded ends, so that both radii agree.
+            arm = chord / 2 * (1 + 1j / math.tan(sweep / 2))
+            words += f" I{self._length(arm.real)} J{self._length(arm.imag)}"
+            self._write(("G3" if sweep > 0 else "G2") + words, abs(arm * sweep), z, feed)
+        elif chord or not feed:
+            self._write(("G1" if feed else "G0") + words, abs(chord), z, feed)
 
     def _pieces(self, move: Move) -> Iterator[Move]:
         """Arcs of at most a half turn, or lines in place of a very flat one."""
@@ -123,23 +130,23 @@ class GcodeWriter:
             yield Move(complex(start + chord * along_arc(move.sweep, share)), z, move.feed, turn)
         yield move._replace(sweep=turn)
 
-    def _write(self, code: str, words: str, length: float, move: Move) -> None:
-        rise = 0.0
-        if move.z is not None and abs(move.z - self.z) > 1e-4:
-            rise, self.z = move.z - self.z if math.isfinite(self.z) else 0.0, move.z
-            words += f" Z{self._length(move.z)}"
-        if move.feed and (feed := _number(move.feed / self.unit, self.digits - 2)) != self.feed:
-            words, self.feed = f"{words} F{feed}", feed
-        self.lines.append(code + words)
-        self.travel += 0.0 if move.feed else length
-        self.seconds += 60 * math.hypot(length, rise) / (move.feed or self.machine.rapid_feed)
+    def _write(self, line: str, length: float, z: float | None, feed: float) -> None:
+        if not feed:
+            self.travel += length
+        if z is not None and abs(z - self.z) > 1e-4:
+            length = math.hypot(length, z - self.z if math.isfinite(self.z) else 0.0)
+            line, self.z = f"{line} Z{self._length(z)}", z
+        if feed and feed != self.feed:
+            line, self.feed = f"{line} F{_number(feed / self.unit, self.digits - 2)}", feed
+        self.lines.append(line)
+        self.seconds += 60 * length / (feed or self.machine.rapid_feed)
 
     def _rounded(self, point: complex) -> complex:
-        x, y = (round(each / self.unit, self.digits) for each in (point.real, point.imag))
-        return complex(x, y) * self.unit
+        steps = self.steps
+        return complex(round(point.real * steps), round(point.imag * steps)) / steps
 
     def _length(self, length: float) -> str:
-        return f"{round(length / self.unit, self.digits) + 0.0:.{self.digits}f}"
+        return f"{length / self.unit:z.{self.digits}f}"
 
 
 def _number(number: float, digits: int) -> str:

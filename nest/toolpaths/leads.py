@@ -131,13 +131,16 @@ class LeadFinder:
         positions, forms = loop.known["stations"]
         if not forms:
             return no_leads(loop, positions), True
+        is_empty_hole = loop.is_hole and not contour.neighbours
+        if is_empty_hole and "entries" in loop.known:
+            return loop.known["entries"], True
         for roomy, density in ((True, 1), (False, 1), (False, DENSER)):
             positions = stations(loop, density) if density > 1 else positions
             if len((leads := self.find(contour, forms, positions, roomy)).positions):
+                loop.known.update({"entries": leads} if is_empty_hole else {})
                 return leads, True
         shorter = [Form(1j * machine.lead / share, 0.0) for share in (2, 4, 8)]
         leads = self.find(contour, shorter, positions, False)
-        is_empty_hole = loop.is_hole and not contour.neighbours
         return (leads if len(leads.positions) else no_leads(loop, stations(loop))), is_empty_hole
 
     def after_tabs(self, contour: Contour, positions: Array) -> Leads:

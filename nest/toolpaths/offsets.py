@@ -15,22 +15,23 @@ from nest.toolpaths.spans import SHORTEST, Spans, points_in, xy
 # How far chords stray from arcs while crossings are sought.
 CHORDS = 0.002
 # A corner is mitred, to save an arc, if that moves the path by less than this.
-MITRE = 0.001
+MITRE = 0.004
 
 
-def offset(loop: Spans, area: shapely.Polygon, radius: float, outward: bool) -> list[Spans]:
+def offset(loop: Spans, area: shapely.Polygon, radius: float, outward: bool) -> tuple[list[Spans], bool]:
     """Closed paths with the material on their right, as `loop` has it. `area` is within `loop`.
 
     Outward, the first path is the outline, and any others are chambers behind narrow slots.
+    Also returns whether the tool follows the whole loop, with nothing trimmed.
     """
     raw, is_plain = _raw(loop, radius)
     if len(raw.sweeps) < 2:
-        return []
+        return [], False
     points, owners = raw.chords(CHORDS)
     line = shapely.LineString(xy(points))
     if is_plain and line.is_simple:
-        return [raw]
-    frame = shapely.box(*area.bounds).buffer(10 * radius + 1, join_style="mitre").boundary
+        return [raw], True
+    frame = shapely.box(*area.bounds + (10 * radius + 1) * np.array([-1, -1, 1, 1])).exterior
     edges = shapely.union_all([line, frame] if outward else [line])
     faces = shapely.get_parts(shapely.polygonize([edges]))
     spots, wall = shapely.point_on_surface(faces), area.boundary
@@ -42,13 +43,13 @@ def offset(loop: Spans, area: shapely.Polygon, radius: float, outward: bool) -> 
     if outward:
         rings[0] = max(free[0].interiors, key=lambda ring: ring.length)
     paths = (_exact(points_in(ring), raw, points, owners) for ring in rings)
-    return [path for path in paths if len(path.sweeps) > 1]
+    return [path for path in paths if len(path.sweeps) > 1], False
 
 
 def _raw(loop: Spans, radius: float) -> tuple[Spans, bool]:
     """The offset spans and their joins, and whether none of them doubles back."""
     spans = np.arange(len(loop.sweeps))
-    leaving, arriving = loop.on(spans, 0.0)[1], loop.on(spans, 1.0)[1]
+    leaving, arriving = loop.on(spans, np.array([[0.0], [1.0]]))[1]
     starts, ends = (
         loop.points[:-1] + 1j * radius * leaving,
         loop.points[1:] + 1j * radius * arriving,
@@ -58,7 +59,7 @@ def _raw(loop: Spans, radius: float) -> tuple[Spans, bool]:
     bends = np.where(is_alive, loop.sweeps / np.maximum(lengths, SHORTEST), 0.0)
 
     # Corner k ends span k. A turn to the left makes the offsets cross. A cusp is gone around.
-    following = np.roll(spans, -1)
+    following = (spans + 1) % len(spans)
     turns = np.angle(leaving[following] / arriving)
     turns[turns > np.pi - 1e-6] -= 2 * np.pi
     is_mitred = (radius * turns**2 / 8 < MITRE) & (np.abs(turns) < 0.5)
@@ -70,7 +71,7 @@ def _raw(loop: Spans, radius: float) -> tuple[Spans, bool]:
     ends += growth * arriving
     starts[following[is_mitred]] = ends[is_mitred]
 
-    sweeps = bends * (lengths + growth + np.roll(growth, 1))
+    sweeps = bends * (lengths + growth + growth[spans - 1])
     points = np.append(np.column_stack([starts, ends]), starts[0])
     raw = Spans.of(points, np.column_stack([sweeps, np.minimum(turns, 0.0)]).ravel())
     return raw, bool(is_alive.all() and (is_mitred | (turns <= 0)).all())
@@ -90,7 +91,11 @@ def _chords_under(ring: Points, points: Points) -> NDArray[np.int64]:
     order = np.argsort(points[:-1])
     found = order[np.searchsorted(points[order], ring[:-1]) % len(order)]
     lost = (points[found] != ring[:-1]) | (points[found + 1] != ring[1:])
+    middles = (ring[:-1][lost] + ring[1:][lost]) / 2
+    if len(middles) * len(points) < 50_000:  # A tree would cost more than it saves.
+        steps, seen = np.diff(points), middles[:, None] - points[:-1]
+        found[lost] = np.abs(seen - steps * np.clip((seen / steps).real, 0, 1)).argmin(axis=1)
+        return found
     chords = shapely.linestrings(xy(np.column_stack([points[:-1], points[1:]])))
-    middles = shapely.points(xy((ring[:-1][lost] + ring[1:][lost]) / 2))
-    found[lost] = shapely.STRtree(chords).nearest(middles)  # type: ignore[arg-type]
+    found[lost] = shapely.STRtree(chords).nearest(shapely.points(xy(middles)))  # type: ignore[arg-type]
     return found

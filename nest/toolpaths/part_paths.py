@@ -28,7 +28,7 @@ OVERHANG = 0.01
 
 @dataclass(eq=False)
 class ToolLoop:
-    """A closed path, with the scrap on its left. `known` keeps the leads found for it."""
+    """A closed path, with the scrap on its left. `known` keeps its leads and stretches."""
 
     spans: Spans
     is_hole: bool
@@ -36,17 +36,21 @@ class ToolLoop:
 
     @cached_property
     def area(self) -> shapely.Polygon:
-        return _area_of(self.spans)
+        area = _area_of(self.spans)
+        shapely.prepare(area)
+        return area
 
     @cached_property
     def wall(self) -> shapely.LineString:
-        wall = shapely.LineString(xy(self.spans.chords(CHORDS)[0]))
+        wall = self.area.exterior
         shapely.prepare(wall)
         return wall
 
     @cached_property
     def size(self) -> float:
-        return 2 * float(shapely.minimum_bounding_radius(self.wall))
+        """How far across it is, near enough."""
+        points = points_in(self.wall)
+        return float(np.abs(points - points[np.abs(points - points.mean()).argmax()]).max())
 
     @cached_property
     def centre(self) -> tuple[complex, float]:
@@ -112,9 +116,10 @@ class PartPaths:
             drawn, area = loop, smooth
         loop = drawn.reversed() if area.exterior.is_ccw == outer else drawn
         radius = self.machine.cut_width / 2
-        paths = offset(loop, area, radius, outer)
-        if missed := _missed(loop, paths, radius):
-            squeezed = offset(loop, area, radius - min(SQUEEZE, radius / 2), outer)
+        paths, is_whole = offset(loop, area, radius, outer)
+        missed = [] if is_whole else _missed(loop, paths, radius)
+        if missed:
+            squeezed, _ = offset(loop, area, radius - min(SQUEEZE, radius / 2), outer)
             if len(still := _missed(loop, squeezed, radius)) < len(missed):
                 paths, missed = squeezed, still
         self.narrow += [("slot" if paths else "hole", at) for at in missed]
@@ -151,7 +156,7 @@ def _lines(points: Any) -> Spans:
 
 def _area_of(loop: Spans) -> shapely.Polygon:
     points = loop.chords(CHORDS)[0][:-1]
-    return shapely.Polygon(xy(np.append(points, [points[0]] * 2 if len(points) < 3 else [])))
+    return shapely.polygons(xy(np.resize(points, max(len(points), 3))))  # type: ignore[return-value]
 
 
 def _missed(loop: Spans, paths: list[Spans], radius: float) -> list[complex]:

@@ -135,7 +135,9 @@ def _with_leads_apart(
 
 
 def _cut(sheet: SheetContours, contour: Contour, run: Run) -> Operation:
-    path = contour.loop.spans.between(run.start, run.end)
+    if run[:2] not in contour.loop.known:
+        contour.loop.known[run[:2]] = contour.loop.spans.between(run.start, run.end)
+    path = contour.loop.known[run[:2]]
     cut = Operation(contour.part, contour.pose.spans(path))
     cut.is_small = is_small(contour.loop, sheet.machine)
     if run.pierce is not None and abs(run.pierce - path.points[0]) > 100 * SHORTEST:

@@ -30,7 +30,9 @@ class Spans:
     def of(cls, points: Any, sweeps: Any) -> "Spans":
         """Without spans of no length."""
         points, sweeps = np.asarray(points, complex), np.asarray(sweeps, float)
-        kept = np.abs(np.diff(points)) > SHORTEST
+        kept = np.abs(points[1:] - points[:-1]) > SHORTEST
+        if kept.all():
+            return cls(points, sweeps)
         ends = np.append(points[:-1][kept], points[-1])
         if kept.any():
             ends[0] = points[0]
@@ -39,24 +41,27 @@ class Spans:
     @classmethod
     def joined(cls, pieces: Sequence["Spans"]) -> "Spans":
         """A gap between two pieces becomes a line."""
+        if len(pieces) == 1:
+            return pieces[0]
         sweeps = np.concatenate([np.append(each.sweeps, 0.0) for each in pieces])
         return cls.of(np.concatenate([each.points for each in pieces]), sweeps[:-1])
 
     @cached_property
     def lengths(self) -> Array:
-        lengths: Array = np.abs(np.diff(self.points)) / np.sinc(self.sweeps / (2 * np.pi))
+        half = _half(self.sweeps)
+        lengths: Array = np.abs(self.points[1:] - self.points[:-1]) * half / np.sin(half)
         return lengths
 
     @cached_property
     def positions(self) -> Array:
         """Of the points."""
-        return np.append(0.0, np.cumsum(self.lengths))
+        return np.concatenate([[0.0], self.lengths.cumsum()])
 
-    @property
+    @cached_property
     def length(self) -> float:
         return float(self.positions[-1])
 
-    @property
+    @cached_property
     def is_closed(self) -> bool:
         return bool(abs(self.points[0] - self.points[-1]) <= SHORTEST)
 
@@ -95,6 +100,8 @@ class Spans:
 
     def chords(self, tolerance: float) -> tuple[Points, NDArray[np.int64]]:
         """Points whose chords stay within `tolerance`, and the span of each chord."""
+        if not self.sweeps.any():
+            return self.points, np.arange(len(self.sweeps))
         counts = np.sqrt(self.lengths * np.abs(self.sweeps) / (8 * tolerance))
         counts = np.maximum(counts, np.abs(self.sweeps)).astype(np.int64) + 1
         span = np.repeat(np.arange(len(counts)), counts)
@@ -104,12 +111,17 @@ class Spans:
 
 def along_arc(sweep: Any, share: Any) -> Any:
     """The point at this share of an arc from 0 to 1. It holds for a sweep of 0 too."""
-    turns = sweep / (2 * np.pi)
-    return share * np.sinc(share * turns) / np.sinc(turns) * np.exp(0.5j * (share - 1) * sweep)
+    half = _half(sweep)
+    return np.sin(share * half) / np.sin(half) * np.exp(1j * (share - 1) * half)
+
+
+def _half(sweep: Any) -> Any:
+    """Never quite 0, so that a line needs no case of its own."""
+    return sweep / 2 + 1e-100
 
 
 def xy(points: Any) -> Array:
-    return np.stack([points.real, points.imag], axis=-1)
+    return np.array(points, complex)[..., None].view(np.float64)
 
 
 def points_in(geometry: Any) -> Points:

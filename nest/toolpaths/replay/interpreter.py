@@ -12,6 +12,8 @@ from nest.toolpaths.machine import Machine
 CHORDS = 0.004
 _COMMENT = re.compile(r"\([^()]*\)|;.*")
 _WORD = re.compile(r"([A-Z$])([-+]?(?:\d+\.?\d*|\.\d+))")
+_NUMBER = r"(-?\d+\.\d+)"
+_PLAIN_CUT = re.compile(rf"(G[123]) X{_NUMBER} Y{_NUMBER}(?: I{_NUMBER} J{_NUMBER})?")
 _EXPRESSION = re.compile(r"#<[^>]*>|#\d+|\[[^][]*\]")
 # After these, coordinates no longer mean what the layout says.
 _DISPLACING = {"G16", "G18", "G19", "G41", "G42", "G51", "G68", "G90.1", "G91", "G93", "G95"}
@@ -63,6 +65,7 @@ def interpreted(text: str, machine: Machine) -> Motion:
 class _Controller:
     def __init__(self, machine: Machine) -> None:
         self.machine, self.dialect, self.motion = machine, DIALECTS[machine.dialect], Motion()
+        self.is_router = machine.is_router
         self.here: complex | None = None
         self.z, self.unit, self.feed, self.power = math.nan, math.nan, 0.0, 0.0
         self.mode, self.number = "", 0
@@ -73,6 +76,12 @@ class _Controller:
 
     def run(self, number: int, line: str) -> None:
         self.number = number
+        # Most lines just go on with a cut, and need none of the rest.
+        if self.is_cutting and (plain := _PLAIN_CUT.fullmatch(line)) and self._goes_on(line):
+            self.mode, x, y, i, j = plain.groups("0")
+            start, self.here = self.here, self.unit * complex(float(x), float(y))
+            self._feed(start, self.z, self.unit * complex(float(i), float(j)))
+            return
         codes, values = self._words(line)
         if self.has_ended and codes:
             raise self.fail("comes after the program's end")
@@ -87,6 +96,9 @@ class _Controller:
             self.here, self.z = None if is_flat or "Z" not in values else self.here, math.nan
         elif is_flat or "Z" in values:
             self._move(values, is_flat)
+
+    def _goes_on(self, line: str) -> bool:
+        return len(line) <= self.dialect.longest_line and not (self.is_relative or self.has_ended)
 
     def _words(self, line: str) -> tuple[list[str], dict[str, float]]:
         if len(line) > self.dialect.longest_line:
@@ -128,7 +140,7 @@ class _Controller:
             self.has_ended = True
 
     def _move(self, values: dict[str, float], is_flat: bool) -> None:
-        unit, start, is_router = self.unit, self.here, self.machine.is_router
+        unit, start, is_router = self.unit, self.here, self.is_router
         if math.isnan(unit) or not self.mode:
             raise self.fail("moves before the units and the kind of move are set")
         high, self.z = self.z, values["Z"] * unit if "Z" in values else self.z
@@ -143,7 +155,7 @@ class _Controller:
             raise self.fail("is an arc with no X or Y")
 
     def _rapid(self, is_flat: bool, high: float) -> None:
-        if self.machine.is_router:
+        if self.is_router:
             lowest = self.machine.safe_height - 1e-3 if is_flat else 0.0
             if not self.z >= lowest or (is_flat and not high >= lowest):
                 raise self.fail("is a rapid move below the safe height")
@@ -158,10 +170,10 @@ class _Controller:
         if start is None or end is None or cmath.isnan(start + end) or self.feed <= 0:
             raise self.fail("feeds from an unknown place, or at no rate")
         points = [end] if self.mode not in ("G2", "G3") else self._arc(start, end, arm)
-        if self.machine.is_router and min(high, self.z) >= 0:
+        if self.is_router and min(high, self.z) >= 0:
             self.is_cutting = False
         elif not self.is_on:
-            if self.machine.is_router:
+            if self.is_router:
                 raise self.fail("goes into the sheet with the spindle off")
             self.motion.rapids += points
         else:
@@ -169,7 +181,7 @@ class _Controller:
                 self.motion.grooves.append(Groove(self.number, self.is_marking, [start], [high]))
             self.is_cutting, groove = True, self.motion.grooves[-1]
             groove.points += points
-            if self.machine.is_router:
+            if self.is_router:
                 step = (self.z - high) / len(points)
                 groove.heights += [high + step * k for k in range(1, len(points) + 1)]
 
