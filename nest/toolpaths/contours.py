@@ -85,7 +85,7 @@ class SheetContours:
     """`outlines`, `paths` and `polygons` have an item for each placement."""
 
     def __init__(
-        self, layout: Layout, sheet: Sheet, machine: Machine, known: dict[object, PartPaths]
+        self, layout: Layout, sheet: Sheet, machine: Machine, known: dict[object, Any]
     ) -> None:
         self.machine, self.job = machine, layout.job
         self.scale = scale = millimetres_in(layout.job)
@@ -105,7 +105,7 @@ class SheetContours:
         for index, (part, at) in enumerate(zip(self.parts, sheet.placements, strict=True)):
             key = part.name, at.mirrored != mirrors
             if key not in known:
-                known[key] = PartPaths(part, machine, scale, key[1])
+                known[key] = PartPaths(part, machine, scale, key[1], known)
             pose = Pose(complex(*turning(at.rotation)[0]), scale * complex(at.x, at.y), mirrors)
             self._add(index, known[key], pose)
         for paths, part in dict(zip(self.paths, self.parts, strict=True)).items():
@@ -141,12 +141,15 @@ class SheetContours:
 
     def _add(self, index: int, paths: PartPaths, pose: Pose) -> None:
         outline = Contour(paths.outline, pose, index)
-        holes = [Contour(loop, pose, index, outline) for loop in paths.holes]
-        for hole in holes if paths.may_nest_holes else ():
-            inner = hole.loop.area
-            around = [h for h in holes if h.loop.area.area > inner.area]
-            around = [h for h in around if h.loop.area.intersects(inner)]
-            hole.before = min(around, key=lambda h: h.loop.area.area, default=outline)
+        holes = [
+            Contour(loop, pose._replace(shift=complex(pose(shift))), index, outline)
+            for loop, shift in paths.holes
+        ]
+        if paths.may_nest_holes and holes:
+            holes.sort(key=lambda hole: -hole.loop.area.area)
+            areas = [hole.pose.geometry(hole.loop.area) for hole in holes]
+            for outer, inner in sorted(shapely.STRtree(areas).query(areas, "contains").T.tolist()):
+                holes[inner].before = holes[outer] if outer < inner else holes[inner].before
         self.paths.append(paths)
         self.outlines.append(outline)
         self.holes += holes

@@ -18,7 +18,9 @@ CHORDS = 0.002
 MITRE = 0.004
 
 
-def offset(loop: Spans, area: shapely.Polygon, radius: float, outward: bool) -> tuple[list[Spans], bool]:
+def offset(
+    loop: Spans, area: shapely.Polygon, radius: float, outward: bool
+) -> tuple[list[Spans], bool]:
     """Closed paths with the material on their right, as `loop` has it. `area` is within `loop`.
 
     Outward, the first path is the outline, and any others are chambers behind narrow slots.

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 
 from nest.model.drawing import Curve, Drawing
 from nest.model.part import Part
@@ -62,20 +63,39 @@ class ToolLoop:
         return complex(middle.x, middle.y), middle.distance(self.wall)
 
 
-class PartPaths:
-    """Where the tool goes for a part, or for its mirror image. `notes` say what it cannot do."""
+class OffsetRing(NamedTuple):
+    """A drawn loop's area, its paths, and a point in each stretch that the tool cannot enter."""
 
-    def __init__(self, part: Part, machine: Machine, scale: float, mirrored: bool) -> None:
+    area: shapely.Polygon
+    loops: list[ToolLoop]
+    missed: list[complex]
+
+
+class PartPaths:
+    """Where the tool goes for a part, or for its mirror image. `notes` say what it cannot do.
+
+    Each of the `holes` is a loop and its shift. Holes of one shape share a loop, through `known`.
+    """
+
+    def __init__(
+        self, part: Part, machine: Machine, scale: float, mirrored: bool, known: dict[object, Any]
+    ) -> None:
         self.machine, self.scale, self.mirrored = machine, scale, mirrored
-        self.narrow, self.left_out = list[tuple[str, complex]](), Counter[str]()
+        self.left_out = Counter[str]()
         corners: Any = part.outline or part.polygon.exterior.coords[:-1]
         drawing = part.drawing or Drawing.of_rings(corners, part.holes)
-        self.solid, (self.outline, *self.holes) = self._loops(drawing.outline, True)
-        voids = []
-        for curves in drawing.holes:
-            void, loops = self._loops(curves, False)
-            voids.append(void)
-            self.holes += loops
+        outer = _ring(self._spans(drawing.outline), machine, True)
+        self.solid, self.outline = outer.area, outer.loops[0]
+        self.holes = [(chamber, 0j) for chamber in outer.loops[1:]]
+        self.narrow, voids = [("slot", at) for at in outer.missed], []
+        for drawn in map(self._spans, drawing.holes):
+            shift = complex(drawn.points[0])
+            drawn = Spans(drawn.points - shift, drawn.sweeps)
+            key = (np.append(drawn.points, drawn.sweeps).round(7) + 0).tobytes()
+            hole = known[key] = known.get(key) or _ring(drawn, machine, False)
+            self.holes += [(loop, shift) for loop in hole.loops]
+            self.narrow += [("slot" if hole.loops else "hole", at + shift) for at in hole.missed]
+            voids += [translate(hole.area, shift.real, shift.imag)] if drawing.marks else []
         self.may_nest_holes = bool(drawing.doubtful)
         self.marks = list(self._marks(drawing.marks, voids))
 
@@ -101,30 +121,6 @@ class PartPaths:
         spans = Spans.joined([spans_of(c, self.scale, self.machine.tolerance) for c in curves])
         return spans.mirrored() if self.mirrored else spans
 
-    def _loops(
-        self, curves: Sequence[Curve], outer: bool
-    ) -> tuple[shapely.Polygon, list[ToolLoop]]:
-        drawn = self._spans(curves)
-        drawn = Spans.of(np.append(drawn.points, drawn.points[0]), np.append(drawn.sweeps, 0.0))
-        area = _area_of(drawn)
-        if not area.is_valid:  # Ends that overshoot leave hairs on it.
-            whole = shapely.make_valid(area, method="structure", keep_collapsed=False)
-            area = shapely.Polygon(largest_piece(whole).exterior)
-            drawn = _lines(points_in(area))
-        loop = fitted(drawn, self.machine.tolerance)
-        if loop is not drawn and (smooth := _area_of(loop)).is_valid:
-            drawn, area = loop, smooth
-        loop = drawn.reversed() if area.exterior.is_ccw == outer else drawn
-        radius = self.machine.cut_width / 2
-        paths, is_whole = offset(loop, area, radius, outer)
-        missed = [] if is_whole else _missed(loop, paths, radius)
-        if missed:
-            squeezed, _ = offset(loop, area, radius - min(SQUEEZE, radius / 2), outer)
-            if len(still := _missed(loop, squeezed, radius)) < len(missed):
-                paths, missed = squeezed, still
-        self.narrow += [("slot" if paths else "hole", at) for at in missed]
-        return area, [ToolLoop(path, bool(k or not outer)) for k, path in enumerate(paths)]
-
     def _marks(self, curves: Sequence[Curve], voids: list[shapely.Polygon]) -> Iterator[Spans]:
         """Marks that follow one another are joined. None goes past its part's material."""
         lines = list[list[Spans]]()
@@ -148,6 +144,29 @@ class PartPaths:
                 kept = [each for each in shapely.get_parts(line & material) if each.length > 0.1]
                 pieces = [_lines(points_in(each)) for each in kept]
             yield from (fitted(piece, self.machine.tolerance) for piece in pieces)
+
+
+def _ring(drawn: Spans, machine: Machine, outer: bool) -> OffsetRing:
+    drawn = Spans.of(np.append(drawn.points, drawn.points[0]), np.append(drawn.sweeps, 0.0))
+    area = _area_of(drawn)
+    if not area.is_valid:  # Ends that overshoot leave hairs on it.
+        whole = shapely.make_valid(area, method="structure", keep_collapsed=False)
+        area = shapely.Polygon(largest_piece(whole).exterior)
+        drawn = _lines(points_in(area))
+    loop = fitted(drawn, machine.tolerance)
+    if loop is not drawn and (smooth := _area_of(loop)).is_valid:
+        drawn, area = loop, smooth
+    loop = drawn.reversed() if area.exterior.is_ccw == outer else drawn
+    radius = machine.cut_width / 2
+    paths, is_whole = offset(loop, area, radius, outer)
+    missed = [] if is_whole else _missed(loop, paths, radius)
+    if missed:
+        squeezed, _ = offset(loop, area, radius - min(SQUEEZE, radius / 2), outer)
+        if len(still := _missed(loop, squeezed, radius)) < len(missed):
+            paths, missed = squeezed, still
+    return OffsetRing(
+        area, [ToolLoop(path, bool(k or not outer)) for k, path in enumerate(paths)], missed
+    )
 
 
 def _lines(points: Any) -> Spans:

@@ -69,7 +69,9 @@ def _along(
     middles = start + np.sign(end - start) * (spans.positions[1:] - spans.lengths / 2)
     if low < high:  # On a steep ramp the feed is that of the plunge.
         feed = min(feed, plunge * math.hypot(spans.length, high - low) / (high - low))
-    for k, (middle, sweep) in enumerate(zip(middles.tolist(), spans.sweeps.tolist(), strict=True)):
-        least = floor if any(a < middle < b for a, b in tabs) else low
-        yield Move(None, max(heights[k], least), plunge)
-        yield Move(complex(spans.points[k + 1]), max(heights[k + 1], least), feed, sweep)
+    rows = zip(spans.points[1:].tolist(), spans.sweeps.tolist(), middles.tolist(), strict=True)
+    for k, (point, sweep, middle) in enumerate(rows):
+        least = floor if tabs and any(a < middle < b for a, b in tabs) else low
+        if tabs or not k:
+            yield Move(None, max(heights[k], least), plunge)
+        yield Move(point, max(heights[k + 1], least), feed, sweep)

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from nest.model.shapes import Array
 from nest.model.validate import about, shown
 from nest.toolpaths.contours import SheetContours
 from nest.toolpaths.machine import Machine
-from nest.toolpaths.part_paths import PartPaths
 from nest.toolpaths.replay import Replay
 from nest.toolpaths.room import millimetres_in, require_table
 from nest.toolpaths.spans import xy
@@ -95,7 +94,7 @@ def programs_of(layout: Layout, machine: Machine) -> tuple[Program, ...]:
         millimetres_in(layout.job)
         if faults := check(layout):
             raise InvalidLayoutError(f"the layout is not valid, so it cannot be cut: {faults[0]}.")
-        known, replay, made = dict[object, PartPaths](), Replay(layout, machine), []
+        known, replay, made = dict[object, Any](), Replay(layout, machine), []
         for place in range(len(layout.sheets)):
             with about(f"sheet {place + 1}"):
                 made.append(_program(layout, place, machine, known, replay))
@@ -115,7 +114,7 @@ def totals_of(layout: Layout, machine: Machine) -> tuple[CutFigures, dict[str, C
 
 
 def _program(
-    layout: Layout, place: int, machine: Machine, known: dict[object, PartPaths], replay: Replay
+    layout: Layout, place: int, machine: Machine, known: dict[object, Any], replay: Replay
 ) -> Program:
     from nest.toolpaths.plan import operations_of  # It loads numba.
 

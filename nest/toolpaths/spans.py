@@ -85,6 +85,8 @@ class Spans:
         """Backwards if `end` is the lesser. A span that holds one of `breaks` is split there."""
         if end < start:
             return self.between(end, start, *breaks).reversed()
+        if start == 0 and end == self.length and not breaks:
+            return self
         laps = np.arange(np.floor(start / self.length), end / self.length) * self.length
         inner = np.unique(np.append(laps[:, None] + self.positions[:-1], breaks))
         stops = np.concatenate([[start], inner[(inner > start) & (inner < end)], [end]])

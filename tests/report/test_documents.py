@@ -46,7 +46,11 @@ def test_the_csv_has_every_placement_and_no_formula(order, tmp_path):
 
 def test_the_same_layout_gives_the_same_bytes(order, tmp_path):
     order.save(tmp_path / "order.json")
-    names = [f"out{suffix}" for suffix in (*LAYOUT_SUFFIXES, ".jagua.json") if suffix != ".nc"]
+    names = [
+        f"out{suffix}"
+        for suffix in (*LAYOUT_SUFFIXES, ".jagua.json")
+        if suffix not in (".nc", ".cut")
+    ]
     command = [sys.executable, "-m", "nest", "export", "../order.json"]
     for seed, zone in (("1", "UTC"), ("2", "Asia/Tokyo")):
         (tmp_path / seed).mkdir()

@@ -13,7 +13,9 @@ CHORDS = 0.004
 _COMMENT = re.compile(r"\([^()]*\)|;.*")
 _WORD = re.compile(r"([A-Z$])([-+]?(?:\d+\.?\d*|\.\d+))")
 _NUMBER = r"(-?\d+\.\d+)"
-_PLAIN_CUT = re.compile(rf"(G[123]) X{_NUMBER} Y{_NUMBER}(?: I{_NUMBER} J{_NUMBER})?")
+_PLAIN_CUT = re.compile(
+    rf"(G[123]) X{_NUMBER} Y{_NUMBER}(?: I{_NUMBER} J{_NUMBER})?(?: Z{_NUMBER})?"
+)
 _EXPRESSION = re.compile(r"#<[^>]*>|#\d+|\[[^][]*\]")
 # After these, coordinates no longer mean what the layout says.
 _DISPLACING = {"G16", "G18", "G19", "G41", "G42", "G51", "G68", "G90.1", "G91", "G93", "G95"}
@@ -78,9 +80,10 @@ class _Controller:
         self.number = number
         # Most lines just go on with a cut, and need none of the rest.
         if self.is_cutting and (plain := _PLAIN_CUT.fullmatch(line)) and self._goes_on(line):
-            self.mode, x, y, i, j = plain.groups("0")
+            self.mode, x, y, i, j, z = plain.groups("0")
+            high, self.z = self.z, self.unit * float(z) if plain[6] else self.z
             start, self.here = self.here, self.unit * complex(float(x), float(y))
-            self._feed(start, self.z, self.unit * complex(float(i), float(j)))
+            self._feed(start, high, self.unit * complex(float(i), float(j)))
             return
         codes, values = self._words(line)
         if self.has_ended and codes:
