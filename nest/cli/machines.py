@@ -86,7 +86,8 @@ def describe(layout: Layout, machine: Machine | None) -> None:
     table = machining_table(layout, machine)
     parts = [[f"  {shortened(name, 30)}", *cells, ""] for name, *cells in table.rows]
     rows = [["machine", "cut length", "pierces", "travel", "time", "cost", ""]]
-    rows.append(row(machine.name, total))
+    depth = f", {machine.depth:g} mm deep" * machine.is_router
+    rows.append(row(shortened(machine.name, 30) + depth, total))
     for group in (sheets if len(sheets) > 1 or layout.sheets[0].count > 1 else [], parts):
         rows += group[:MOST_ROWS]
         if len(group) > MOST_ROWS:

@@ -54,7 +54,7 @@ class GcodeWriter:
             feed, power = machine.mark_feed or feed, machine.mark_power or power
             on, off = machine.mark_on, machine.mark_off or off
         elif operation.is_small:
-            feed, power = machine.hole_feed or feed, machine.hole_power or power
+            feed, power = feed * machine.hole_feed_percent / 100, machine.hole_power or power
         if machine.is_router:
             for move in router_moves(operation, machine, feed):
                 self._move(move)

@@ -22,7 +22,7 @@ DENSER = 6
 # A pierce keeps this share of its lead's reach from all of its own loop.
 OWN_ROOM = 0.6
 SHORTEST_LEAD = 0.05
-SHARES = np.linspace(0, 1, 9)
+SHARES, LAST_SHARES, LIFT = np.linspace(0, 1, 9), np.linspace(7 / 8, 1, 6), 0.01
 
 
 class Form(NamedTuple):
@@ -53,10 +53,10 @@ def stations(loop: ToolLoop, density: int = 1) -> Array:
     )
 
 
-def lead_points(spans: Spans, leads: Leads) -> Any:
+def lead_points(spans: Spans, leads: Leads, shares: Array = SHARES) -> Any:
     """A row of points along each lead, from its pierce on."""
     chords = spans.at(leads.positions)[0] - leads.pierces
-    shares = SHARES if leads.sweeps.any() else SHARES[[0, -2, -1]]
+    shares = shares if leads.sweeps.any() else shares[[0, -2, -1]]
     return leads.pierces[:, None] + chords[:, None] * along_arc(leads.sweeps[:, None], shares)
 
 
@@ -72,12 +72,16 @@ def own_leads(loop: ToolLoop, form: Form, positions: Array) -> tuple[Leads, Any]
         seen = (loop.centre[0] - points) / tangents
         sweeps = -2 * np.angle(-seen) * bool(form.sweep)
         leads = Leads(positions, np.full(len(points), loop.centre[0]), sweeps)
-        leads = leads.only(seen.imag > 0.8 * np.abs(seen))
+        is_facing = seen.imag > 0.8 * np.abs(seen)
+        leads, tangents = leads.only(is_facing), tangents[is_facing]
     rows = lead_points(loop.spans, leads)
     if reach:
-        # The chords of an arc stray by half a percent of its radius. The last meets the loop.
+        # The chords of an arc stray by half a percent of its radius.
         is_clear = ~shapely.dwithin(loop.wall, shapely.points(xy(rows[:, 0])), OWN_ROOM * reach)
         is_clear &= ~shapely.dwithin(loop.wall, shapely.linestrings(xy(rows[:, :-1])), reach / 90)
+        # The last chord meets the loop, so it is looked at closely, and lifted off it a little.
+        last = lead_points(loop.spans, leads, LAST_SHARES) + LIFT * 1j * tangents[:, None]
+        is_clear &= ~shapely.intersects(loop.wall, shapely.linestrings(xy(last)))
         is_clear &= shapely.contains_xy(loop.area, xy(rows[:, 0])) == loop.is_hole
         leads, rows = leads.only(is_clear), rows[is_clear]
     loop.known[key] = leads, rows

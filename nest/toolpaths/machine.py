@@ -18,7 +18,7 @@ LENGTHS = (
     *("cut_width", "tolerance", "lead", "lead_out", "small_hole", "tab_width", "tabs_up_to"),
     *("depth", "pass_depth", "mark_depth", "tab_height", "safe_height"),
 )
-FEEDS = ("feed", "hole_feed", "mark_feed", "plunge_feed", "rapid_feed")
+FEEDS = ("feed", "mark_feed", "plunge_feed", "rapid_feed")
 TEMPLATES = ("start", "tool_on", "tool_off", "mark_on", "mark_off", "end")
 CHOICES = {
     "dialect": tuple(DIALECTS),
@@ -54,7 +54,7 @@ class Machine:
     feed: float
     power: float = 1000.0
     small_hole: float = 0.0
-    hole_feed: float = 0.0
+    hole_feed_percent: float = 100.0
     hole_power: float = 0.0
     mark_feed: float = 0.0
     mark_power: float = 0.0
@@ -93,6 +93,7 @@ class Machine:
         validate.number(self.cut_width, "cut_width, in mm,", least=NARROWEST_CUT, most=100)
         validate.number(self.tolerance, "tolerance, in mm,", least=FINEST_TOLERANCE, most=1)
         validate.number(self.ramp_angle, "ramp_angle", least=0.5, most=90)
+        validate.number(self.hole_feed_percent, "hole_feed_percent", least=1, most=100)
         for name in ("feed", "rapid_feed", "power", "tab_width", "safe_height"):
             validate.number(getattr(self, name), name, least=0.1)
         if self.is_router:

@@ -156,6 +156,8 @@ def _written(
     writer.comment("cut width", f"{machine.cut_width:g} mm, already in the path")
     if machine.is_router:
         writer.comment("depth", f"{machine.depth:g} mm below the top of the sheet, which is Z0")
+    if any(paths.narrow for paths in contours.paths):
+        writer.comment("note", "holes or slots narrower than the cut are left uncut")
     writer.begin()
     total = CutFigures(seconds=writer.seconds, cost=machine.hour_cost * writer.seconds / 3600)
     by_part, last = dict[str, CutFigures](), None

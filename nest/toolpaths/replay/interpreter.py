@@ -31,7 +31,7 @@ class ProgramFault(Exception):
     @property
     def way_out(self) -> str:
         if self.kind in ("code", "off"):
-            return "Check the machine's templates and dialect."
+            return "Check the machine's templates, dialect and table."
         return "Check the part's drawing there, or solve again with more --spacing."
 
 

@@ -62,7 +62,10 @@ def finishing_cuts(sheet: CutSheet) -> Any:
             length, left = left.length, left - sheet.kerfs[cut]
             if left.length < length - CRUMB:
                 finished[part] = max(finished[part], cut)
-        _require_tabs(sheet, part, rings[index], left)
+        if left.length > CRUMB:
+            # On a very small and ragged edge, GEOS's closing can stray into the material.
+            left -= sheet.core(part)
+            _require_tabs(sheet, part, rings[index], left)
     return finished
 
 

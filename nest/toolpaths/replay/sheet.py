@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,11 @@ class TrueShape:
         reachable = grown(grown(material, radius + PLAY), -radius - PLAY)
         shapes = [grown(material, radius - tolerance), reachable.boundary]
         self.barred, self.edges = shapely.transform(shapes, lambda points: points / scale)
-        self.spot = self.material.point_on_surface()
+        self.spot, self.inset = self.material.point_on_surface(), tolerance / 2 / scale
+
+    @cached_property
+    def core(self) -> Any:
+        return self.material.buffer(-self.inset, 2)
 
 
 class CutSheet:
@@ -84,6 +89,10 @@ class CutSheet:
         """That geometry of each part's shape, where the layout puts it."""
         own = {each.part: getattr(self.shapes[each.part], field) for each in self.sheet.placements}
         return self._scaled(placed(own, self.sheet.placements))
+
+    def core(self, index: int) -> Any:
+        at = self.sheet.placements[index]
+        return self._scaled(at.apply(self.shapes[at.part].core))
 
     def label(self, index: int) -> str:
         return f"{shown(self.sheet.placements[index].part)} (placement {index + 1})"
