@@ -67,6 +67,8 @@ def warn(path: Path, text: str) -> None:
 
 
 def _counts(rows: Rows, path: Path) -> Counts:
+    used = [k for k in range(len(rows[0][1])) if any(cells[k] for _, cells in rows)]
+    rows = [(number, [cells[k] for k in used]) for number, cells in rows]
     # Titles above the heading are shorter than it, or are one merged cell.
     filled = [len({*filter(None, cells[1:])}) for _, cells in rows]
     start = filled.index(max(filled))

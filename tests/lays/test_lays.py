@@ -179,6 +179,7 @@ def test_ctrl_c_keeps_the_plan(pattern):
         "style,color,size 36,size 38,notes\nx,red,2,0,\nx,blue,1,2,soon\nx,Red,3,0,",
         "size,red,blue\n36,5,1\n38,0,2",
         "Colour,Size,Qty\nred,36,5\nblue,36,1\nblue,38,2",
+        ",colour,36,38\n,red,5,0\n,blue,1,2",
         ",36,38,40\nred,5,0,0\nblue,1,2,0",
     ],
 )

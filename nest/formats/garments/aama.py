@@ -8,15 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
 
 from nest.formats.drawings.dxf_curves import curve_of
 from nest.formats.garments import pieces as layers
 from nest.formats.garments.dxf_blocks import Block, BlockFile
-from nest.formats.garments.pattern import GarmentPattern, tolerances_of, warn
-from nest.formats.garments.pieces import Hands, Piece, geometry_of, lines_on, points_along
+from nest.formats.garments.pattern import GarmentPattern, tolerances_of
+from nest.formats.garments.pieces import Piece, geometry_of, lines_on
 from nest.formats.garments.rule_table import table_for
+from nest.formats.garments.valentina import flat_pattern, read_label
 from nest.formats.options import ReadOptions
 from nest.formats.pattern_options import hands_in
 from nest.model.drawing import Curve, polyline
@@ -28,8 +28,6 @@ TELLING_LAYERS = {layers.GRAIN, layers.SEAM, "84"}
 # The layer on which the exporter repeats each kind of line, with all the points of its curves.
 VALIDATION = {layers.BOUNDARY: "84", layers.INTERNAL: "85", layers.CUT_OUT: "86", layers.SEAM: "87"}
 UNITS, INSUNITS = {"metric": "mm", "english": "in"}, {1: "in", 4: "mm", 5: "cm", 6: "m"}
-# Valentina and Seamly2D have no notes, but a label with lines such as "Lining, Cut 2 on fold".
-_LABEL = re.compile(r"(?:([^:]*?)[\s,-]+)?cut\s+(\d{1,3})\b(.*)", re.I)
 Notes = dict[str, str]
 
 
@@ -43,6 +41,9 @@ def pattern_from(file: BlockFile, path: Path, options: ReadOptions) -> GarmentPa
         and any(_layer(e) == layers.BOUNDARY and not _is_text(e) for e in block.entities)
     ]
     named = "style name" in style or any("piece name" in _notes(b.entities) for b in blocks)
+    if not blocks and file.is_valentina and not options.cut_layers:
+        flat = [curve for curve in map(curve_of, filter(_is_drawn, file.entities)) if curve]
+        return flat_pattern(flat, INSUNITS.get(file.insunits, options.assume_units), path, options)
     if not blocks or not (named or (not options.cut_layers and _has_layers(file, blocks))):
         return None
     if named and "style name" not in style:  # Other blocks are symbols, unless they look alike.
@@ -70,7 +71,11 @@ def pattern_from(file: BlockFile, path: Path, options: ReadOptions) -> GarmentPa
         stated[name] = known | notes if size == sample else notes | known
     for name, piece in pieces.items():
         with about(f"piece {shown(name)}"):
-            piece.cuts = _cuts(piece, stated[name], path, join, tolerance)
+            notes = stated[name]
+            fabric = notes.get("fabric") or notes.get("material") or None
+            piece.cuts = {fabric: hands_in(notes.get("quantity") or "1")}
+            if not {"quantity", "piece name"} & notes.keys():
+                read_label(piece, path, join, tolerance)
     if not any(sizes) and style.get("sample size"):
         sample = style["sample size"]
     table = table_for(path, style.get("grade rule table"), options.pattern.grade_rules)
@@ -84,6 +89,10 @@ def _layer(entity: Any) -> str:
 
 def _is_text(entity: Any) -> bool:
     return entity.dxftype() in ("TEXT", "MTEXT")
+
+
+def _is_drawn(entity: Any) -> bool:
+    return entity.dxftype() not in ("INSERT", "VIEWPORT")
 
 
 def _tells(block: Block) -> bool:
@@ -193,35 +202,3 @@ def _validated(curves: list[Curve], join: float, tolerance: float) -> list[Curve
             for each in better.get(id(curve), [curve])
         ]
     return curves
-
-
-def _cuts(
-    piece: Piece, notes: Notes, path: Path, join: float, tolerance: float
-) -> dict[str | None, Hands]:
-    fabric = notes.get("fabric") or notes.get("material") or None
-    texts = [c.text.strip() for curves in piece.sizes.values() for c in curves if c.kind == "text"]
-    labels = [] if "piece name" in notes else [f for f in map(_LABEL.fullmatch, texts) if f]
-    if "quantity" in notes or not labels:
-        return {fabric: hands_in(notes.get("quantity") or "1")}
-    if any("fold" in found[3].lower() for found in labels):
-        for curves in piece.sizes.values():
-            if not lines_on(curves, layers.FOLD) and not _add_fold(curves, join, tolerance):
-                warn(path, f"piece {shown(piece.name)} says on fold, but has no edge without seam "
-                     "allowance, so it is cut as drawn. Draw its fold on layer 6.")  # fmt: skip
-    return {found[1] or fabric: hands_in(found[2]) for found in labels}
-
-
-def _add_fold(curves: list[Curve], join: float, tolerance: float) -> bool:
-    """The fold is the longest edge that has no seam allowance."""
-    seam = geometry_of(lines_on(curves, layers.SEAM, layers.INTERNAL), tolerance).buffer(join)
-    lines = [points_along(curve, tolerance) for curve in lines_on(curves, layers.BOUNDARY)]
-    edges: Any = shapely.linestrings(np.concatenate([np.stack([p[:-1], p[1:]], 1) for p in lines]))
-    bare = shapely.length(shapely.intersection(edges, seam))
-    if (
-        not 0.03 * shapely.length(edges).sum() < bare.max()
-        or bare.sum() > 0.9 * shapely.length(edges).sum()
-    ):
-        return False
-    ends = shapely.get_coordinates(edges[bare.argmax()]).tolist()
-    curves.append(replace(polyline(ends), layer=layers.FOLD))
-    return True

@@ -20,6 +20,7 @@ from nest.model.errors import InputError
 
 BINARY = b"AutoCAD Binary DXF"
 _NAMED = re.compile(rb"(piece|style) +name *:", re.I)
+_VALENTINA = re.compile(rb"AcDbRegAppTableRecord\n *2\n(Valentina|Seamly2D)\n")
 _DRAWN = re.compile(rb"\n *0\n(LINE|ARC|CIRCLE|(LW)?POLYLINE|SPLINE|ELLIPSE) *\n")
 
 
@@ -35,6 +36,7 @@ class BlockFile(NamedTuple):
     entities: list[Any]
     insunits: int
     guess: str | None
+    is_valentina: bool = False
 
     def warn_of_guess(self, path: Path) -> None:
         if self.guess:
@@ -54,15 +56,17 @@ def blocks_in(data: bytes, code_page: str | None) -> BlockFile | None:
         if b"BLOCKS" not in data:
             return None
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").strip(b"\n\x1a\0")
+        data = re.sub(rb"(?<![ \t])[ \t]+\n", b"\n", data)
     blocks, _, entities = data.partition(b"BLOCKS")[2].rpartition(b"ENTITIES")
-    if not re.search(rb"\n *8 *\n *1 *\n|\x08\x00?1\x00", blocks):
+    is_valentina = bool(_VALENTINA.search(data))
+    if not is_valentina and not re.search(rb"\n *8 *\n *1 *\n|\x08\x00?1\x00", blocks):
         return None
     is_named = _NAMED.search(blocks) or _NAMED.search(entities)
-    if b"ENDSEC" not in entities or (not is_named and _DRAWN.search(entities)):
+    if b"ENDSEC" not in entities or (not (is_named or is_valentina) and _DRAWN.search(entities)):
         return None
     try:
         with damage_as_input_error():
-            return _loaded(data, code_page)
+            return _loaded(data, code_page)._replace(is_valentina=is_valentina)
     except InputError:
         if is_named:
             raise

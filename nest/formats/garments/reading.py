@@ -1,5 +1,6 @@
 """Tells a garment pattern from other drawings, and reads it."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,17 +11,28 @@ from nest.formats.xml_text import parse_xml
 if TYPE_CHECKING:
     from nest.formats.garments.pattern import GarmentPattern
 
+# Qt's profile, and the titles that Valentina and Seamly2D give it.
+_VALENTINA = re.compile(
+    r'baseProfile="tiny">\s*<title>((Valentina|Seamly2D)\b[^<]*|Pattern)</title>', re.I
+)
+
 
 def pattern_in(path: Path, options: ReadOptions) -> "GarmentPattern | None":
     """None for an ordinary drawing."""
     data = read_bytes(path)
     if path.suffix.lower() == ".svg":
         text = data.decode(marked_encoding(data) or "latin-1", "replace")
-        if options.cut_layers or "freesewing" not in text or "-part-" not in text:
+        is_freesewing = "freesewing" in text and "-part-" in text
+        if options.cut_layers or not (is_freesewing or _VALENTINA.search(text[:2000])):
             return None
-        from nest.formats.garments import freesewing
+        from nest.formats.drawings.svg_in import sketch_of
+        from nest.formats.garments import freesewing, valentina
 
-        return freesewing.pattern_from(parse_xml(read_text(path).lstrip()), path, options)
+        root = parse_xml(read_text(path).lstrip())
+        if is_freesewing:
+            return freesewing.pattern_from(root, path, options)
+        sketch = sketch_of(root, path, options)
+        return valentina.flat_pattern(sketch.curves, sketch.units, path, options)
     from nest.formats.drawings.dxf_in import damage_as_input_error
     from nest.formats.garments import aama, dxf_blocks
 

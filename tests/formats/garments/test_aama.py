@@ -97,6 +97,12 @@ def test_a_label_that_says_on_fold_unfolds_at_the_edge_without_allowance(read):
     assert part.size == (400, 400)
 
 
+def test_blanks_at_the_ends_of_lines_change_nothing(pattern):
+    before = nest.read(pattern)
+    pattern.write_text(pattern.read_text().replace("\n", " \t\n"))
+    assert nest.read(pattern) == before
+
+
 def test_cut_outs_are_holes_or_slits(read):
     cuts = box(400, 200, 11, 80), line(11, 20, 20, 60, 20)
     [part] = read(piece("a", "M", box(400, 200), GRAIN, *cuts)).parts

@@ -28,3 +28,16 @@ def test_allowance_fold_grain_notches_and_cutting_instructions(tmp_path):
     assert back.area == pytest.approx(540 * 420) and back.size == pytest.approx((540, 420))
     assert marks(back, "NOTCH") == [[(110, 0), (110, 5)], [(110, 420), (110, 415)]]
     assert (cuff.material, cuff.quantity, cuff.size) == ("lining", 2, pytest.approx((100, 50)))
+
+
+def test_the_seam_line_in_valentinas_svg_is_no_hole(tmp_path):
+    (tmp_path / "back.svg").write_text(
+        """<svg xmlns="http://www.w3.org/2000/svg" width="300mm" height="500mm"
+ viewBox="0 0 300 500" baseProfile="tiny"><title>Pattern</title><g fill="none" stroke="black">
+<path d="M10,10 L190,10 L190,390 L10,390 L10,10"/><path d="M0,0 L200,0 L200,400 L0,400 L0,0"/>
+<path d="M0,100 L5,100"/><path d="M99,300 L97,295 L101,295 L99,300 L99,90"/>
+<text x="50" y="50">Back</text><text x="50" y="70">Cut 2</text></g></svg>"""
+    )
+    back, other = nest.read(tmp_path / "back.svg").parts
+    assert (back.name, other.name, back.holes) == ("Back", "Back mirrored", ())
+    assert back.size == pytest.approx((400, 200)) and len(marks(back, "NOTCH")) == 1
