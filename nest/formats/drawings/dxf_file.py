@@ -15,7 +15,7 @@ from ezdxf.document import Drawing as DxfDocument
 from ezdxf.lldxf.encoding import decode_mif_to_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
 
-from nest.formats.garments.code_pages import code_page_of
+from nest.formats.code_pages import code_page_of
 from nest.formats.text import marked_encoding
 from nest.model.errors import InputError
 from nest.model.validate import shown

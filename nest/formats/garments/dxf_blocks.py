@@ -12,8 +12,8 @@ from ezdxf.entities import factory
 from ezdxf.lldxf import loader, tagger
 from ezdxf.lldxf.extendedtags import ExtendedTags
 
+from nest.formats.code_pages import code_page_of
 from nest.formats.drawings.dxf_in import damage_as_input_error
-from nest.formats.garments.code_pages import code_page_of
 from nest.formats.text import marked_encoding
 from nest.model import limits
 from nest.model.errors import InputError

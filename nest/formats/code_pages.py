@@ -1,4 +1,4 @@
-"""Finds the code page of a pattern's names, which most programs leave unstated or state wrongly."""
+"""Finds the code page of a DXF's names, which most programs leave unstated or state wrongly."""
 
 import re
 
