@@ -92,7 +92,12 @@ def _file(reading: Reading) -> dict[str, Any]:
         "name": reading.path.name,
         "error": reading.error,
         "warnings": [],
-        "notes": [f"{note.topic}: {note.text}" for note in notes if not note.detail],
+        "notes": [
+            f"{note.topic}: "
+            + note.text.replace(f"{reading.path}: ", "").removeprefix(f"{reading.path.name}: ")
+            for note in notes
+            if not note.detail
+        ],
         "drawings": [report.path.name for report in reading.reports],
     }
 

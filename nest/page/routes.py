@@ -43,7 +43,7 @@ CHANGES = (
 def app_of(workspace: Workspace, is_closing: Callable[[], bool]) -> Starlette:
     nesting, serials = workspace.nesting, itertools.count()
     assets = {each.name: each for each in (files("nest.page") / "static").iterdir()}
-    assets["viewer.js"] = files("nest.report.page") / "viewer.js"
+    assets |= {name: files("nest.report.page") / name for name in ("painter.js", "viewer.js")}
     changes: dict[str, Callable[..., Any]] = {name: getattr(workspace, name) for name in CHANGES}
     changes |= {"stop": nesting.stop, "undo": nesting.undo}
     changes |= {n: partial(getattr(by_hand, n), nesting) for n in ("place", "unpin_all")}

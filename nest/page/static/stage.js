@@ -90,7 +90,7 @@ function tools() {
       [["", "All parts"], ...drawings().map((name) => [name, name])], showDrawing, { "aria-label": "Drawing to show", key: "drawing" }),
     onLayout && [
       layout.sheets.length > 1 && select(viewer.sheet ?? "",
-        [["", "All sheets"], ...layout.sheets.map((name, k) => [k, `${k + 1}: ${name}`])],
+        [["", job.trade === "bar" ? "All bars" : "All sheets"], ...layout.sheets.map((name, k) => [k, `${k + 1}: ${name}`])],
         (place) => { viewer.fit(place === "" ? null : Number(place)); show(); }, { "aria-label": "Sheet to show", key: "sheet" }),
       job.machine.isUsed && checkbox("Toolpaths", wanted.toolpaths, (is) => { wanted.toolpaths = is; show(); }),
       layout.sawn && checkbox("Cut list", wanted.cuts, (is) => { wanted.cuts = is; show(); }),
@@ -154,7 +154,6 @@ function layoutNotes() {
   return [
     layout.outdated && !state.running && message("warning", "The job has changed since this layout. Press Nest."),
     failed.length > 0 && message("error", `Not in this layout, as it could not be read: ${failed.map((file) => file.name).join(", ")}`),
-    hand.faults(),
     layout.unplaced.slice(0, 3).map((text) => message("error", `Not placed: ${text}`)),
     layout.unplaced.length > 3 && message("error", `Not placed: ${counted(layout.unplaced.length - 3, "more kind")}.`),
     toolpaths?.error && message("error", toolpaths.error),
@@ -179,6 +178,7 @@ function show() {
   render(byId("tools"), tools());
   render(byId("side"), onLayout ? cutsSide() : layersSide());
   render(byId("notes"), onLayout ? layoutNotes() : drawingNotes(), now.state.warnings.map((text) => message("warning", text)));
+  render(byId("fault"), onLayout && hand.faults());
   render(byId("panel"), onLayout ? hand.panel(toolpaths?.facts) : legend());
 }
 

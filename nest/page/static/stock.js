@@ -92,7 +92,7 @@ function garmentSection({ garments: { sizes, pieces }, flags }) {
       checkbox("Each garment in one direction", flags.same_direction, flag("same_direction")),
       field("Fabric", select(flags.folds ?? "", [["", "Open"], ["folded", "Folded"], ["tube", "Tube"]], flag("folds"))),
       flagField("Shrinkage, %", "shrinkage", { placeholder: "3x1.5", title: "Along x across the grain" }),
-      flagField("Stripe or plaid repeat", "repeat", { placeholder: "50x40", title: "Along x across; 50x for stripes" })),
+      field("Stripe or plaid repeat", input(flags.repeat, flag("repeat"), { placeholder: "50x40, or 50x for stripes" }), { class: "whole" })),
     h("details", {}, h("summary", {}, "Pieces in a garment"), h("div.grid", {}, pieces.map(([piece, usual]) => field(piece,
       input(flags.quantities?.[piece] ?? usual, setPiece(piece), { title: "2 is a mirrored pair; 2,0 is two alike" }))))));
 }

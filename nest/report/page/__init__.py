@@ -2,9 +2,11 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from nest.report.words import printable
 from nest.toolpaths.machine import Machine
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+# They become one script, each after those that it imports.
+MODULES = ("painter.js", "viewer.js", "page.js")
 PATHS_SWITCH = '<label><input id="toolpaths" type="checkbox" checked> Toolpaths</label>'
 BUTTONS = {"zoom-out": ("Zoom out", "&minus;"), "zoom-in": ("Zoom in", "+"), "fit": ("Fit", "Fit")}
 
@@ -36,10 +40,11 @@ def html_of(layout: Layout, machine: Machine | None = None) -> str:
         *_table(layout, figures.unplaced_table(layout), "unplaced"),
     ]
     scene = scene_of(layout, pages_of(layout))
-    drawn = scene_data(scene, machine) | {"parts": parts_data(layout.job)}
+    drawn: dict[str, Any] = scene_data(scene, machine) | {"parts": parts_data(layout.job)}
     if machine:
         drawn["toolpaths"] = paths_data(scene, drawn["scale"], machine)
-    script = "\n".join(assets.joinpath(f).read_text("utf-8") for f in ("viewer.js", "page.js"))
+    modules = (assets.joinpath(name).read_text("utf-8") for name in MODULES)
+    script = re.sub(r"(?m)^import .*\n", "", "\n".join(modules))
     # Inside a script element only "<" can end the data.
     data = json.dumps(drawn, separators=(",", ":")).replace("<", "\\u003c")
     lines = [

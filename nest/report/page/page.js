@@ -1,4 +1,6 @@
-// The report's controls. It follows viewer.js in one script.
+// The report's controls.
+import { Viewer } from "./viewer.js";
+
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const rows = [...document.querySelectorAll("tr[data-part]")];

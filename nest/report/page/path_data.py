@@ -1,4 +1,4 @@
-"""A machine's paths, leads and order, for viewer.js to draw over a layout."""
+"""A machine's paths, leads and order, for painter.js to draw over a layout."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What viewer.js draws. Lengths are scaled to a picture 1,000 across, and y points up."""
+"""What painter.js draws. Lengths are scaled to a picture 1,000 across, and y points up."""
 
 from itertools import zip_longest
 from typing import Any
@@ -140,7 +140,7 @@ def _scenery(scene: Scene, picture: Picture, scale: float) -> dict[str, Any]:
 def _growths(scene: Scene, picture: Picture) -> dict[Text, float]:
     """How much larger titles and measures may be drawn, where a screen would show them small."""
     if scene.layout.job.is_bars:
-        return {}
+        return dict.fromkeys(scene.titles, MEASURE_GROWTH)
     labels = set(scene.labels[0])
     measures = (t for t in picture.texts if t.size == 0.9 * picture.title_size and t not in labels)
     growths = dict.fromkeys(measures, MEASURE_GROWTH)
