@@ -23,7 +23,8 @@ export function render(parent, ...children) {
   // An element with a key is kept when those before it come and go.
   const keyed = new Map([...parent.children].map((each) => [each.props?.key, each]));
   wanted.forEach((node, place) => {
-    const here = parent.childNodes[place], key = node.props?.key;
+    const here = parent.childNodes[place],
+      key = node.props?.key;
     const old = key === undefined ? here : keyed.get(key);
     const suits = old && old.localName === node.tag && old.props?.key === key;
     const element = suits ? old : create(node);
@@ -41,7 +42,8 @@ export function render(parent, ...children) {
 function create({ tag }) {
   if (!tag) return document.createTextNode("");
   return SVG_TAGS.has(tag)
-    ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
 }
 
 function update(element, { props, children }) {
@@ -55,7 +57,8 @@ function update(element, { props, children }) {
       const isTyping = element === document.activeElement && typedIn.has(element);
       if (!isTyping && String(element[name]) !== String(value ?? "")) element[name] = value ?? "";
     } else if (name === "key" || value === before[name]) continue;
-    else if (value === null || value === undefined || value === false) element.removeAttribute(name);
+    else if (value === null || value === undefined || value === false)
+      element.removeAttribute(name);
     else element.setAttribute(name, value === true ? "" : value);
   }
 }
@@ -63,20 +66,36 @@ function update(element, { props, children }) {
 export const button = (text, onclick, props = {}) => h("button", { onclick, ...props }, text);
 
 export const input = (value, set, props = {}) =>
-  h("input", { value, autocomplete: "off", onchange: (event) => set(event.target.value), ...props });
+  h("input", {
+    value,
+    autocomplete: "off",
+    onchange: (event) => set(event.target.value),
+    ...props,
+  });
 
 // `options` are pairs of a value and its text.
 export const select = (value, options, set, props = {}) =>
-  h("select", { value, onchange: (event) => set(event.target.value), ...props },
-    options.map(([each, text]) => h("option", { value: String(each) }, text)));
+  h(
+    "select",
+    { value, onchange: (event) => set(event.target.value), ...props },
+    options.map(([each, text]) => h("option", { value: String(each) }, text)),
+  );
 
 export const field = (label, control, props = {}) =>
   h("label.field", { key: label, ...props }, h("span", {}, label), control);
 
 export const checkbox = (label, checked, set, props = {}) =>
-  h("label.check", { key: label }, h("input", {
-    type: "checkbox", checked: Boolean(checked), onchange: (event) => set(event.target.checked), ...props,
-  }), label);
+  h(
+    "label.check",
+    { key: label },
+    h("input", {
+      type: "checkbox",
+      checked: Boolean(checked),
+      onchange: (event) => set(event.target.checked),
+      ...props,
+    }),
+    label,
+  );
 
 export const message = (kind, text, props = {}) => h(`p.message.${kind}`, props, text);
 

@@ -6,9 +6,12 @@ const MOST_BYTES = 100_000_000;
 const IN_FOLDERS = /^[^.~].*\.(dxf|svg|csv|tsv|xlsx|xlsm|rul)$/i;
 const chooser = byId("files");
 const options = { labels: null, split: false, r12: false };
-let use = "parts", added = () => {};
+let use = "parts",
+  added = () => {};
 
-export const whenAdded = (listener) => { added = listener; };
+export const whenAdded = (listener) => {
+  added = listener;
+};
 
 // `purpose` is parts, stock, machine or project.
 export function chooseFiles(purpose) {
@@ -19,7 +22,8 @@ export function chooseFiles(purpose) {
 // `found` is a list of files, or the promise of one.
 function add(found, purpose) {
   inTurn(async () => {
-    const names = [], refusals = [];
+    const names = [],
+      refusals = [];
     for (const file of await found) {
       try {
         names.push(await upload(file, names));
@@ -46,16 +50,22 @@ async function upload(file, taken) {
 
 async function filesIn(entry) {
   if (entry.isFile) return [await new Promise((done, fail) => entry.file(done, fail))];
-  const reader = entry.createReader(), files = [];
-  for (let batch; (batch = await new Promise((done, fail) => reader.readEntries(done, fail))).length;) {
+  const reader = entry.createReader(),
+    files = [];
+  for (
+    let batch;
+    (batch = await new Promise((done, fail) => reader.readEntries(done, fail))).length;
+  ) {
     for (const each of batch.filter((it) => it.isDirectory || IN_FOLDERS.test(it.name))) {
-      files.push(...await filesIn(each));
+      files.push(...(await filesIn(each)));
     }
   }
   return files;
 }
 
-chooser.onclick = chooser.oncancel = () => { use = "parts"; };
+chooser.onclick = chooser.oncancel = () => {
+  use = "parts";
+};
 chooser.onchange = () => {
   add([...chooser.files], use);
   chooser.value = "";
@@ -78,7 +88,10 @@ addEventListener("drop", (event) => {
     const entry = item.webkitGetAsEntry();
     return entry?.isDirectory ? filesIn(entry) : [item.getAsFile()];
   });
-  add(Promise.all(found).then((lists) => lists.flat()), "parts");
+  add(
+    Promise.all(found).then((lists) => lists.flat()),
+    "parts",
+  );
 });
 
 export const isChecked = () => Boolean(now.layout?.valid && !now.layout.outdated);
@@ -89,24 +102,42 @@ export function download(suffix) {
     const response = await post("/file/download", JSON.stringify({ suffix, ...options }));
     const name = response.headers.get("content-disposition").split("''")[1];
     const href = URL.createObjectURL(await response.blob());
-    Object.assign(document.createElement("a"), { href, download: decodeURIComponent(name) }).click();
+    Object.assign(document.createElement("a"), {
+      href,
+      download: decodeURIComponent(name),
+    }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }, "Writing the file…");
 }
 
 function showFormats() {
-  const formats = now.job?.formats ?? [], dxf = formats.find((each) => each.suffix === ".dxf");
+  const formats = now.job?.formats ?? [],
+    dxf = formats.find((each) => each.suffix === ".dxf");
   byId("dxf").disabled = !isChecked() || !dxf || Boolean(dxf.refusal);
-  byId("dxf").title = dxf?.refusal || (isChecked() ? "" : "Only a checked layout can be downloaded.");
+  byId("dxf").title =
+    dxf?.refusal || (isChecked() ? "" : "Only a checked layout can be downloaded.");
   byId("more").disabled = byId("save").disabled = !now.job?.ready;
-  render(byId("formats"),
-    formats.filter((each) => each !== dxf).map(({ suffix, title, refusal }) => button(
-      [title, h("span.soft", {}, suffix)], () => download(suffix),
-      { disabled: Boolean(refusal) || !(isChecked() || suffix === ".job.json"), title: refusal })),
+  render(
+    byId("formats"),
+    formats
+      .filter((each) => each !== dxf)
+      .map(({ suffix, title, refusal }) =>
+        button([title, h("span.soft", {}, suffix)], () => download(suffix), {
+          disabled: Boolean(refusal) || !(isChecked() || suffix === ".job.json"),
+          title: refusal,
+        }),
+      ),
     h("hr"),
-    checkbox("A file for each sheet", options.split, (is) => { options.split = is; }),
-    checkbox("Part names in DXF too", options.labels, (is) => { options.labels = is || null; }),
-    checkbox("DXF R12, for old controllers", options.r12, (is) => { options.r12 = is; }));
+    checkbox("A file for each sheet", options.split, (is) => {
+      options.split = is;
+    }),
+    checkbox("Part names in DXF too", options.labels, (is) => {
+      options.labels = is || null;
+    }),
+    checkbox("DXF R12, for old controllers", options.r12, (is) => {
+      options.r12 = is;
+    }),
+  );
 }
 
 on("job", showFormats);
@@ -114,4 +145,5 @@ on("layout", showFormats);
 byId("dxf").onclick = () => download(".dxf");
 byId("open").onclick = () => chooseFiles("project");
 // A layout that breaks a rule is refused with the reason, rather than lost in a job file.
-byId("save").onclick = () => download(now.layout?.picture && !now.layout.outdated ? ".json" : ".job.json");
+byId("save").onclick = () =>
+  download(now.layout?.picture && !now.layout.outdated ? ".json" : ".job.json");

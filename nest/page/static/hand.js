@@ -55,7 +55,13 @@ export class ByHand {
     if (this.trial.busy) return;
     this.trial.busy = true;
     const where = { revision: now.layout.revision, sheet: copy.place, index: copy.index };
-    const answer = await send("place", { ...where, trial: true, to: to.sheet, x: to.x, y: to.y }).catch(() => null);
+    const answer = await send("place", {
+      ...where,
+      trial: true,
+      to: to.sheet,
+      x: to.x,
+      y: to.y,
+    }).catch(() => null);
     this.trial.busy = false;
     if (!answer || this.viewer.drag !== drag || drag.dropped) return;
     drag.blamed = this.viewer.copiesAt(answer.blamed);
@@ -69,18 +75,34 @@ export class ByHand {
     const { copies, selected, sheet } = this.viewer;
     const among = copies.filter((copy) => (sheet ?? copy.place) === copy.place);
     const place = among.indexOf(selected);
-    this.choose(among.at(place < 0 ? Math.min(direction, 0) : (place + direction) % among.length) ?? null);
+    this.choose(
+      among.at(place < 0 ? Math.min(direction, 0) : (place + direction) % among.length) ?? null,
+    );
   }
 
   #press(event) {
-    const { viewer } = this, key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-    if (event.target !== viewer.canvas || !viewer.movable || event.ctrlKey || event.metaKey || event.altKey) return;
-    const arrow = ARROWS[key], always = { n: () => this.#step(1), b: () => this.#step(-1) };
-    const act = always[key] ?? (viewer.selected && (arrow ? () => this.#nudge(arrow, event.shiftKey) : {
-      r: () => this.#place(() => ({ turn: event.shiftKey ? -1 : 1 })),
-      p: () => !now.layout.sawn && this.#place((copy) => ({ pin: !copy.locked })),
-      Escape: () => this.choose(null),
-    }[key]));
+    const { viewer } = this,
+      key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+    if (
+      event.target !== viewer.canvas ||
+      !viewer.movable ||
+      event.ctrlKey ||
+      event.metaKey ||
+      event.altKey
+    )
+      return;
+    const arrow = ARROWS[key],
+      always = { n: () => this.#step(1), b: () => this.#step(-1) };
+    const act =
+      always[key] ??
+      (viewer.selected &&
+        (arrow
+          ? () => this.#nudge(arrow, event.shiftKey)
+          : {
+              r: () => this.#place(() => ({ turn: event.shiftKey ? -1 : 1 })),
+              p: () => !now.layout.sawn && this.#place((copy) => ({ pin: !copy.locked })),
+              Escape: () => this.choose(null),
+            }[key]));
     if (!act) return;
     event.preventDefault();
     if (!event.repeat || !now.waiting) act();
@@ -90,7 +112,9 @@ export class ByHand {
   #nudge([dx, dy], isLarge) {
     const { view, data } = this.viewer;
     const step = 10 ** Math.floor(Math.log10(4 / (view.zoom * data.scale))) * (isLarge ? 10 : 1);
-    this.#place((copy) => (dx ? { x: copy.x + dx * step } : data.stretch === 1 ? { y: copy.y + dy * step } : {}));
+    this.#place((copy) =>
+      dx ? { x: copy.x + dx * step } : data.stretch === 1 ? { y: copy.y + dy * step } : {},
+    );
   }
 
   faults() {
@@ -98,40 +122,84 @@ export class ByHand {
     const faults = isTrial ? this.trial.faults : now.layout.faults;
     const more = (isTrial ? faults.length : now.layout.faultCount) - 1;
     // One line, as more would hide the parts, which show their own faults in red.
-    return faults.length > 0 && message("error.fault", [faults[0].text, more > 0 && `, and ${more} more`]);
+    return (
+      faults.length > 0 &&
+      message("error.fault", [faults[0].text, more > 0 && `, and ${more} more`])
+    );
   }
 
   panel(machineFacts) {
-    const { layout, state } = now, copy = this.viewer.selected;
-    const others = layout.facts.filter(([name]) => ["Material", "Waste", "Cut length", "Pierces", "Saw cuts"].includes(name));
+    const { layout, state } = now,
+      copy = this.viewer.selected;
+    const others = layout.facts.filter(([name]) =>
+      ["Material", "Waste", "Cut length", "Pierces", "Saw cuts"].includes(name),
+    );
     const facts = machineFacts ?? others;
-    const next = button(copy ? "Next" : "Choose a part", () => this.#step(1),
-      { key: "next", disabled: state.running, class: !copy && "link", title: "The next part (N)", "aria-label": copy && "Next part" });
+    const next = button(copy ? "Next" : "Choose a part", () => this.#step(1), {
+      key: "next",
+      disabled: state.running,
+      class: !copy && "link",
+      title: "The next part (N)",
+      "aria-label": copy && "Next part",
+    });
     if (copy && !state.running) return h("div.row", {}, this.#fields(copy), next);
     return [
-      h("div.row", {},
-        h("span.soft", {}, state.running ? "Drag to pan, scroll to zoom."
-          : layout.pinned ? `${counted(layout.pinned, "part")} pinned. Nest lays the rest around.`
-            : `Drag a part to move it, or click it to turn ${layout.sawn ? "" : "and pin "}it.`),
+      h(
+        "div.row",
+        {},
+        h(
+          "span.soft",
+          {},
+          state.running
+            ? "Drag to pan, scroll to zoom."
+            : layout.pinned
+              ? `${counted(layout.pinned, "part")} pinned. Nest lays the rest around.`
+              : `Drag a part to move it, or click it to turn ${layout.sawn ? "" : "and pin "}it.`,
+        ),
         next,
-        layout.pinned > 0 && button("Free all", () => inTurn(() => send("unpin_all")), { class: "link", disabled: state.running, key: "free" })),
-      h("dl.facts", {}, facts.map(([name, text]) => h("div", {}, h("dt", {}, name), h("dd", {}, text)))),
+        layout.pinned > 0 &&
+          button("Free all", () => inTurn(() => send("unpin_all")), {
+            class: "link",
+            disabled: state.running,
+            key: "free",
+          }),
+      ),
+      h(
+        "dl.facts",
+        {},
+        facts.map(([name, text]) => h("div", {}, h("dt", {}, name), h("dd", {}, text))),
+      ),
     ];
   }
 
   #fields(copy) {
-    const { layout } = now, isBar = this.viewer.data.stretch !== 1;
+    const { layout } = now,
+      isBar = this.viewer.data.stretch !== 1;
     const set = (name) => (value) => this.#place(() => ({ [name]: value }));
     const sheets = [...layout.sheets.map((_, k) => [k, `${k + 1}`]), [layout.sheets.length, "New"]];
     return [
       h("b.chosen", { title: copy.part.name, key: "name", "aria-live": "polite" }, copy.part.name),
       field("x", input(short(copy.x), set("x"))),
-      !isBar && [field("y", input(short(copy.y), set("y"))), field("Angle", input(short(copy.degrees), set("degrees")))],
-      field("On sheet", select(copy.place, sheets, (to) => set("to")(Number(to)))),
-      !isBar && button("Turn", () => set("turn")(1), { key: "turn", title: "To the next allowed angle (R)" }),
+      !isBar && [
+        field("y", input(short(copy.y), set("y"))),
+        field("Angle", input(short(copy.degrees), set("degrees"))),
+      ],
+      field(
+        "On sheet",
+        select(copy.place, sheets, (to) => set("to")(Number(to))),
+      ),
+      !isBar &&
+        button("Turn", () => set("turn")(1), {
+          key: "turn",
+          title: "To the next allowed angle (R)",
+        }),
       layout.mirrors[copy.number] && button("Flip", () => set("flip")(true), { key: "flip" }),
-      !layout.sawn && button(copy.locked ? "Unpin" : "Pin", () => this.#place((it) => ({ pin: !it.locked })),
-        { key: "pin", class: copy.locked && "on", title: "A pinned part stays where it is (P)" }),
+      !layout.sawn &&
+        button(copy.locked ? "Unpin" : "Pin", () => this.#place((it) => ({ pin: !it.locked })), {
+          key: "pin",
+          class: copy.locked && "on",
+          title: "A pinned part stays where it is (P)",
+        }),
     ];
   }
 }

@@ -7,7 +7,8 @@ import { change, connect, inTurn, now, on, send, tell } from "./server.js";
 import { showDrawing, showLayout } from "./stage.js";
 import "./stock.js";
 
-const LOST = "The server does not answer. If it was closed, start `nest serve` again and open its new address.";
+const LOST =
+  "The server does not answer. If it was closed, start `nest serve` again and open its new address.";
 let isStarting = false;
 
 async function nest() {
@@ -30,38 +31,72 @@ function openExample(number) {
 }
 
 function showWelcome() {
-  const { job, state } = now, isEmpty = !job?.files.length;
+  const { job, state } = now,
+    isEmpty = !job?.files.length;
   byId("welcome").hidden = !isEmpty;
   byId("work").hidden = isEmpty;
   if (isEmpty && job) {
-    render(byId("welcome"),
-      h("div.drop", {},
+    render(
+      byId("welcome"),
+      h(
+        "div.drop",
+        {},
         h("img", { src: "/icon.svg", alt: "", width: 56, height: 56 }),
         h("h2", {}, now.doing || "Drop your parts here"),
-        h("p.soft", {}, "DXF and SVG drawings, garment patterns, cut lists in CSV or Excel, or a saved project"),
+        h(
+          "p.soft",
+          {},
+          "DXF and SVG drawings, garment patterns, cut lists in CSV or Excel, or a saved project",
+        ),
         button("Choose files", () => chooseFiles("parts"), { class: "primary" }),
-        h("p.soft", {}, "They stay on this computer.")),
+        h("p.soft", {}, "They stay on this computer."),
+      ),
       h("h3", {}, "Or start from an example"),
-      h("div.examples", {}, job.examples.map(([title, about], number) =>
-        button([h("b", {}, title), h("span.soft", {}, about)], () => openExample(number)))),
-      h("p.soft", { role: "status" }, state.compiling));
+      h(
+        "div.examples",
+        {},
+        job.examples.map(([title, about], number) =>
+          button([h("b", {}, title), h("span.soft", {}, about)], () => openExample(number)),
+        ),
+      ),
+      h("p.soft", { role: "status" }, state.compiling),
+    );
   }
 }
 
 function showCommand() {
   const { line, needs } = now.command ?? {};
-  render(byId("command"), line ? [
-    h("span.soft", {}, "The same in a shell"),
-    h("code", { tabindex: 0, title: line }, line),
-    needs && button("Save its input", () => download(needs), { class: "link" }),
-    button("Copy", () => navigator.clipboard.writeText(line), { class: "link", "aria-label": "Copy the command" }),
-  ] : h("span.soft", {}, "The command that does the same appears here."));
+  render(
+    byId("command"),
+    line
+      ? [
+          h("span.soft", {}, "The same in a shell"),
+          h("code", { tabindex: 0, title: line }, line),
+          needs && button("Save its input", () => download(needs), { class: "link" }),
+          button("Copy", () => navigator.clipboard.writeText(line), {
+            class: "link",
+            "aria-label": "Copy the command",
+          }),
+        ]
+      : h("span.soft", {}, "The command that does the same appears here."),
+  );
 }
 
 function showAlert() {
-  const text = now.lost ? LOST : now.error.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
-  const dismiss = () => { now.error = ""; tell("state"); };
-  render(byId("alert"), text && [h("span", {}, text), !now.lost && button("×", dismiss, { class: "icon", "aria-label": "Dismiss" })]);
+  const text = now.lost
+    ? LOST
+    : now.error.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
+  const dismiss = () => {
+    now.error = "";
+    tell("state");
+  };
+  render(
+    byId("alert"),
+    text && [
+      h("span", {}, text),
+      !now.lost && button("×", dismiss, { class: "icon", "aria-label": "Dismiss" }),
+    ],
+  );
 }
 
 on("state", () => {
@@ -76,7 +111,8 @@ on("state", () => {
   showAlert();
 });
 on("job", () => {
-  if (document.activeElement !== byId("seconds") || now.error) byId("seconds").value = now.job.seconds;
+  if (document.activeElement !== byId("seconds") || now.error)
+    byId("seconds").value = now.job.seconds;
   document.title = now.job.name ? `${now.job.name} · nest` : "nest";
   showWelcome();
 });
@@ -85,11 +121,16 @@ byId("nest").onclick = nest;
 byId("stop").onclick = () => change("stop");
 byId("seconds").onchange = (event) => change("set_seconds", { value: event.target.value });
 byId("new").onclick = () => {
-  if (!now.layout?.picture || confirm("Start a new project? The present layout is lost unless it was saved.")) change("clear");
+  if (
+    !now.layout?.picture ||
+    confirm("Start a new project? The present layout is lost unless it was saved.")
+  )
+    change("clear");
 };
 addEventListener("keydown", (event) => {
   if (!event.ctrlKey && !event.metaKey) return;
-  const key = event.key.toLowerCase(), isInText = event.target.matches("input:not([type=checkbox])");
+  const key = event.key.toLowerCase(),
+    isInText = event.target.matches("input:not([type=checkbox])");
   if (key === "enter") {
     if (isInText) event.target.blur();
     nest();

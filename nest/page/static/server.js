@@ -1,13 +1,24 @@
 // Talks to the server, which holds the project. `now` is the last that it said.
 
 export const now = {
-  state: null, job: null, layout: null, command: null,
-  waiting: 0, doing: "", error: "", lost: false,
+  state: null,
+  job: null,
+  layout: null,
+  command: null,
+  waiting: 0,
+  doing: "",
+  error: "",
+  lost: false,
 };
 const listeners = { state: [], job: [], layout: [] };
 // While a run is under way, drawing its layouts takes at most about this share of the time.
-const DRAWING_SHARE = 0.04, LEAST_PAUSE = 250, LONGEST_PAUSE = 5000;
-let queue = Promise.resolve(), loading = Promise.resolve(), nextLayout = 0, timer = 0;
+const DRAWING_SHARE = 0.04,
+  LEAST_PAUSE = 250,
+  LONGEST_PAUSE = 5000;
+let queue = Promise.resolve(),
+  loading = Promise.resolve(),
+  nextLayout = 0,
+  timer = 0;
 
 export const on = (topic, listener) => listeners[topic].push(listener);
 export const tell = (topic) => listeners[topic].forEach((listener) => listener());
@@ -62,7 +73,8 @@ function hear(state) {
 // Fetches whatever has changed.
 function load() {
   const work = async () => {
-    const { state } = now, isNewJob = state.job !== now.job?.revision;
+    const { state } = now,
+      isNewJob = state.job !== now.job?.revision;
     const isNewLayout = state.layout > (now.layout?.revision ?? -1);
     if (isNewJob) {
       now.job = await view("job");
@@ -79,7 +91,8 @@ function load() {
 }
 
 async function loadLayout() {
-  const started = performance.now(), known = now.layout;
+  const started = performance.now(),
+    known = now.layout;
   const layout = await view("layout", { known_parts: known?.partsKey ?? "" });
   if (layout.picture) layout.picture.parts ??= known.picture.parts;
   now.layout = layout;
@@ -87,7 +100,9 @@ async function loadLayout() {
   // The first layout of a run is followed soon, as the next ones gain the most.
   const pause = (performance.now() - started) / DRAWING_SHARE;
   const longest = Math.min(LONGEST_PAUSE, 500 * (1 + (now.state.elapsed ?? 0)));
-  nextLayout = layout.picture ? performance.now() + Math.min(Math.max(pause, LEAST_PAUSE), longest) : 0;
+  nextLayout = layout.picture
+    ? performance.now() + Math.min(Math.max(pause, LEAST_PAUSE), longest)
+    : 0;
 }
 
 function loadQuietly() {

@@ -4,7 +4,11 @@ import { ByHand } from "./hand.js";
 import { change, now, on, view } from "./server.js";
 import { Viewer } from "./viewer.js";
 
-const ROLES = [["cut", "Cut"], ["mark", "Mark"], ["ignore", "Ignored"]];
+const ROLES = [
+  ["cut", "Cut"],
+  ["mark", "Mark"],
+  ["ignore", "Ignored"],
+];
 const MOST_CUT_ROWS = 600;
 const viewer = (byId("picture").viewer = new Viewer(byId("picture"), byId("details")));
 const hand = new ByHand(viewer, () => show());
@@ -34,8 +38,11 @@ export function markPart(name) {
 // Of files that were just added, one that went wrong is the one to look at.
 function drawingName() {
   const { files } = now.job;
-  if (!Array.isArray(shown.name)) return drawings().includes(shown.name) ? shown.name : shown.name === "" ? "" : only();
-  const added = files.filter((file) => shown.name.includes(file.name) && file.drawings.length === 1);
+  if (!Array.isArray(shown.name))
+    return drawings().includes(shown.name) ? shown.name : shown.name === "" ? "" : only();
+  const added = files.filter(
+    (file) => shown.name.includes(file.name) && file.drawings.length === 1,
+  );
   const odd = added.find((file) => file.error) ?? added.find((file) => file.warnings.length);
   return (odd ?? (added.length === 1 ? added[0] : null))?.drawings[0] ?? only();
 }
@@ -43,7 +50,8 @@ function drawingName() {
 const only = () => (drawings().length === 1 && now.job.files.length === 1 ? drawings()[0] : "");
 
 async function fetchDrawing() {
-  const name = drawingName(), key = `${now.job.revision} ${name}`;
+  const name = drawingName(),
+    key = `${now.job.revision} ${name}`;
   if (key === shown.key) return;
   shown.key = key;
   const drawing = await view("drawing", { name }).catch(() => ({ picture: null, layers: [] }));
@@ -53,8 +61,10 @@ async function fetchDrawing() {
 }
 
 async function fetchToolpaths() {
-  const { layout, job, state } = now, key = `${layout.revision} ${job.revision}`;
-  const isDue = wanted.toolpaths && job.machine.isUsed && layout.valid && !layout.outdated && !state.running;
+  const { layout, job, state } = now,
+    key = `${layout.revision} ${job.revision}`;
+  const isDue =
+    wanted.toolpaths && job.machine.isUsed && layout.valid && !layout.outdated && !state.running;
   if (!isDue || key !== toolpaths?.key) {
     if (viewer.toolpaths) viewer.showToolpaths(null);
     toolpaths = isDue ? { key } : null;
@@ -79,93 +89,226 @@ function draw() {
 }
 
 function tools() {
-  const { layout, state, job } = now, onLayout = isOnLayout();
+  const { layout, state, job } = now,
+    onLayout = isOnLayout();
   const tab = (text, is, act, props) => button(text, act, { "aria-pressed": String(is), ...props });
-  const isIdle = !state.running, isCurrent = onLayout && isIdle && !layout.outdated;
+  const isIdle = !state.running,
+    isCurrent = onLayout && isIdle && !layout.outdated;
   return [
-    h("div.tabs", { role: "group", "aria-label": "View" },
+    h(
+      "div.tabs",
+      { role: "group", "aria-label": "View" },
       tab("As read", !onLayout, () => showDrawing(shown.name)),
-      tab("Layout", onLayout, showLayout, { disabled: !layout?.picture })),
-    !onLayout && drawings().length > 0 && select(shown.drawing?.name ?? "",
-      [["", "All parts"], ...drawings().map((name) => [name, name])], showDrawing, { "aria-label": "Drawing to show", key: "drawing" }),
+      tab("Layout", onLayout, showLayout, { disabled: !layout?.picture }),
+    ),
+    !onLayout &&
+      drawings().length > 0 &&
+      select(
+        shown.drawing?.name ?? "",
+        [["", "All parts"], ...drawings().map((name) => [name, name])],
+        showDrawing,
+        { "aria-label": "Drawing to show", key: "drawing" },
+      ),
     onLayout && [
-      layout.sheets.length > 1 && select(viewer.sheet ?? "",
-        [["", job.trade === "bar" ? "All bars" : "All sheets"], ...layout.sheets.map((name, k) => [k, `${k + 1}: ${name}`])],
-        (place) => { viewer.fit(place === "" ? null : Number(place)); show(); }, { "aria-label": "Sheet to show", key: "sheet" }),
-      job.machine.isUsed && checkbox("Toolpaths", wanted.toolpaths, (is) => { wanted.toolpaths = is; show(); }),
-      layout.sawn && checkbox("Cut list", wanted.cuts, (is) => { wanted.cuts = is; show(); }),
-      h("div.end", { key: "end" },
-        button("↶", () => change("undo", { forward: false }), { class: "icon", "aria-label": "Undo", title: "Undo (Ctrl+Z)", disabled: !isIdle || !state.undo }),
-        button("↷", () => change("undo", { forward: true }), { class: "icon", "aria-label": "Redo", title: "Redo (Ctrl+Y)", disabled: !isIdle || !state.redo }),
-        !layout.sawn && button("Polish", () => change("run", { polish: true }),
-          { disabled: !isCurrent, title: "Slide the parts together, to close gaps and mend small overlaps" }),
-        button("Start over", () => change("run", { anew: true }),
-          { disabled: !isIdle, title: "A new run that ignores this layout and its pins" })),
+      layout.sheets.length > 1 &&
+        select(
+          viewer.sheet ?? "",
+          [
+            ["", job.trade === "bar" ? "All bars" : "All sheets"],
+            ...layout.sheets.map((name, k) => [k, `${k + 1}: ${name}`]),
+          ],
+          (place) => {
+            viewer.fit(place === "" ? null : Number(place));
+            show();
+          },
+          { "aria-label": "Sheet to show", key: "sheet" },
+        ),
+      job.machine.isUsed &&
+        checkbox("Toolpaths", wanted.toolpaths, (is) => {
+          wanted.toolpaths = is;
+          show();
+        }),
+      layout.sawn &&
+        checkbox("Cut list", wanted.cuts, (is) => {
+          wanted.cuts = is;
+          show();
+        }),
+      h(
+        "div.end",
+        { key: "end" },
+        button("↶", () => change("undo", { forward: false }), {
+          class: "icon",
+          "aria-label": "Undo",
+          title: "Undo (Ctrl+Z)",
+          disabled: !isIdle || !state.undo,
+        }),
+        button("↷", () => change("undo", { forward: true }), {
+          class: "icon",
+          "aria-label": "Redo",
+          title: "Redo (Ctrl+Y)",
+          disabled: !isIdle || !state.redo,
+        }),
+        !layout.sawn &&
+          button("Polish", () => change("run", { polish: true }), {
+            disabled: !isCurrent,
+            title: "Slide the parts together, to close gaps and mend small overlaps",
+          }),
+        button("Start over", () => change("run", { anew: true }), {
+          disabled: !isIdle,
+          title: "A new run that ignores this layout and its pins",
+        }),
+      ),
     ],
   ];
 }
 
 function layerRow(layer) {
   const counts = Object.entries(layer.roles).filter(([, count]) => count);
-  const text = counts.length > 1 ? counts.map(([role, count]) => `${count} ${role}`).join(", ") : counts[0]?.[1];
-  const set = (role) => change("set_role",
-    { file: shown.drawing.file, selector: layer.selector, role, everywhere: wanted.everywhere }, "Reading…");
-  return h("li", { key: `${layer.kind} ${layer.selector}`, class: layer.doubtful && "doubtful" },
-    h("svg", { viewBox: "0 0 12 12", "aria-hidden": "true" }, h("rect", { width: 12, height: 12, rx: 3, fill: layer.colour })),
-    h("span", { title: layer.name }, layer.name, h("small.soft", {}, layer.doubtful ? `${text}, in doubt` : text)),
-    select(layer.role, ROLES, set, { "aria-label": `Role of ${layer.kind} ${layer.name}`, class: layer.role }));
+  const text =
+    counts.length > 1
+      ? counts.map(([role, count]) => `${count} ${role}`).join(", ")
+      : counts[0]?.[1];
+  const set = (role) =>
+    change(
+      "set_role",
+      { file: shown.drawing.file, selector: layer.selector, role, everywhere: wanted.everywhere },
+      "Reading…",
+    );
+  return h(
+    "li",
+    { key: `${layer.kind} ${layer.selector}`, class: layer.doubtful && "doubtful" },
+    h(
+      "svg",
+      { viewBox: "0 0 12 12", "aria-hidden": "true" },
+      h("rect", { width: 12, height: 12, rx: 3, fill: layer.colour }),
+    ),
+    h(
+      "span",
+      { title: layer.name },
+      layer.name,
+      h("small.soft", {}, layer.doubtful ? `${text}, in doubt` : text),
+    ),
+    select(layer.role, ROLES, set, {
+      "aria-label": `Role of ${layer.kind} ${layer.name}`,
+      class: layer.role,
+    }),
+  );
 }
 
 function layersSide() {
   const layers = shown.drawing?.layers ?? [];
-  return layers.length > 0 && [
-    [["layer", "Layers"], ["colour", "Colours"]].map(([kind, title]) => {
-      const rows = layers.filter((layer) => layer.kind === kind);
-      return rows.length > 0 && h("div", { key: kind }, h("h3", {}, title), h("ul.layers", {}, rows.map(layerRow)));
-    }),
-    now.job.files.length > 1
-      && checkbox("Switch in all files", wanted.everywhere, (is) => { wanted.everywhere = is; }),
-  ];
+  return (
+    layers.length > 0 && [
+      [
+        ["layer", "Layers"],
+        ["colour", "Colours"],
+      ].map(([kind, title]) => {
+        const rows = layers.filter((layer) => layer.kind === kind);
+        return (
+          rows.length > 0 &&
+          h("div", { key: kind }, h("h3", {}, title), h("ul.layers", {}, rows.map(layerRow)))
+        );
+      }),
+      now.job.files.length > 1 &&
+        checkbox("Switch in all files", wanted.everywhere, (is) => {
+          wanted.everywhere = is;
+        }),
+    ]
+  );
 }
 
 function cutsSide() {
   let rows = 0;
-  const tables = [...now.layout.cuts.entries()].filter(([place]) => (viewer.sheet ?? place) === place);
-  const first = tables.filter(([place, table]) => place === tables[0][0] || (rows += table.length) < MOST_CUT_ROWS);
-  return now.layout.sawn && wanted.cuts && [
-    !tables.length && h("p.hint", {}, now.state.running ? "The cuts are listed when the run ends." : "There are no cuts to list."),
-    first.map(([place, [heading, ...body]]) => [
-      h("h3", {}, `${place + 1}: ${now.layout.sheets[place]}`),
-      h("table", {}, h("tr", {}, heading.map((text) => h("th", {}, text))),
-        body.map((row) => h("tr", {}, row.map((text) => h("td", {}, text))))),
-    ]),
-    first.length < tables.length && h("p.hint", {}, "Choose a sheet above to see its cuts."),
-  ];
+  const tables = [...now.layout.cuts.entries()].filter(
+    ([place]) => (viewer.sheet ?? place) === place,
+  );
+  const first = tables.filter(
+    ([place, table]) => place === tables[0][0] || (rows += table.length) < MOST_CUT_ROWS,
+  );
+  return (
+    now.layout.sawn &&
+    wanted.cuts && [
+      !tables.length &&
+        h(
+          "p.hint",
+          {},
+          now.state.running
+            ? "The cuts are listed when the run ends."
+            : "There are no cuts to list.",
+        ),
+      first.map(([place, [heading, ...body]]) => [
+        h("h3", {}, `${place + 1}: ${now.layout.sheets[place]}`),
+        h(
+          "table",
+          {},
+          h(
+            "tr",
+            {},
+            heading.map((text) => h("th", {}, text)),
+          ),
+          body.map((row) =>
+            h(
+              "tr",
+              {},
+              row.map((text) => h("td", {}, text)),
+            ),
+          ),
+        ),
+      ]),
+      first.length < tables.length && h("p.hint", {}, "Choose a sheet above to see its cuts."),
+    ]
+  );
 }
 
 function drawingNotes() {
   const { gaps, join } = shown.drawing ?? {};
-  return gaps > 0 && message("error", [`The outline is open: ${counted(gaps, "gap")}, circled in red. `,
-    join && button(`Join gaps up to ${join}`, () => change("set_flag", { name: "join", value: join }, "Reading…"), { class: "link" })]);
+  return (
+    gaps > 0 &&
+    message("error", [
+      `The outline is open: ${counted(gaps, "gap")}, circled in red. `,
+      join &&
+        button(
+          `Join gaps up to ${join}`,
+          () => change("set_flag", { name: "join", value: join }, "Reading…"),
+          { class: "link" },
+        ),
+    ])
+  );
 }
 
 function layoutNotes() {
-  const { layout, state, job } = now, failed = job.files.filter((file) => file.error);
+  const { layout, state, job } = now,
+    failed = job.files.filter((file) => file.error);
   return [
-    layout.outdated && !state.running && message("warning", "The job has changed since this layout. Press Nest."),
-    failed.length > 0 && message("error", `Not in this layout, as it could not be read: ${failed.map((file) => file.name).join(", ")}`),
+    layout.outdated &&
+      !state.running &&
+      message("warning", "The job has changed since this layout. Press Nest."),
+    failed.length > 0 &&
+      message(
+        "error",
+        `Not in this layout, as it could not be read: ${failed.map((file) => file.name).join(", ")}`,
+      ),
     layout.unplaced.slice(0, 3).map((text) => message("error", `Not placed: ${text}`)),
-    layout.unplaced.length > 3 && message("error", `Not placed: ${counted(layout.unplaced.length - 3, "more kind")}.`),
+    layout.unplaced.length > 3 &&
+      message("error", `Not placed: ${counted(layout.unplaced.length - 3, "more kind")}.`),
     toolpaths?.error && message("error", toolpaths.error),
     toolpaths?.notes?.slice(0, 3).map((text) => message("warning", text)),
-    toolpaths?.notes?.length > 3 && message("warning", `The reports list ${counted(toolpaths.notes.length - 3, "more note")}.`),
+    toolpaths?.notes?.length > 3 &&
+      message("warning", `The reports list ${counted(toolpaths.notes.length - 3, "more note")}.`),
   ];
 }
 
 function legend() {
   const key = (name, text) => h("span.key", { class: name }, text);
   return shown.drawing?.layers.length > 0
-    ? h("div.row", {}, key("cut", "Cut through"), key("mark", "Marked only"), key("ignore", "Ignored"), key("open", "Open"))
+    ? h(
+        "div.row",
+        {},
+        key("cut", "Cut through"),
+        key("mark", "Marked only"),
+        key("ignore", "Ignored"),
+        key("open", "Open"),
+      )
     : h("div.row.soft", {}, "One of each part, to scale.");
 }
 
@@ -177,12 +320,17 @@ function show() {
   if (onLayout) fetchToolpaths();
   render(byId("tools"), tools());
   render(byId("side"), onLayout ? cutsSide() : layersSide());
-  render(byId("notes"), onLayout ? layoutNotes() : drawingNotes(), now.state.warnings.map((text) => message("warning", text)));
+  render(
+    byId("notes"),
+    onLayout ? layoutNotes() : drawingNotes(),
+    now.state.warnings.map((text) => message("warning", text)),
+  );
   render(byId("fault"), onLayout && hand.faults());
   render(byId("panel"), onLayout ? hand.panel(toolpaths?.facts) : legend());
 }
 
-let before = "", hadLayout = false;
+let before = "",
+  hadLayout = false;
 on("job", show);
 on("layout", () => {
   if (now.layout?.picture && !hadLayout) shown.tab = "layout";
@@ -190,7 +338,8 @@ on("layout", () => {
   show();
 });
 on("state", () => {
-  const { running, undo, redo, warnings } = now.state ?? {}, key = JSON.stringify([running, undo, redo, warnings]);
+  const { running, undo, redo, warnings } = now.state ?? {},
+    key = JSON.stringify([running, undo, redo, warnings]);
   if (key !== before) show();
   before = key;
 });

@@ -6,127 +6,359 @@ import { change, inTurn, now, on, send } from "./server.js";
 
 const UNITS = ["mm", "cm", "m", "in"].map((unit) => [unit, unit]);
 const OBJECTIVES = [
-  ["min-material", "All parts, least material"], ["max-value", "Fill the stock"], ["max-kits", "Most whole kits"],
+  ["min-material", "All parts, least material"],
+  ["max-value", "Fill the stock"],
+  ["max-kits", "Most whole kits"],
 ];
 
 const flag = (name) => (value) => change("set_flag", { name, value }, "Reading…");
 const rule = (name) => (value) => change("set_rule", { field: name, value });
-const flagField = (label, name, props) => field(label, input(now.job.flags[name], flag(name), props));
-const listField = (label, name, placeholder) => field(label, input(now.job.flags[name]?.join("; "),
-  (text) => flag(name)(text.split(";").map((each) => each.trim()).filter(Boolean)),
-  { placeholder, title: `--${name.replace("_", "-")}, with semicolons between several` }));
-const ruleField = (label, name, props) => field(label, input(now.job.rules[name], rule(name), props));
-const section = (title, ...children) => h("section", { key: title, "aria-label": title },
-  h("div.heading", {}, h("h2", {}, title)), children);
+const flagField = (label, name, props) =>
+  field(label, input(now.job.flags[name], flag(name), props));
+const listField = (label, name, placeholder) =>
+  field(
+    label,
+    input(
+      now.job.flags[name]?.join("; "),
+      (text) =>
+        flag(name)(
+          text
+            .split(";")
+            .map((each) => each.trim())
+            .filter(Boolean),
+        ),
+      { placeholder, title: `--${name.replace("_", "-")}, with semicolons between several` },
+    ),
+  );
+const ruleField = (label, name, props) =>
+  field(label, input(now.job.rules[name], rule(name), props));
+const section = (title, ...children) =>
+  h(
+    "section",
+    { key: title, "aria-label": title },
+    h("div.heading", {}, h("h2", {}, title)),
+    children,
+  );
 
 function remnantPicture([outline, ...flaws]) {
   const [xs, ys] = [0, 1].map((axis) => outline.map((point) => point[axis]));
-  const [left, right, bottom, top] = [xs, ys].flatMap((values) =>
-    [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))]);
-  return h("svg.remnant", { viewBox: `${left} ${-top} ${right - left} ${top - bottom}`, "aria-hidden": "true" },
+  const [left, right, bottom, top] = [xs, ys].flatMap((values) => [
+    values.reduce((a, b) => Math.min(a, b)),
+    values.reduce((a, b) => Math.max(a, b)),
+  ]);
+  return h(
+    "svg.remnant",
+    { viewBox: `${left} ${-top} ${right - left} ${top - bottom}`, "aria-hidden": "true" },
     h("path.shape", { d: pathOf([outline], "Z"), fill: "#e9e7e1" }),
-    h("path.shape", { d: pathOf(flaws, "Z"), fill: "#40403f" }));
+    h("path.shape", { d: pathOf(flaws, "Z"), fill: "#40403f" }),
+  );
 }
 
 function stockCard(stock, index) {
-  const { kind } = stock, { units } = now.job;
+  const { kind } = stock,
+    { units } = now.job;
   const edit = (name) => (value) => change("edit_stock", { index, field: name, value });
   const cell = (label, name, props) => field(label, input(stock[name], edit(name), props));
   const isPlain = kind === "sheet" || kind === "roll";
-  return h("div.card", { role: "group", "aria-label": `Stock ${stock.name}` },
-    h("div.name", {},
-      isPlain ? select(kind, [["sheet", "Sheet"], ["roll", "Roll"]], edit("kind"), { "aria-label": "Kind of stock" })
+  return h(
+    "div.card",
+    { role: "group", "aria-label": `Stock ${stock.name}` },
+    h(
+      "div.name",
+      {},
+      isPlain
+        ? select(
+            kind,
+            [
+              ["sheet", "Sheet"],
+              ["roll", "Roll"],
+            ],
+            edit("kind"),
+            { "aria-label": "Kind of stock" },
+          )
         : h("b", {}, kind === "bar" ? "Bar" : "Remnant"),
-      h("span.soft", { title: stock.name }, /^(roll |bar )?[\d.x]+( #\d+)?$/.test(stock.name) ? "" : stock.name,
-        stock.flaws > 0 && ` ${counted(stock.flaws, "flaw")}`),
-      button("×", () => change("remove_stock", { index }), { class: "icon", "aria-label": `Remove stock ${stock.name}` })),
-    h("div.grid", {},
-      kind === "outline" && [remnantPicture(stock.rings), h("span.soft", {}, `${stock.size} ${units}`)],
+      h(
+        "span.soft",
+        { title: stock.name },
+        /^(roll |bar )?[\d.x]+( #\d+)?$/.test(stock.name) ? "" : stock.name,
+        stock.flaws > 0 && ` ${counted(stock.flaws, "flaw")}`,
+      ),
+      button("×", () => change("remove_stock", { index }), {
+        class: "icon",
+        "aria-label": `Remove stock ${stock.name}`,
+      }),
+    ),
+    h(
+      "div.grid",
+      {},
+      kind === "outline" && [
+        remnantPicture(stock.rings),
+        h("span.soft", {}, `${stock.size} ${units}`),
+      ],
       (kind === "sheet" || kind === "bar") && cell(`Length${units && `, ${units}`}`, "length"),
-      isPlain && cell(`Width${units && `, ${units}`}`, "width")),
-    h("div.grid.three", {},
+      isPlain && cell(`Width${units && `, ${units}`}`, "width"),
+    ),
+    h(
+      "div.grid.three",
+      {},
       cell("On hand", "quantity", { placeholder: "any" }),
-      cell("Price", "cost", { placeholder: "none", title: kind === "roll" ? "Of one unit of length" : "Of one" }),
-      cell("Material", "material", { placeholder: "any" })));
+      cell("Price", "cost", {
+        placeholder: "none",
+        title: kind === "roll" ? "Of one unit of length" : "Of one",
+      }),
+      cell("Material", "material", { placeholder: "any" }),
+    ),
+  );
 }
 
 function stockSection({ stock, trade }) {
   const kinds = trade === "bar" ? ["bar"] : ["sheet", "roll"];
-  return section("Stock",
+  return section(
+    "Stock",
     stock.map(stockCard),
-    h("div.links", { key: "links" },
-      kinds.map((kind) => button(`+ ${kind[0].toUpperCase()}${kind.slice(1)}`,
-        () => change("add_stock", { kind }), { class: "link", "aria-label": `Add a ${kind}` })),
-      button("+ Remnants", () => chooseFiles("stock"),
-        { class: "link", "aria-label": "Add remnants or a stock list", title: "From drawings, a stock list or a remnants file" }),
-      button("Reset", () => change("reset_setup"), { class: "link", title: "Back to the usual stock and rules" })));
+    h(
+      "div.links",
+      { key: "links" },
+      kinds.map((kind) =>
+        button(`+ ${kind[0].toUpperCase()}${kind.slice(1)}`, () => change("add_stock", { kind }), {
+          class: "link",
+          "aria-label": `Add a ${kind}`,
+        }),
+      ),
+      button("+ Remnants", () => chooseFiles("stock"), {
+        class: "link",
+        "aria-label": "Add remnants or a stock list",
+        title: "From drawings, a stock list or a remnants file",
+      }),
+      button("Reset", () => change("reset_setup"), {
+        class: "link",
+        title: "Back to the usual stock and rules",
+      }),
+    ),
+  );
 }
 
 function rulesSection({ rules, trade, units, flags, parts }) {
-  const isBars = trade === "bar", isSawn = isBars || rules.cuts === "guillotine", inUnits = units && `, ${units}`;
-  return section("Rules", h("div.grid", {},
-    ruleField(`${isSawn ? "Kerf" : "Spacing"}${inUnits}`, "spacing"),
-    ruleField(`${isSawn ? "Trim" : "Margin"}${inUnits}`, "margin"),
-    field("Units", select(flags.units ?? "", [["", flags.units || !parts.length ? "As read" : units ? `${units}, as read` : "None"], ...UNITS], flag("units"))),
-    trade !== "fabric" && !isBars
-      && field("Cuts", select(rules.cuts, [["any", "Any shape"], ["guillotine", "Panel saw"]], rule("cuts"))),
-    isSawn && !isBars && ruleField("Stages", "stages", { placeholder: "any" }),
-    isBars && ruleField("Pieces a bar", "max_pieces", { placeholder: "any" }),
-    isBars && ruleField("Set-up cost", "setup_cost"),
-    field("Goal", select(rules.objective, OBJECTIVES, rule("objective")), { class: "whole" }),
-    !isSawn && trade !== "fabric" && checkbox("Parts may lie in holes", rules.parts_in_holes, rule("parts_in_holes"))));
+  const isBars = trade === "bar",
+    isSawn = isBars || rules.cuts === "guillotine",
+    inUnits = units && `, ${units}`;
+  return section(
+    "Rules",
+    h(
+      "div.grid",
+      {},
+      ruleField(`${isSawn ? "Kerf" : "Spacing"}${inUnits}`, "spacing"),
+      ruleField(`${isSawn ? "Trim" : "Margin"}${inUnits}`, "margin"),
+      field(
+        "Units",
+        select(
+          flags.units ?? "",
+          [
+            ["", flags.units || !parts.length ? "As read" : units ? `${units}, as read` : "None"],
+            ...UNITS,
+          ],
+          flag("units"),
+        ),
+      ),
+      trade !== "fabric" &&
+        !isBars &&
+        field(
+          "Cuts",
+          select(
+            rules.cuts,
+            [
+              ["any", "Any shape"],
+              ["guillotine", "Panel saw"],
+            ],
+            rule("cuts"),
+          ),
+        ),
+      isSawn && !isBars && ruleField("Stages", "stages", { placeholder: "any" }),
+      isBars && ruleField("Pieces a bar", "max_pieces", { placeholder: "any" }),
+      isBars && ruleField("Set-up cost", "setup_cost"),
+      field("Goal", select(rules.objective, OBJECTIVES, rule("objective")), { class: "whole" }),
+      !isSawn &&
+        trade !== "fabric" &&
+        checkbox("Parts may lie in holes", rules.parts_in_holes, rule("parts_in_holes")),
+    ),
+  );
 }
 
 function garmentSection({ garments: { sizes, pieces }, flags }) {
-  const counts = { ...Object.fromEntries(sizes.map(([size, usual]) => [size, flags.sizes ? 0 : usual])), ...flags.sizes };
+  const counts = {
+    ...Object.fromEntries(sizes.map(([size, usual]) => [size, flags.sizes ? 0 : usual])),
+    ...flags.sizes,
+  };
   // The other sizes' fields may hold counts that the server has yet to confirm.
-  const setSizes = () => flag("sizes")(Object.fromEntries([...byId("sizes").querySelectorAll("input")]
-    .map((each, k) => [sizes[k][0], Number(each.value)]).filter(([, count]) => count)));
-  const setPiece = (piece) => (count) => inTurn(() =>
-    send("set_flag", { name: "quantities", value: { ...now.job.flags.quantities, [piece]: count } }), "Reading…");
-  return section("Garments",
-    h("div.sizes", { id: "sizes", role: "group", "aria-label": "Size ratio" }, sizes.map(([size]) => field(size || "Count",
-      input(counts[size] || "", setSizes, { placeholder: "0", inputmode: "numeric", "aria-label": `Garments of size ${size}` })))),
-    h("div.grid", {},
+  const setSizes = () =>
+    flag("sizes")(
+      Object.fromEntries(
+        [...byId("sizes").querySelectorAll("input")]
+          .map((each, k) => [sizes[k][0], Number(each.value)])
+          .filter(([, count]) => count),
+      ),
+    );
+  const setPiece = (piece) => (count) =>
+    inTurn(
+      () =>
+        send("set_flag", {
+          name: "quantities",
+          value: { ...now.job.flags.quantities, [piece]: count },
+        }),
+      "Reading…",
+    );
+  return section(
+    "Garments",
+    h(
+      "div.sizes",
+      { id: "sizes", role: "group", "aria-label": "Size ratio" },
+      sizes.map(([size]) =>
+        field(
+          size || "Count",
+          input(counts[size] || "", setSizes, {
+            placeholder: "0",
+            inputmode: "numeric",
+            "aria-label": `Garments of size ${size}`,
+          }),
+        ),
+      ),
+    ),
+    h(
+      "div.grid",
+      {},
       checkbox("One way, for a nap", flags.one_way, flag("one_way")),
       checkbox("Each garment in one direction", flags.same_direction, flag("same_direction")),
-      field("Fabric", select(flags.folds ?? "", [["", "Open"], ["folded", "Folded"], ["tube", "Tube"]], flag("folds"))),
-      flagField("Shrinkage, %", "shrinkage", { placeholder: "3x1.5", title: "Along x across the grain" }),
-      field("Stripe or plaid repeat", input(flags.repeat, flag("repeat"), { placeholder: "50x40, or 50x for stripes" }), { class: "whole" })),
-    h("details", {}, h("summary", {}, "Pieces in a garment"), h("div.grid", {}, pieces.map(([piece, usual]) => field(piece,
-      input(flags.quantities?.[piece] ?? usual, setPiece(piece), { title: "2 is a mirrored pair; 2,0 is two alike" }))))));
+      field(
+        "Fabric",
+        select(
+          flags.folds ?? "",
+          [
+            ["", "Open"],
+            ["folded", "Folded"],
+            ["tube", "Tube"],
+          ],
+          flag("folds"),
+        ),
+      ),
+      flagField("Shrinkage, %", "shrinkage", {
+        placeholder: "3x1.5",
+        title: "Along x across the grain",
+      }),
+      field(
+        "Stripe or plaid repeat",
+        input(flags.repeat, flag("repeat"), { placeholder: "50x40, or 50x for stripes" }),
+        { class: "whole" },
+      ),
+    ),
+    h(
+      "details",
+      {},
+      h("summary", {}, "Pieces in a garment"),
+      h(
+        "div.grid",
+        {},
+        pieces.map(([piece, usual]) =>
+          field(
+            piece,
+            input(flags.quantities?.[piece] ?? usual, setPiece(piece), {
+              title: "2 is a mirrored pair; 2,0 is two alike",
+            }),
+          ),
+        ),
+      ),
+    ),
+  );
 }
 
 function machineSection({ machine }) {
   const set = (name) => (value) => change("set_machine", { field: name, value });
   const cell = (label, name) => field(label, input(machine.values[name], set(name)));
   const choose = (name) => (name === "*" ? chooseFiles("machine") : set("name")(name));
-  return section("Machine", h("div.grid", {},
-    field("Machine, for G-code", select(machine.name,
-      [["", "None"], ...machine.names.map((name) => [name, name]), ["*", "From a file…"]], choose), { class: "whole" }),
-    machine.name && [
-      cell("Cut width", "cut_width"), cell("Lead", "lead"), cell("Tabs", "tabs"), cell("Tab width", "tab_width"),
-      checkbox("Cut shared edges once", machine.values.common_line, set("common_line")),
-    ]));
+  return section(
+    "Machine",
+    h(
+      "div.grid",
+      {},
+      field(
+        "Machine, for G-code",
+        select(
+          machine.name,
+          [["", "None"], ...machine.names.map((name) => [name, name]), ["*", "From a file…"]],
+          choose,
+        ),
+        { class: "whole" },
+      ),
+      machine.name && [
+        cell("Cut width", "cut_width"),
+        cell("Lead", "lead"),
+        cell("Tabs", "tabs"),
+        cell("Tab width", "tab_width"),
+        checkbox("Cut shared edges once", machine.values.common_line, set("common_line")),
+      ],
+    ),
+  );
 }
 
 function readingSection({ flags, trade }) {
-  return h("details", { key: "reading" }, h("summary", {}, "Reading of files"), h("div.grid", {},
-    field("Files without units are in", select(flags.assume_units ?? "", [["", "Not known"], ...UNITS], flag("assume_units")), { class: "whole" }),
-    flagField("Join gaps up to", "join", { placeholder: "0.1mm", title: "--join" }),
-    flagField("Curve tolerance", "tolerance", { placeholder: "0.05mm", title: "--tolerance" }),
-    field("SVG pixels an inch", select(flags.dpi ?? "", [["", "As stated"], [72, "72"], [90, "90"], [96, "96"]], (dpi) => flag("dpi")(Number(dpi)))),
-    trade === "sheet" && checkbox("Parts share their edges", flags.shared_edges, flag("shared_edges")),
-    listField("Workbook tabs", "tab", "Order; Extras"),
-    flagField("Rows to skip", "skip_rows", { placeholder: "5,7-9", title: "--skip-rows" }),
-    listField("Columns", "column", "quantity=Pcs"),
-    listField("Fill down", "fill_down", "material"),
-    field("Decimal mark", select(flags.decimal_mark ?? "", [["", "As read"], ["point", "Point"], ["comma", "Comma"]], flag("decimal_mark"))),
-    checkbox("Lists are of bars", flags.bars, flag("bars"))));
+  return h(
+    "details",
+    { key: "reading" },
+    h("summary", {}, "Reading of files"),
+    h(
+      "div.grid",
+      {},
+      field(
+        "Files without units are in",
+        select(flags.assume_units ?? "", [["", "Not known"], ...UNITS], flag("assume_units")),
+        { class: "whole" },
+      ),
+      flagField("Join gaps up to", "join", { placeholder: "0.1mm", title: "--join" }),
+      flagField("Curve tolerance", "tolerance", { placeholder: "0.05mm", title: "--tolerance" }),
+      field(
+        "SVG pixels an inch",
+        select(
+          flags.dpi ?? "",
+          [
+            ["", "As stated"],
+            [72, "72"],
+            [90, "90"],
+            [96, "96"],
+          ],
+          (dpi) => flag("dpi")(Number(dpi)),
+        ),
+      ),
+      trade === "sheet" &&
+        checkbox("Parts share their edges", flags.shared_edges, flag("shared_edges")),
+      listField("Workbook tabs", "tab", "Order; Extras"),
+      flagField("Rows to skip", "skip_rows", { placeholder: "5,7-9", title: "--skip-rows" }),
+      listField("Columns", "column", "quantity=Pcs"),
+      listField("Fill down", "fill_down", "material"),
+      field(
+        "Decimal mark",
+        select(
+          flags.decimal_mark ?? "",
+          [
+            ["", "As read"],
+            ["point", "Point"],
+            ["comma", "Comma"],
+          ],
+          flag("decimal_mark"),
+        ),
+      ),
+      checkbox("Lists are of bars", flags.bars, flag("bars")),
+    ),
+  );
 }
 
 on("job", () => {
-  const { job } = now, isCut = job.trade !== "bar" && job.trade !== "fabric" && job.rules.cuts === "any";
-  render(byId("right"), job.garments && garmentSection(job), stockSection(job), rulesSection(job),
-    isCut && machineSection(job), readingSection(job));
+  const { job } = now,
+    isCut = job.trade !== "bar" && job.trade !== "fabric" && job.rules.cuts === "any";
+  render(
+    byId("right"),
+    job.garments && garmentSection(job),
+    stockSection(job),
+    rulesSection(job),
+    isCut && machineSection(job),
+    readingSection(job),
+  );
 });

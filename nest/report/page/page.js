@@ -30,7 +30,9 @@ viewer.addEventListener("pick", (event) => choose(event.detail?.number ?? null))
 for (const row of rows) {
   const number = Number(row.dataset.part);
   row.onclick = () => choose(number);
-  row.onkeydown = (event) => { if (event.key === "Enter") choose(number); };
+  row.onkeydown = (event) => {
+    if (event.key === "Enter") choose(number);
+  };
   row.onpointerenter = () => viewer.mark(number);
   row.onpointerleave = () => viewer.mark(chosen);
 }

@@ -1,8 +1,10 @@
 // Paints a layout or a drawing on a canvas, from the data that viewer_data.py gives.
 
-const ALARM = "#d92d20", ACCENT = "#0b63ce";
+const ALARM = "#d92d20",
+  ACCENT = "#0b63ce";
 // Past this many parts or milliseconds, the last drawing stands in while the view moves.
-const MANY = 500, SLOW = 10;
+const MANY = 500,
+  SLOW = 10;
 // In pixels.
 const LEGIBLE = 11.5;
 
@@ -23,7 +25,8 @@ function placed(path, matrix) {
   return result;
 }
 
-const shapesOf = (list = []) => list.map(([fill, edge, rings]) => [fill, edge, pathOf(rings, true)]);
+const shapesOf = (list = []) =>
+  list.map(([fill, edge, rings]) => [fill, edge, pathOf(rings, true)]);
 const linesOf = (list = []) => list.map((each) => ({ ...each, path: pathOf(each.lines, false) }));
 
 function paintShapes(pen, shapes) {
@@ -61,7 +64,8 @@ export class Painter extends EventTarget {
       part.markPath ??= part.marks.length ? pathOf(part.marks, false) : null;
     }
     this.copies = (data.sheets ?? []).flatMap((sheet, place) =>
-      sheet.placements.map((placement, index) => this.#copyOf(placement, place, index)));
+      sheet.placements.map((placement, index) => this.#copyOf(placement, place, index)),
+    );
     this.stock = shapesOf(data.stock);
     this.badges = shapesOf(data.badges);
     this.strokes = linesOf(data.strokes);
@@ -75,12 +79,18 @@ export class Painter extends EventTarget {
   }
 
   #copyOf(placement, place, index) {
-    const [number, x, y, degrees, mirrored, locked] = placement, { data } = this;
-    const part = data.parts[number], [length, width] = part.extent;
+    const [number, x, y, degrees, mirrored, locked] = placement,
+      { data } = this;
+    const part = data.parts[number],
+      [length, width] = part.extent;
     const matrix = new DOMMatrix()
-      .translate(...data.sheets[place].shift).scale(data.scale, data.scale * data.stretch)
-      .translate(x, y).rotate(degrees).scale(1, mirrored ? -1 : 1)
-      .translate(...part.corner).scale(part.step);
+      .translate(...data.sheets[place].shift)
+      .scale(data.scale, data.scale * data.stretch)
+      .translate(x, y)
+      .rotate(degrees)
+      .scale(1, mirrored ? -1 : 1)
+      .translate(...part.corner)
+      .scale(part.step);
     const centre = matrix.transformPoint({ x: length / 2, y: width / 2 });
     const radius = (Math.hypot(length, width * data.stretch) / 2) * part.step * data.scale;
     return { number, part, place, index, x, y, degrees, mirrored, locked, matrix, centre, radius };
@@ -107,16 +117,23 @@ export class Painter extends EventTarget {
   }
 
   #aim(pen) {
-    const ratio = devicePixelRatio, { x, y, zoom } = this.view;
+    const ratio = devicePixelRatio,
+      { x, y, zoom } = this.view;
     pen.setTransform(ratio * zoom, 0, 0, -ratio * zoom, ratio * x, ratio * y);
     pen.lineJoin = pen.lineCap = "round";
   }
 
   #isVisible(x, y, radius) {
-    const { view, still } = this, reach = view.zoom * radius;
-    const across = view.x + view.zoom * x, down = view.y - view.zoom * y;
-    return across > -reach && down > -reach && across < still.width + reach
-      && down < still.height + reach;
+    const { view, still } = this,
+      reach = view.zoom * radius;
+    const across = view.x + view.zoom * x,
+      down = view.y - view.zoom * y;
+    return (
+      across > -reach &&
+      down > -reach &&
+      across < still.width + reach &&
+      down < still.height + reach
+    );
   }
 
   paint() {
@@ -126,11 +143,18 @@ export class Painter extends EventTarget {
     if (!this.data || !canvas.width || !canvas.height) return;
     const moved = () => ["x", "y", "zoom"].some((key) => view[key] !== still.view[key]);
     if (this.#stale || (moved() && !still.slow)) this.#paintStill();
-    const factor = view.zoom / still.view.zoom, ratio = devicePixelRatio;
+    const factor = view.zoom / still.view.zoom,
+      ratio = devicePixelRatio;
     pen.resetTransform();
     pen.clearRect(0, 0, canvas.width, canvas.height);
-    pen.setTransform(factor, 0, 0, factor,
-      ratio * (view.x - factor * still.view.x), ratio * (view.y - factor * still.view.y));
+    pen.setTransform(
+      factor,
+      0,
+      0,
+      factor,
+      ratio * (view.x - factor * still.view.x),
+      ratio * (view.y - factor * still.view.y),
+    );
     pen.drawImage(still.image, 0, 0);
     this.#paintHighlights();
     clearTimeout(still.timer);
@@ -138,8 +162,10 @@ export class Painter extends EventTarget {
   }
 
   #paintStill() {
-    const started = performance.now(), { canvas, data, still, view } = this;
-    const pen = still.image.getContext("2d"), hair = 0.8 / view.zoom;
+    const started = performance.now(),
+      { canvas, data, still, view } = this;
+    const pen = still.image.getContext("2d"),
+      hair = 0.8 / view.zoom;
     Object.assign(still.image, { width: canvas.width, height: canvas.height });
     Object.assign(still, { width: canvas.clientWidth, height: canvas.clientHeight });
     this.#aim(pen);
@@ -175,7 +201,8 @@ export class Painter extends EventTarget {
 
   // A stroke's width is in pixels. One without is a hairline.
   #paintStrokes(pen, strokes) {
-    const { zoom } = this.view, hair = Math.min(0.8 / zoom, 0.05 * this.data.title);
+    const { zoom } = this.view,
+      hair = Math.min(0.8 / zoom, 0.05 * this.data.title);
     for (const { colour, path, width, dashed } of strokes) {
       pen.strokeStyle = colour;
       pen.lineWidth = width ? width / zoom : hair;
@@ -222,12 +249,15 @@ export class Painter extends EventTarget {
 
   // The numbers of the pierces, as far as they have room.
   #paintOrder(pen) {
-    const { view } = this, ratio = devicePixelRatio, taken = [];
+    const { view } = this,
+      ratio = devicePixelRatio,
+      taken = [];
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
     Object.assign(pen, { fillStyle: this.data.ink, strokeStyle: "#fff", lineWidth: 3 });
     Object.assign(pen, { font: "10px system-ui, sans-serif", textAlign: "left" });
     for (const [x, y, number] of this.toolpaths?.order ?? []) {
-      const across = view.x + view.zoom * x + 4, down = view.y - view.zoom * y - 7;
+      const across = view.x + view.zoom * x + 4,
+        down = view.y - view.zoom * y - 7;
       const isNear = (other) => Math.abs(other[0] - across) < 40 && Math.abs(other[1] - down) < 28;
       if (!this.#isVisible(x, y, 0) || taken.some(isNear)) continue;
       taken.push([across, down]);
@@ -237,14 +267,15 @@ export class Painter extends EventTarget {
   }
 
   #paintHighlights() {
-    const { pen, drag } = this, lifted = drag?.to ? drag.copy : null;
+    const { pen, drag } = this,
+      lifted = drag?.to ? drag.copy : null;
     const outline = (copy, fill, edge, width) => {
       pen.lineWidth = width / this.view.zoom;
       paintShapes(pen, [[fill, edge, this.outlineOf(copy)]]);
     };
     this.#aim(pen);
     if (lifted) outline(lifted, "#ffffffd9", "#9aa1a9", 1.5);
-    for (const copy of lifted ? drag.blamed ?? [] : this.blamed) {
+    for (const copy of lifted ? (drag.blamed ?? []) : this.blamed) {
       if (copy !== lifted) outline(copy, "#d92d2066", ALARM, 2);
     }
     if (lifted) {

@@ -34,20 +34,25 @@ export class Viewer extends Painter {
 
   // Where a point of a sheet is in the window.
   onScreen(place, x, y) {
-    const { data, view } = this, [dx, dy] = data.sheets[place].shift;
+    const { data, view } = this,
+      [dx, dy] = data.sheets[place].shift;
     const box = this.canvas.getBoundingClientRect();
-    return [box.x + view.x + view.zoom * (dx + x * data.scale),
-      box.y + view.y - view.zoom * (dy + y * data.scale * data.stretch)];
+    return [
+      box.x + view.x + view.zoom * (dx + x * data.scale),
+      box.y + view.y - view.zoom * (dy + y * data.scale * data.stretch),
+    ];
   }
 
   fit(place = null) {
-    const { data, canvas, view } = this, sheet = data?.sheets?.[place];
+    const { data, canvas, view } = this,
+      sheet = data?.sheets?.[place];
     this.sheet = sheet ? place : null;
     this.#fitted = true;
     if (!data || !canvas.clientWidth) return;
     const rim = 2.4 * data.title;
-    const [left, bottom, right, top] =
-      sheet ? sheet.bounds.map((side, k) => side + (k < 2 ? -rim : rim)) : data.bounds;
+    const [left, bottom, right, top] = sheet
+      ? sheet.bounds.map((side, k) => side + (k < 2 ? -rim : rim))
+      : data.bounds;
     const [across, down] = [canvas.clientWidth - 2 * PADDING, canvas.clientHeight - 2 * PADDING];
     view.zoom = Math.min(across / (right - left), down / (top - bottom));
     view.x = (canvas.clientWidth - view.zoom * (left + right)) / 2;
@@ -77,9 +82,12 @@ export class Viewer extends Painter {
   #copyAt(event) {
     const [x, y] = this.#pointOf(event);
     this.pen.resetTransform();
-    const hit = (copy) => Math.hypot(copy.centre.x - x, copy.centre.y - y) <= copy.radius
-      && this.pen.isPointInPath(this.outlineOf(copy), x, y, "evenodd");
-    return this.selected && hit(this.selected) ? this.selected : this.copies.findLast(hit) ?? null;
+    const hit = (copy) =>
+      Math.hypot(copy.centre.x - x, copy.centre.y - y) <= copy.radius &&
+      this.pen.isPointInPath(this.outlineOf(copy), x, y, "evenodd");
+    return this.selected && hit(this.selected)
+      ? this.selected
+      : (this.copies.findLast(hit) ?? null);
   }
 
   #tell(name, detail) {
@@ -97,10 +105,12 @@ export class Viewer extends Painter {
     tooltip.hidden = !copy;
     if (!copy) return;
     const [x, y, degrees] = [copy.x, copy.y, copy.degrees].map((n) => Number(n.toPrecision(6)));
-    const where = this.data.preview ? [] : [
-      `sheet ${copy.place + 1}, at (${x}, ${y})`,
-      `turned ${degrees}°${copy.mirrored ? ", mirrored" : ""}${copy.locked ? ", pinned" : ""}`,
-    ];
+    const where = this.data.preview
+      ? []
+      : [
+          `sheet ${copy.place + 1}, at (${x}, ${y})`,
+          `turned ${degrees}°${copy.mirrored ? ", mirrored" : ""}${copy.locked ? ", pinned" : ""}`,
+        ];
     const lines = [copy.part.name, `${copy.part.size} ${this.data.units}`, copy.part.material];
     tooltip.textContent = [...lines, ...where].filter(Boolean).join("\n");
     tooltip.style.left = `${Math.min(event.offsetX + 14, canvas.clientWidth - 220)}px`;
@@ -109,10 +119,14 @@ export class Viewer extends Painter {
 
   // The dragged copy goes to the sheet under the pointer, or else stays with its own.
   #carry(event) {
-    const { drag, data } = this, { copy } = drag, [x, y] = this.#pointOf(event);
+    const { drag, data } = this,
+      { copy } = drag,
+      [x, y] = this.#pointOf(event);
     [drag.dx, drag.dy] = [x - drag.start[0], y - drag.start[1]];
-    const under = data.sheets.findIndex(({ bounds: [left, bottom, right, top] }) =>
-      left <= x && x <= right && bottom <= y && y <= top);
+    const under = data.sheets.findIndex(
+      ({ bounds: [left, bottom, right, top] }) =>
+        left <= x && x <= right && bottom <= y && y <= top,
+    );
     const sheet = under < 0 ? copy.place : under;
     const [from, to] = [data.sheets[copy.place].shift, data.sheets[sheet].shift];
     drag.to = {
@@ -137,7 +151,8 @@ export class Viewer extends Painter {
       const { drag } = this;
       if (this.data) this.#hover(drag ? null : this.#copyAt(event), event);
       if (!drag || drag.dropped) return;
-      const dx = event.clientX - drag.x, dy = event.clientY - drag.y;
+      const dx = event.clientX - drag.x,
+        dy = event.clientY - drag.y;
       Object.assign(drag, { x: event.clientX, y: event.clientY });
       drag.travel += Math.hypot(dx, dy);
       if (!drag.copy) this.panBy(dx, dy);
@@ -155,17 +170,25 @@ export class Viewer extends Painter {
     };
     canvas.onpointercancel = () => this.letGo();
     canvas.onpointerleave = () => this.#hover(null);
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const factor = Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
-      this.zoomBy(factor, event.offsetX, event.offsetY);
-    }, { passive: false });
+    canvas.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        const factor = Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
+        this.zoomBy(factor, event.offsetX, event.offsetY);
+      },
+      { passive: false },
+    );
     canvas.addEventListener("keydown", (event) => {
       if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
       const act = {
-        ArrowLeft: () => this.panBy(60, 0), ArrowRight: () => this.panBy(-60, 0),
-        ArrowUp: () => this.panBy(0, 60), ArrowDown: () => this.panBy(0, -60),
-        "+": () => this.zoomBy(1.5), "-": () => this.zoomBy(1 / 1.5), 0: () => this.fit(this.sheet),
+        ArrowLeft: () => this.panBy(60, 0),
+        ArrowRight: () => this.panBy(-60, 0),
+        ArrowUp: () => this.panBy(0, 60),
+        ArrowDown: () => this.panBy(0, -60),
+        "+": () => this.zoomBy(1.5),
+        "-": () => this.zoomBy(1 / 1.5),
+        0: () => this.fit(this.sheet),
       }[event.key];
       if (act) event.preventDefault();
       act?.();
