@@ -1,5 +1,6 @@
 """A drawing as it was read: its layers with their roles, and where its outlines are open."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,55 +15,58 @@ from nest.report.scene import preview_of
 from nest.report.words import printable
 
 # The colour, the width in pixels, and whether it is dashed.
+Pen = tuple[str, float, bool]
 PENS = {
     IGNORE: ("#a3a9b1", 1.0, True),
     MARK: ("#0b63ce", 1.3, False),
     CUT: (colours.INK, 1.8, False),
 }
-OPEN_PEN = ("#d92d20", 2.2, False)
+DOT_PEN, OPEN_PEN = ("#0b63ce", 4.0, False), ("#d92d20", 2.2, False)
 
 
 def drawing_data(project: Project, name: str) -> dict[str, Any]:
     """For a name that is no drawing's, one of each part."""
     for reading in project.readings:
         for report in (each for each in reading.reports if each.path.name == name):
-            return {"file": reading.path.name, "picture": _picture(report), **_facts(report)}
+            asked = project.choices.roles.get(reading.path.name, {})
+            return {"file": reading.path.name, **_drawing(report, asked)}
     job = project.job
     picture = job and scene_data(preview_of(job)) | {"parts": parts_data(job)}
     return {"picture": picture, "layers": [], "gaps": 0}
 
 
-def _facts(report: DrawingReport) -> dict[str, Any]:
+def _drawing(report: DrawingReport, asked: Mapping[str, str]) -> dict[str, Any]:
+    """A layer's `lines` are the places of its curves among the picture's strokes."""
+    curves = {pen: report.curves.get(role, []) for role, pen in PENS.items()}
+    places = {c: (i, k) for i, each in enumerate(curves.values()) for k, c in enumerate(each)}
     layers = [
         {
             key: getattr(row, key)
             for key in ("kind", "selector", "role", "roles", "colour", "doubtful")
         }
-        | {"name": printable(row.name)}
+        | {"name": printable(row.name), "asked": asked.get(row.selector)}
+        | {"lines": [places[curve] for curve in row.curves if curve in places]}
         for row in report.layers
     ]
-    join = report.join and f"{report.join:.6g}{report.units or ''}"
-    return {"layers": layers, "gaps": len(report.gaps), "join": join}
+    return {
+        "picture": _picture(report, curves),
+        "layers": layers,
+        "gaps": len(report.gaps),
+        "join": report.join and f"{report.join:.6g}{report.units or ''}",
+    }
 
 
-def _roles_of(report: DrawingReport) -> dict[Curve, str]:
-    """A curve is in a layer's row and in a colour's. The one that is not cut has had its way."""
-    roles: dict[Curve, str] = {}
-    for role in (IGNORE, MARK, CUT):
-        for row in (each for each in report.layers if each.role == role):
-            roles = dict.fromkeys(row.curves, role) | roles
-    return roles
-
-
-def _picture(report: DrawingReport) -> dict[str, Any] | None:
-    roles = _roles_of(report)
-    controls = np.array([point for curve in roles for point in curve.points]).reshape(-1, 2)
+def _picture(report: DrawingReport, curves: dict[Pen, list[Curve]]) -> dict[str, Any] | None:
+    every = [curve for each in curves.values() for curve in each]
+    controls = np.array([point for curve in every for point in curve.points]).reshape(-1, 2)
     if not len(controls) or not np.isfinite(controls).all():
         return None
     detail = DETAIL * (np.ptp(controls, axis=0).max() or 1.0)
-    lines: dict[tuple[str, float, bool], list[Any]] = {pen: [] for pen in PENS.values()}
-    for curve, role in roles.items():
-        lines[PENS[role]].append(coordinates(traced(curve, detail).points))
+    lines = {
+        pen: [coordinates(traced(curve, detail).points) for curve in each]
+        for pen, each in curves.items()
+    }
+    lines[DOT_PEN] = [np.array(c.points) for c in curves[PENS[MARK]] if c.kind == "point"]
     lines[OPEN_PEN] = [np.array(line) for line in report.open_lines]
     points = np.concatenate([line for each in lines.values() for line in each])
     corner, size = points.min(axis=0), np.ptp(points, axis=0)
@@ -73,7 +77,7 @@ def _picture(report: DrawingReport) -> dict[str, Any] | None:
 
     texts = [
         [printable(c.text), *moved(c.points[0]), *_text_shape(c, scale)]
-        for c in roles
+        for c in every
         if c.kind == "text"
     ]
     return {

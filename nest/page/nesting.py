@@ -107,7 +107,7 @@ class Nesting:
             self.require_idle()
             assert self.job
             self.ending, self.error, self.warnings = "", "", []
-            start = self.job if anew else self._start()
+            start = self.job if anew else self.starting_point()
             goes_on = start is self.layout
             process, self.spare = self.spare or RunProcess(self._hear), None
             self.run = PageRun(process, self.job, options["time_limit"], self.curve * goes_on)
@@ -135,7 +135,7 @@ class Nesting:
         if spare := self.spare:
             spare.kill()
 
-    def _start(self) -> Job | Layout:
+    def starting_point(self) -> Job | Layout:
         """The layout; or of an outdated one, the pinned parts that the job still has."""
         job, old = self.job, self.layout
         assert job

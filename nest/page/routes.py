@@ -36,7 +36,7 @@ STATE_SECONDS = 0.1
 CHANGES = (
     *("add_files", "remove_file", "clear", "open_example", "set_flag", "set_role", "edit_parts"),
     *("set_rule", "edit_stock", "add_stock", "remove_stock", "reset_setup", "set_machine"),
-    *("set_seconds", "run"),
+    *("reset_roles", "set_seconds", "run"),
 )
 
 

@@ -111,7 +111,10 @@ class Workspace:
         roles = dict(self.project.choices.roles)
         for name in self.inputs.versions if everywhere else [file]:
             roles[name] = {**roles.get(name, {}), selector: role}
-        self._choose(roles=roles)
+        self._choose(strict=False, roles=roles)
+
+    def reset_roles(self, file: str) -> None:
+        self._choose(strict=False, roles={**self.project.choices.roles, file: {}})
 
     def edit_parts(self, numbers: list[int], field: str, value: Any) -> None:
         edits, units = dict(self.project.choices.edits), self.project.setup.units

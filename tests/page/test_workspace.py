@@ -7,6 +7,7 @@ import shutil
 import zipfile
 from contextlib import closing
 
+import ezdxf
 import pytest
 from serving import ROOT
 from shapes import WEDGE
@@ -210,3 +211,42 @@ def test_an_upload_without_a_stated_size_is_cut_off_at_the_limits(work, monkeypa
         with pytest.raises(uploads.TooLargeError):
             asyncio.run(work.uploads.receive(name, 0, chunks(count)))
     assert sorted(file.name for file in work.uploads.arrivals.iterdir()) == ["b", "d"]
+
+
+def test_switching_one_layer_leaves_the_others_and_other_files_alone(work, tmp_path):
+    drawing = ezdxf.new(units=4)
+    for layer, x, radius in (
+        ("EDGE", 0, 50),
+        ("ENGRAVE", -25, 4),
+        ("ETCH", 0, 5),
+        ("HOLES", 25, 6),
+    ):
+        drawing.modelspace().add_circle((x, 0), radius, dxfattribs={"layer": layer})
+    drawing.saveas(tmp_path / "disc.dxf")
+    add(work, tmp_path / "disc.dxf")
+    work.set_role("disc.dxf", "ENGRAVE", "cut")
+    add(work, METAL / "flange.dxf")
+    disc, flange = work.project.job.parts
+    assert (len(disc.holes), [mark.layer for mark in disc.drawing.marks]) == (2, ["ETCH"])
+    assert flange == nest.read(METAL / "flange.dxf").parts[0]
+
+
+def test_a_warning_stands_beside_its_part(work, tmp_path):
+    drawing = ezdxf.new(units=0)
+    drawing.modelspace().add_circle((0, 0), 50)
+    drawing.saveas(tmp_path / "disc.dxf")
+    add(work, METAL / "gusset.dxf", tmp_path / "disc.dxf")
+    gusset, disc = (part["warnings"] for part in job_data(work)["parts"])
+    assert gusset == [] and disc[0].startswith("disc.dxf: it states no units")
+
+
+def test_pins_outlast_a_change_to_the_job_but_not_their_stock(laid):
+    place(laid, 1, 0, pin=True)
+    pinned = laid.nesting.layout.sheets[1]
+    laid.edit_parts([0], "quantity", "9")
+    start = laid.nesting.starting_point()
+    assert (start.job, start.sheets) == (laid.project.job, (pinned,))
+    laid.add_stock("roll")
+    laid.remove_stock(0)
+    assert laid.nesting.starting_point() is laid.project.job
+    assert "Pins dropped" in laid.nesting.warnings[0]

@@ -9,6 +9,8 @@ const ROLES = [
   ["mark", "Mark"],
   ["ignore", "Ignored"],
 ];
+const NOT_AS_ASKED =
+  "A role is not as you chose. Marks on no part are ignored, text is never cut, and what a layer or its colour leaves uncut stays uncut.";
 const MOST_CUT_ROWS = 600;
 const viewer = (byId("picture").viewer = new Viewer(byId("picture"), byId("details")));
 const hand = new ByHand(viewer, () => show());
@@ -66,14 +68,14 @@ async function fetchToolpaths() {
   const isDue =
     wanted.toolpaths && job.machine.isUsed && layout.valid && !layout.outdated && !state.running;
   if (!isDue || key !== toolpaths?.key) {
-    if (viewer.toolpaths) viewer.showToolpaths(null);
+    if (viewer.overlay) viewer.showOverlay(null);
     toolpaths = isDue ? { key } : null;
     if (!isDue) return;
     const found = await view("toolpaths").catch((error) => ({ error: error.message }));
     if (key !== toolpaths?.key) return;
     toolpaths = { key, ...found };
     show();
-  } else if (toolpaths.strokes && !viewer.toolpaths) viewer.showToolpaths(toolpaths);
+  } else if (toolpaths.strokes && !viewer.overlay) viewer.showOverlay(toolpaths);
 }
 
 function draw() {
@@ -162,21 +164,36 @@ function tools() {
   ];
 }
 
+function markLayer(layer) {
+  const strokes = shown.drawing?.picture?.strokes;
+  if (isOnLayout() || !strokes) return;
+  const lines = layer?.lines.map(([stroke, place]) => strokes[stroke].lines[place]);
+  viewer.showOverlay(layer && { strokes: [{ colour: "#e69f0099", width: 7, lines }] });
+}
+
 function layerRow(layer) {
   const counts = Object.entries(layer.roles).filter(([, count]) => count);
   const text =
     counts.length > 1
       ? counts.map(([role, count]) => `${count} ${role}`).join(", ")
-      : counts[0]?.[1];
+      : counted(counts[0]?.[1] ?? 0, "item");
   const set = (role) =>
     change(
       "set_role",
       { file: shown.drawing.file, selector: layer.selector, role, everywhere: wanted.everywhere },
       "Reading…",
     );
+  // A role in doubt is an option of its own, so that choosing the same one confirms it.
+  const doubt = layer.doubtful && !layer.asked ? [["", `${new Map(ROLES).get(layer.role)}?`]] : [];
+  const [mark, unmark] = [() => markLayer(layer), () => markLayer(null)];
   return h(
     "li",
-    { key: `${layer.kind} ${layer.selector}`, class: layer.doubtful && "doubtful" },
+    {
+      key: `${layer.kind} ${layer.selector}`,
+      class: layer.doubtful && "doubtful",
+      onpointerenter: mark,
+      onpointerleave: unmark,
+    },
     h(
       "svg",
       { viewBox: "0 0 12 12", "aria-hidden": "true" },
@@ -185,12 +202,14 @@ function layerRow(layer) {
     h(
       "span",
       { title: layer.name },
-      layer.name,
+      layer.kind === "colour" ? layer.name.split(" (")[0] : layer.name,
       h("small.soft", {}, layer.doubtful ? `${text}, in doubt` : text),
     ),
-    select(layer.role, ROLES, set, {
+    select(doubt.length ? "" : layer.role, [...doubt, ...ROLES], set, {
       "aria-label": `Role of ${layer.kind} ${layer.name}`,
       class: layer.role,
+      onfocus: mark,
+      onblur: unmark,
     }),
   );
 }
@@ -209,6 +228,14 @@ function layersSide() {
           h("div", { key: kind }, h("h3", {}, title), h("ul.layers", {}, rows.map(layerRow)))
         );
       }),
+      layers.some((layer) => layer.asked && layer.asked !== layer.role) &&
+        message("warning", NOT_AS_ASKED),
+      layers.some((layer) => layer.asked) &&
+        button(
+          "Back to the reader's roles",
+          () => change("reset_roles", { file: shown.drawing.file }, "Reading…"),
+          { class: "link", key: "back" },
+        ),
       now.job.files.length > 1 &&
         checkbox("Switch in all files", wanted.everywhere, (is) => {
           wanted.everywhere = is;

@@ -43,6 +43,6 @@ viewer.show(data);
 fit();
 if (data.toolpaths) {
   const box = byId("toolpaths");
-  box.onchange = () => viewer.showToolpaths(box.checked ? data.toolpaths : null);
+  box.onchange = () => viewer.showOverlay(box.checked ? data.toolpaths : null);
   box.onchange();
 }

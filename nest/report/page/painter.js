@@ -48,7 +48,7 @@ export class Painter extends EventTarget {
   selected = null;
   hovered = null;
   drag = null;
-  toolpaths = null;
+  overlay = null;
   #stale = true;
   #frame = 0;
 
@@ -69,12 +69,13 @@ export class Painter extends EventTarget {
     this.stock = shapesOf(data.stock);
     this.badges = shapesOf(data.badges);
     this.strokes = linesOf(data.strokes);
-    this.showToolpaths(null);
+    this.showOverlay(null);
     this.selected = this.hovered = null;
   }
 
-  showToolpaths(toolpaths) {
-    this.toolpaths = toolpaths && { strokes: linesOf(toolpaths.strokes), order: toolpaths.order };
+  // Strokes over the picture, such as toolpaths, and numbers that give their order.
+  showOverlay(overlay) {
+    this.overlay = overlay && { strokes: linesOf(overlay.strokes), order: overlay.order };
     this.refresh(true);
   }
 
@@ -174,7 +175,7 @@ export class Painter extends EventTarget {
     const shown = this.copies.filter((c) => this.#isVisible(c.centre.x, c.centre.y, c.radius));
     for (const copy of shown) {
       const faded = this.marked !== null && this.marked !== copy.number;
-      pen.globalAlpha = faded ? 0.15 : this.toolpaths ? 0.35 : 1;
+      pen.globalAlpha = faded ? 0.15 : this.overlay ? 0.35 : 1;
       pen.lineWidth = Math.min(hair, copy.radius / 20);
       paintShapes(pen, [[copy.part.colour, data.ink, this.outlineOf(copy)]]);
       if (copy.part.markPath && copy.radius * view.zoom > 8) {
@@ -188,7 +189,7 @@ export class Painter extends EventTarget {
       }
     }
     pen.globalAlpha = 1;
-    this.#paintStrokes(pen, [...this.strokes, ...(this.toolpaths?.strokes ?? [])]);
+    this.#paintStrokes(pen, [...this.strokes, ...(this.overlay?.strokes ?? [])]);
     paintShapes(pen, this.badges);
     this.#paintTexts(pen);
     for (const [x, y] of data.alarms ?? []) this.#paintDisc(pen, x, y, 11, "#d92d2022", ALARM);
@@ -255,7 +256,7 @@ export class Painter extends EventTarget {
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
     Object.assign(pen, { fillStyle: this.data.ink, strokeStyle: "#fff", lineWidth: 3 });
     Object.assign(pen, { font: "10px system-ui, sans-serif", textAlign: "left" });
-    for (const [x, y, number] of this.toolpaths?.order ?? []) {
+    for (const [x, y, number] of this.overlay?.order ?? []) {
       const across = view.x + view.zoom * x + 4,
         down = view.y - view.zoom * y - 7;
       const isNear = (other) => Math.abs(other[0] - across) < 40 && Math.abs(other[1] - down) < 28;
