@@ -96,7 +96,7 @@ def test_a_machine_s_paths_are_drawn_where_it_cuts(show):
     )
     page = show(laid(job, ("frame", 2, 2)), machine=nest.machine("grbl-laser", cut_width=8, lead=0))
     expect(page.locator("#cutting")).to_contain_text("frame")
-    assert [at[2] for at in page.evaluate("picture.viewer.toolpaths.order")] == [1, 2]
+    assert [at[2] for at in page.evaluate("picture.viewer.overlay.order")] == [1, 2]
     x, y = on_screen(page, 0, 1.6, 6)  # Half a cut width outside the part.
     with_paths = colour_at(page, x, y)
     page.get_by_label("Toolpaths").uncheck()

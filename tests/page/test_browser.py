@@ -1,0 +1,267 @@
+"""The page in headless Chromium, driven through its labelled controls."""
+
+import os
+import re
+import signal
+
+import ezdxf
+import pytest
+import shapely
+from chromium import browser  # noqa: F401
+from playwright.sync_api import expect
+from serving import ROOT, served
+from shapes import FRAME, WEDGE, mixed_job, quick
+
+import nest
+
+FLANGE, SWIM = ROOT / "examples/sheet-metal/flange.dxf", ROOT / "datasets/swim.json"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    quick(mixed_job())  # Compiles the engine, if no other test has.
+    with served(tmp_path_factory.mktemp("server")) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def tab(browser, server):  # noqa: F811
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    page.set_default_timeout(60_000)
+    page.troubles = []
+    page.on("pageerror", lambda error: page.troubles.append(error))
+    page.on("console", lambda line: "Security" in line.text and page.troubles.append(line.text))
+    own = f"http://127.0.0.1:{server.port}/"
+    page.on("request", lambda asked: own in asked.url or page.troubles.append(asked.url))
+    return page
+
+
+@pytest.fixture
+def page(tab, server):
+    """An empty project. The page must raise no error, and ask no other host."""
+    for name in ("clear", "reset_setup"):
+        server.post(f"/change/{name}")
+    server.post("/change/set_machine", field="name", value="")
+    server.post("/change/set_seconds", value=300)
+    tab.troubles.clear()
+    tab.goto(server.address)
+    yield settled(tab)
+    assert tab.troubles == []
+
+
+def settled(page):
+    expect(page.locator("body")).to_have_attribute("aria-busy", "false")
+    return page
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def press(page, name):
+    button(page, name).click()
+    settled(page)
+
+
+def choose(page, *files):
+    page.get_by_label("Add files").set_input_files(files)
+    settled(page)
+
+
+def enter(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Tab")
+    settled(page)
+
+
+def start(page):
+    press(page, "Nest")
+    expect(page.locator("#state")).to_contain_text(re.compile("Improving|Checked"))
+    expect(button(page, "Download DXF")).to_be_enabled()
+
+
+def stop(page):
+    button(page, "Stop").dispatch_event("click")  # The run may have ended by itself.
+    expect(page.locator("#state")).to_contain_text("Checked")
+    settled(page)
+
+
+def downloaded(page, name, folder):
+    with page.expect_download() as waiting:
+        page.get_by_role("button", name=name).click()
+    waiting.value.save_as(path := folder / waiting.value.suggested_filename)
+    return path
+
+
+def saved(page, folder):
+    layout = nest.read_layout(downloaded(page, "Save project", folder))
+    assert nest.check(layout) == []
+    return layout
+
+
+def on_screen(page, sheet, x, y):
+    return page.evaluate("(at) => picture.viewer.onScreen(...at)", [sheet, x, y])
+
+
+def drag(page, start, end):
+    page.mouse.move(*on_screen(page, *start))
+    page.mouse.down()
+    page.mouse.move(*on_screen(page, *end), steps=3)
+
+
+def loose_layout(folder):
+    """Two sheets with much room."""
+    parts = [
+        nest.Part("frame", FRAME, quantity=2),
+        nest.Part("tile", length=9, width=9, quantity=2),
+    ]
+    job = nest.Job(parts, nest.Stock("plate", length=60, width=22), units="cm", spacing=0.2)
+    first = [
+        nest.Placement("frame", 0, 0),
+        nest.Placement("tile", 15, 1),
+        nest.Placement("tile", 30, 1),
+    ]
+    sheets = [nest.Sheet("plate", first), nest.Sheet("plate", [nest.Placement("frame", 20, 5)])]
+    return nest.Layout(job, sheets).save(folder / "loose.json")[0]
+
+
+def plate(path, layer, gap=0.0):
+    """100 x 60, with a square of 20 on `layer`."""
+    drawing = ezdxf.new(units=4)
+    space = drawing.modelspace()
+    space.add_lwpolyline(
+        [(0, 0), (100, 0), (100, 60), (0, 60), (0, gap)], dxfattribs={"layer": "EDGE"}
+    )
+    space.add_lwpolyline(
+        [(10, 10), (30, 10), (30, 30), (10, 30)], close=True, dxfattribs={"layer": layer}
+    )
+    drawing.saveas(path)
+    return path
+
+
+def test_a_drawing_and_one_press_give_a_dxf_with_the_same_part(page, tmp_path):
+    held = []
+    page.route("**/file/upload*", lambda route: held.append(route), times=1)
+    page.locator("input[type=file]").set_input_files(FLANGE)
+    page.get_by_role("button", name="Nest").click()  # The file is still on its way.
+    expect(page.get_by_role("button", name="Stop")).to_be_enabled()
+    held[0].continue_()
+    [cut] = nest.read(downloaded(page, "Download DXF", tmp_path)).parts
+    [drawn] = nest.read(FLANGE).parts
+    assert (cut.quantity, len(cut.holes)) == (1, len(drawn.holes))
+    assert cut.area == pytest.approx(drawn.area, rel=1e-3)
+
+
+def test_a_wrong_role_is_put_right(page, tmp_path):
+    def inks():
+        return page.evaluate("picture.viewer.data.strokes.map((each) => each.lines.length)")[:3]
+
+    choose(page, plate(tmp_path / "plate.dxf", "LOGO7"))
+    role = page.get_by_label("Role of layer LOGO7")
+    for name, area, drawn in (
+        ("Mark", 6000, [0, 1, 1]),
+        ("Ignored", 6000, [1, 0, 1]),
+        ("Cut", 5600, [0, 0, 2]),
+    ):
+        role.select_option(label=name)
+        [part] = nest.read(downloaded(settled(page), "Save project", tmp_path)).parts
+        assert (part.area, len(part.drawing.marks), inks()) == (area, name == "Mark", drawn)
+
+
+def test_an_open_outline_shows_where_it_is_open(page, tmp_path):
+    choose(page, plate(tmp_path / "open.dxf", "EDGE", gap=2))
+    expect(page.locator("#notes")).to_contain_text("1 gap")
+    assert page.evaluate("picture.viewer.data.alarms.flat().sort()") == [0, 0, 0, 20]
+    page.get_by_role("button", name="Join gaps").click()
+    expect(page.locator(".part")).to_contain_text("100 \u00d7 60 mm")
+
+
+def test_stop_a_reload_and_a_killed_run_all_keep_the_best(page, server, tmp_path):
+    choose(page, SWIM)
+    start(page)
+    stop(page)
+    stopped = saved(page, tmp_path)
+    assert len(stopped.placements) == 48
+    expect(page.locator("#utilization")).to_contain_text(f"{stopped.utilization:.2%}")
+
+    start(page)
+    page.reload()
+    expect(button(page, "Stop")).to_be_enabled()
+    expect(page.locator(".part")).to_have_count(len(stopped.job.parts))
+    expect(page.get_by_label("Curve of the run")).to_be_visible()
+    going_on = saved(page, tmp_path)
+    assert going_on.utilization >= stopped.utilization
+
+    [child] = server.children()
+    os.kill(child, signal.SIGKILL)
+    expect(page.locator("#state")).to_contain_text("ended unexpectedly")
+    assert saved(page, tmp_path).utilization >= going_on.utilization
+    start(page)
+    stop(page)
+
+
+def test_drag_pin_and_nest_again(page, tmp_path):
+    choose(page, loose_layout(tmp_path))
+    drag(page, (0, 19, 5), (0, 31, 5))
+    expect(page.locator(".fault")).to_contain_text("overlap")  # Before it is let go.
+    page.mouse.up()
+    expect(button(page, "Download DXF")).to_be_disabled()
+    press(page, "Undo")
+    expect(page.locator(".fault")).to_have_count(0)
+    drag(page, (0, 19, 5), (1, 44, 12))
+    page.mouse.up()
+    press(settled(page), "Pin")
+    [pinned] = [each for each in saved(page, tmp_path).sheets[1].placements if each.locked]
+    assert (pinned.x, pinned.y) == pytest.approx((40, 8), abs=0.3)
+    enter(page, "Time in seconds", "0.5")
+    start(page)
+    expect(page.locator("#state")).to_contain_text("Checked")
+    [sheet] = saved(page, tmp_path).sheets
+    assert pinned in sheet.placements and len(sheet.placements) == 4
+
+
+def test_the_keyboard_moves_turns_and_pins_and_the_polish_closes_gaps(page, tmp_path):
+    choose(page, loose_layout(tmp_path))
+    page.get_by_role("application", name="Picture").focus()
+    for key in ("b", "r", "Shift+ArrowRight", "p", "Control+z"):
+        page.keyboard.press(key)
+        settled(page)
+    moved = saved(page, tmp_path)
+    assert (moved.placements[-1].rotation, moved.placements[-1].locked) == (90, False)
+    assert moved.polygons[-1].equals(shapely.transform(FRAME, lambda at: at + (21, 5)))  # noqa: RUF005
+    press(page, "Polish")
+    expect(button(page, "Polish")).to_be_enabled()
+    assert saved(page, tmp_path).utilization > moved.utilization
+
+
+def test_a_bad_file_gets_the_reader_s_message(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bad.dxf").write_text("no drawing")
+    with pytest.raises(nest.InputError) as refusal:
+        nest.read("bad.dxf")
+    choose(page, tmp_path / "bad.dxf", FLANGE)
+    expect(page.locator("#parts").get_by_role("alert")).to_have_text(str(refusal.value))
+    expect(page.locator(".part")).to_contain_text("flange")
+    enter(page, "Quantity of flange", "-3")
+    expect(page.locator("#alert")).to_contain_text("quantity")
+    expect(page.get_by_label("Quantity of flange")).to_have_value("1")
+
+
+def test_names_stay_text_and_every_control_has_one(page, tmp_path):
+    markup = "<img src=x onerror=alert(1)>"
+    part = nest.Part(markup, WEDGE, material=markup)
+    job = nest.Job([part], nest.Stock(markup, length=9, width=9), name=markup, units="cm")
+    nest.Layout(job, [nest.Sheet(markup, [nest.Placement(markup, 0, 0)])]).save(tmp_path / "a.json")
+    data = (tmp_path / "a.json").read_bytes()
+    choose(page, {"name": f"{markup}.json", "mimeType": "text/html", "buffer": data})
+    press(page, "Choose a part")
+    page.get_by_label("Machine, for G-code").select_option("grbl-laser")
+    for place in (".file > .name", ".part b", ".card", ".chosen"):
+        expect(settled(page).locator(place)).to_contain_text(markup)
+    assert page.locator("img[src=x]").count() == 0
+    controls = re.findall(
+        r"- (button|textbox|combobox|checkbox|spinbutton)(.?)", page.locator("body").aria_snapshot()
+    )
+    assert len(controls) > 30 and {after for _, after in controls} == {" "}
+    assert page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]") == [1280, 720]
