@@ -1,9 +1,11 @@
 """Small random jobs that mix every field of a job, on tiny and on ample stock."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 
 import nest
 
@@ -27,7 +29,7 @@ def random_job(seed: int) -> nest.Job:
         _stock(rng, f"stock {k}", form, is_bounded, _pick(rng, None, *materials) if k else None)
         for k in range(rng.integers(1, 4))
     ]
-    return nest.Job(
+    job = nest.Job(
         parts,
         stock,
         units="mm",
@@ -41,6 +43,44 @@ def random_job(seed: int) -> nest.Job:
         setup_cost=_pick(rng, 0, 0, 50) if form == "bars" else 0,
         groups={name: {"same_sheet": True} for name in groups},
     )
+    return as_garments(job, rng) if form != "bars" and rng.random() < 0.4 else job
+
+
+def as_garments(job: nest.Job, rng: Rng) -> nest.Job:
+    """With garments that lie one way and, unless it is sawn, with folds and plaid."""
+    groups = {
+        name: {"same_sheet": True, "same_direction": bool(rng.random() < 0.6)}
+        for name, _ in job.groups
+    } | {name: {"same_direction": True} for name in ("A", "B")}
+    has_folds, has_plaid = (not job.is_sawn and rng.random() < share for share in (0.4, 0.7))
+    parts = [_piece(rng, part, has_folds, has_plaid) for part in job.parts]
+    periods = {axis: _pick(rng, 4, 7.5, 20) for axis in _pick(rng, "x", "y", "xy", "xy")}
+    stock = []
+    for each in job.stock:
+        if has_folds and each.width and rng.random() < 0.9:
+            each = replace(each, folds=_pick(rng, ("bottom",), ("top",), ("bottom", "top")))
+        if has_plaid and rng.random() < 0.85:
+            own = periods if rng.random() < 0.9 else {"x": 11}
+            more = {"origin": rng.uniform(-5, 5, 2).tolist(), "tolerance": _pick(rng, 0, 0, 0.6)}
+            each = replace(each, repeat=_pick(rng, own | more))
+        stock.append(each)
+    return replace(job, parts=tuple(parts), stock=tuple(stock), groups=_pick(rng, groups))
+
+
+def _piece(rng: Rng, part: nest.Part, has_folds: bool, has_plaid: bool) -> nest.Part:
+    changes: dict[str, Any] = {"group": part.group or _pick(rng, None, "A", "A", "B")}
+    if part.rotations == (30, 200) and rng.random() < 0.9:
+        changes["rotations"] = (0, 180)
+    if has_folds and rng.random() < 0.4:
+        changes |= {"on_fold": True, "mirror": bool(rng.random() < 0.8)}
+        if part.outline:
+            changes |= {"outline": translate(part.polygon, 0, -part.polygon.bounds[1]), "holes": ()}
+    names = rng.permutation(["fabric", "side", "sleeve"])[: _pick(rng, 0, 1, 1, 1, 2) * has_plaid]
+    changes["matches"] = [
+        {"point": rng.uniform(0, 20, 2).tolist(), "axes": _pick(rng, "x", "x", "y", "xy"), "to": to}
+        for to in names.tolist()
+    ]
+    return replace(part, **changes)
 
 
 def _pick(rng: Rng, *choices: Any) -> Any:

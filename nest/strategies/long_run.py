@@ -18,15 +18,10 @@ from nest.strategies.repeats.cell_cover import OUTLOOKS, USUAL, Band, CellCover,
 from nest.strategies.repeats.cell_search import CellPlacer
 from nest.strategies.repeats.interlock import Interlock, Repeats
 from nest.strategies.repeats.laying import laid, with_loose
+from nest.strategies.repeats.settings import PATTERNS
 from nest.strategies.windows.improver import Improver
 from nest.strategies.windows.placer import WindowPlacer
 from nest.strategies.worker import Find, Setup
-
-# Shares of the run: patterns are first laid by then, no new ones are tried, and the last are laid.
-FIRST_LAID, SETTLE_FROM, WINDOWS_FROM, LAID_BY = 0.08, 0.4, 0.5, 0.6
-# A roll of equal sections leaves windows little to gain, so they begin later.
-INTERLOCK_UNTIL = 0.75
-ATTEMPTS_A_COVER, CLUSTER_PATIENCE = 40, 20
 
 
 class ThreadState(NamedTuple):
@@ -87,7 +82,7 @@ class LongRun:
         """Make clusters until a number of them in a row gain nothing."""
         setup, idle, least = thread.setup, 0, np.inf
         gatherer = model.Model(self.problem, setup.convex_parts, thread.cell_model.counts)
-        while idle < CLUSTER_PATIENCE:
+        while idle < PATTERNS.cluster_patience:
             parts = yield from cluster.clustered(gatherer, thread.rng, setup.halt)
             cell = None if parts is None else cluster.nesting_cell(parts, setup.variants.outlines)
             before = self.best
@@ -105,7 +100,7 @@ class LongRun:
             start = yield from with_loose(thread.windows, start, start.missing, thread.rng)
             self.offer(start, "construct")
             self.has_started = True
-            while self.interlock and self.progress() < INTERLOCK_UNTIL:
+            while self.interlock and self.progress() < PATTERNS.interlock_until:
                 yield from self._search_cell(thread)
                 yield
             if self.interlock and (plan := self.interlock.plan()).beats(start):
@@ -118,13 +113,13 @@ class LongRun:
         """An early plan, and later one for each estimate that picks other cells."""
         cover = self.cover
         # Setting a huge job up takes a while, and a pattern is laid far faster than loose parts.
-        until = min(self.progress() + FIRST_LAID, WINDOWS_FROM)
+        until = min(self.progress() + PATTERNS.first_laid, PATTERNS.windows_from)
         while self.progress() < until and cover.untried:
             yield from self._search_cell(thread)
             yield
         bands = self._bands(USUAL)
         plans = [(yield from self._laid(thread, bands))]
-        while self.progress() < WINDOWS_FROM and (yield from self._search_cell(thread)):
+        while self.progress() < PATTERNS.windows_from and (yield from self._search_cell(thread)):
             yield
         tried = {frozenset(band.cell for band in bands)}
         for estimate in OUTLOOKS:
@@ -133,7 +128,7 @@ class LongRun:
             if cells and cells not in tried:
                 tried.add(cells)
                 plans.append((yield from self._laid(thread, bands)))
-            if self.progress() > LAID_BY:
+            if self.progress() > PATTERNS.laid_by:
                 break
         return min(plans, key=lambda plan: plan.in_whole_kits().score)
 
@@ -154,9 +149,9 @@ class LongRun:
             return True
         with self.lock:
             self.attempts += 1
-            if self.attempts % ATTEMPTS_A_COVER == 0:
+            if self.attempts % PATTERNS.attempts_a_cover == 0:
                 self.cover.bands()
-            search = self.cover.next_search(thread.rng, self.progress() < SETTLE_FROM)
+            search = self.cover.next_search(thread.rng, self.progress() < PATTERNS.settle_from)
         if search:
             yield from search.advance(thread.cells, thread.cell_model, thread.rng)
         return search is not None

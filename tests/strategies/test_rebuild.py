@@ -11,7 +11,7 @@ def test_rebuilding_alone_shortens_a_roll_and_drops_no_part(monkeypatch, seed):
     monkeypatch.setattr(default.Search, "_open_moves", lambda _: {})
     job = mixed_job(seed, spacing=0.02)
     layout = quick(job, 6)
-    monkeypatch.setattr(default, "IDLE_REBUILDS", 0)
+    monkeypatch.setattr(default, "SEARCH", default.SEARCH._replace(idle_rebuilds=0))
     assert_sound(layout)
     assert len(layout.placements) == 12
     assert layout.utilization > quick(job, 6).utilization

@@ -16,15 +16,8 @@ from nest.geometry.problem import Problem
 from nest.geometry.sheet_types import SheetType
 from nest.model.shapes import Array
 from nest.sqp.highs import solved_linear
-from nest.strategies.repeats.cell_search import FEW_PARTS, CellSearch
-
-LEAST_REPEATS, MOST_KINDS, MOST_CELLS = 4, 60, 150
-# Parts in a cell that repeats both ways, and in one that spans the stock.
-MOST_IN_CELL, MOST_SPANNING = 24, 130
-# The strip that is lost along an edge of a pattern, in mean widths of its parts.
-EDGE_LOSS = 0.2
-# What a cell may still gain by more search, at first; and the share of attempts on new contents.
-PROMISE, NEW_SHARE = 0.08, 0.04
+from nest.strategies.repeats.cell_search import CellSearch
+from nest.strategies.repeats.settings import PATTERNS
 
 
 class LossEstimate(NamedTuple):
@@ -75,7 +68,7 @@ class CellCover:
 
     def next_search(self, rng: np.random.Generator, adventurous: bool) -> CellSearch | None:
         """The one that has had the least of its due share of the work."""
-        if adventurous and self.used and not self.untried and rng.random() < NEW_SHARE:
+        if adventurous and self.used and not self.untried and rng.random() < PATTERNS.new_share:
             self._add(*self._variation(rng))
         if self.untried:
             return self.untried.pop(0)
@@ -126,7 +119,10 @@ class CellCover:
     def _costs(self, search: CellSearch, edge_factor: float = 1.0) -> tuple[float, float]:
         """The area of one repeat with its share of the edges, and that of a band's two ends."""
         assert search.best is not None
-        sheet_type, lost = self.sheet_type, 2 * EDGE_LOSS * edge_factor * self._breadth(search)
+        sheet_type, lost = (
+            self.sheet_type,
+            2 * PATTERNS.edge_loss * edge_factor * self._breadth(search),
+        )
         edges = lost / sheet_type.length + (0.0 if search.spans else lost / sheet_type.width)
         return search.best.area * (1 + edges), lost * sheet_type.width
 
@@ -140,17 +136,28 @@ class CellCover:
     def _due(self, search: CellSearch, adventurous: bool) -> float:
         (cost, ends), repeats = self._costs(search), self._repeats(search.counts)
         worth = self.prices @ search.counts / (cost + ends / repeats)
-        promise = PROMISE / math.sqrt(1 + search.attempts / (4 * search.size)) * adventurous
-        if search.size <= FEW_PARTS:  # Its attempts are fresh starts, and the first say little.
+        promise = (
+            PATTERNS.promise / math.sqrt(1 + search.attempts / (4 * search.size)) * adventurous
+        )
+        if (
+            search.size <= PATTERNS.few_parts
+        ):  # Its attempts are fresh starts, and the first say little.
             promise *= 1 + 2 / max(search.attempts, 1)
         share = min(repeats * search.parts_area / (self.demand @ self.problem.areas), 1.0)
         hope = max(worth + promise - 0.98, 1e-4) + 0.03 * (search in self.used)
         return float(share * hope * search.size**0.25)
 
     def _add(self, counts: Counts, spans: bool) -> None:
-        key, most = (counts.tobytes(), spans), MOST_SPANNING if spans else MOST_IN_CELL
-        known = key in self.searches or len(self.searches) >= MOST_CELLS
-        if not known and 0 < counts.sum() <= most and self._repeats(counts) >= LEAST_REPEATS:
+        key, most = (
+            (counts.tobytes(), spans),
+            PATTERNS.most_spanning if spans else PATTERNS.most_in_cell,
+        )
+        known = key in self.searches or len(self.searches) >= PATTERNS.most_cells
+        if (
+            not known
+            and 0 < counts.sum() <= most
+            and self._repeats(counts) >= PATTERNS.least_repeats
+        ):
             self.searches[key] = CellSearch(self.problem, self.sheet_type, counts, spans)
             self.untried.append(self.searches[key])
 
@@ -160,19 +167,22 @@ class CellCover:
         if len(areas) == 1:
             yield np.array([2]), False
         else:
-            yield self._mix(min(len(areas), MOST_IN_CELL // 2), MOST_IN_CELL), False
+            yield (
+                self._mix(min(len(areas), PATTERNS.most_in_cell // 2), PATTERNS.most_in_cell),
+                False,
+            )
         breadth = np.average(self.breadths, weights=demand * areas + 1e-12)
         across = self.sheet_type.width * breadth * demand.sum() / max(demand @ self.loose, 1e-12)
-        if across < MOST_SPANNING / 1.5:
-            yield self._mix(1.5 * across, min(4 * across, MOST_SPANNING)), True
+        if across < PATTERNS.most_spanning / 1.5:
+            yield self._mix(1.5 * across, min(4 * across, PATTERNS.most_spanning)), True
             yield self._mix(0.9 * across, 1.5 * across), True
-        for kind in np.argsort(-demand * areas, kind="stable")[:MOST_KINDS]:
+        for kind in np.argsort(-demand * areas, kind="stable")[: PATTERNS.most_kinds]:
             yield 2 * (np.arange(len(areas)) == kind), False
 
     def _mix(self, least: float, most: float) -> Counts:
         """The contents of about this many parts that leave the least of the job over."""
         sizes = np.linspace(least, max(least, most), 60)
-        repeats = np.maximum(self.demand.sum() / sizes, LEAST_REPEATS)
+        repeats = np.maximum(self.demand.sum() / sizes, PATTERNS.least_repeats)
         counts = np.floor(self.demand / repeats[:, None] + 0.1).astype(np.int64)
         covered = [c @ self.problem.areas * self._repeats(c) if c.any() else 0.0 for c in counts]
         chosen: Counts = counts[np.argmax(covered * (1 - 0.03 * sizes / sizes[-1]))]

@@ -15,21 +15,10 @@ from nest.strategies import perturb
 from nest.strategies.overlap_state import new_poses, put_all
 from nest.strategies.placer import Placer
 from nest.strategies.repeats.rows import row_cells
+from nest.strategies.repeats.settings import PATTERNS
 
-# Centroids may stray this many of their parts' sizes from the cell.
-RIM = 0.25
 # The bounds of a variant that overlaps its own image, which no bay then takes.
 BARRED = (0.0, 0.0, 1e6, 1e6)
-FIRST_DENSITY, FIRST_STEP, LEAST_STEP = 0.6, 0.06, 0.003
-# Up to this many parts, fresh starts find more than changes to the best cell do.
-FEW_PARTS = 5
-ROUGH, FINE = 1e-3, 1e-5
-POLISH_SHARE, ATTEMPTS_A_GOAL = 0.4, 8
-MOST_SLOTS = 4000
-# Of cells of few parts, this many are kept that are up to this much larger than the best.
-MOST_RIVALS, RIVAL_AREA = 24, 1.015
-# Straight rows lose so little at the edges that they may win from this much larger a cell.
-ROW_AREA = 1.08
 
 
 class CellPlacer(Placer):
@@ -44,11 +33,11 @@ class CellPlacer(Placer):
         rows = self.variants.table[: self.variants.first[-1]]
         own = np.flatnonzero(np.isin(rows["kind"], kinds))
         corners = np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) @ cell.vectors
-        rim = RIM * rows["size"][own].mean() * np.array([1, not cell.spans])
+        rim = PATTERNS.rim * rows["size"][own].mean() * np.array([1, not cell.spans])
         low, size = corners.min(axis=0) - rim, np.ptp(corners, axis=0) + 2 * rim
         reach = 2 * np.abs(rows["box"][own]).reshape(-1, 2).max(axis=0)
         shifts = cell.neighbours(*(size + reach)) @ cell.vectors
-        if (slots := len(cell.parts) * (1 + 2 * len(shifts))) > MOST_SLOTS:
+        if (slots := len(cell.parts) * (1 + 2 * len(shifts))) > PATTERNS.most_slots:
             return None
         self.make_room(max(slots, len(own)))
         state, self.sheet_types = self.state, [cell.parts.type]
@@ -104,12 +93,14 @@ class CellSearch:
 
     @property
     def is_perfect(self) -> bool:
-        has_choice = self.size > FEW_PARTS or len(self.rivals) == MOST_RIVALS
+        has_choice = self.size > PATTERNS.few_parts or len(self.rivals) == PATTERNS.most_rivals
         return has_choice and self.best is not None and self.best.area < 1.0001 * self.parts_area
 
     @property
     def close_rows(self) -> tuple[Cell, ...]:
-        return tuple(row for row in self.rows if self.best and row.area < ROW_AREA * self.best.area)
+        return tuple(
+            row for row in self.rows if self.best and row.area < PATTERNS.row_area * self.best.area
+        )
 
     def advance(self, placer: CellPlacer, model: CellModel, rng: np.random.Generator) -> Task[None]:
         before = placer.work + model.counts.work
@@ -121,7 +112,7 @@ class CellSearch:
 
     def _start(self, placer: CellPlacer, rng: np.random.Generator) -> Task[None]:
         """Scatter the parts in ample room, and take slices off while that is easy."""
-        step, area = FIRST_STEP, self.parts_area / FIRST_DENSITY
+        step, area = PATTERNS.first_step, self.parts_area / PATTERNS.first_density
         for _ in range(12):
             found = yield from placer.separated(self._scattered(area, rng), 20, False, rng)
             area *= 1.3
@@ -147,13 +138,13 @@ class CellSearch:
         best, current, closest = self.best, self.current, self.closest
         if best is None or current is None:
             return
-        few = self.size <= FEW_PARTS
+        few = self.size <= PATTERNS.few_parts
         if rng.random() < (0.7 if few else 0.0):
             start, closest = self._scattered(best.area * rng.uniform(0.97, 1.1), rng), None
-        elif closest and self.attempts % ATTEMPTS_A_GOAL:
+        elif closest and self.attempts % PATTERNS.attempts_a_goal:
             start = closest[0]
         else:
-            step = max(LEAST_STEP, 0.3 / (self.size + 10) * rng.random())
+            step = max(PATTERNS.least_step, 0.3 / (self.size + 10) * rng.random())
             start, closest = _sliced(current, step, rng), None
         patience = min(10 + 4 * self.size, 120)
         found = yield from placer.separated(start, patience, closest is not None, rng)
@@ -162,12 +153,14 @@ class CellSearch:
         self.closest = found if closest is None or found[1] < 1.3 * closest[1] else closest
         if found[1] == 0:
             self.keep(found[0])
-        if few or self.polish_work <= POLISH_SHARE * self.work:
+        if few or self.polish_work <= PATTERNS.polish_share * self.work:
             before, to_beat = model.counts.work, current.area * (1 + 0.05 / (self.size + 5))
-            cell = yield from model.polished(found[0], ROUGH, min(to_beat, RIVAL_AREA * best.area))
+            cell = yield from model.polished(
+                found[0], PATTERNS.rough, min(to_beat, PATTERNS.rival_area * best.area)
+            )
             if cell and cell.area < 1.002 * best.area:
-                cell = (yield from model.polished(cell, FINE, best.area)) or cell
-            if cell and cell.area < min(to_beat, RIVAL_AREA * best.area):
+                cell = (yield from model.polished(cell, PATTERNS.fine, best.area)) or cell
+            if cell and cell.area < min(to_beat, PATTERNS.rival_area * best.area):
                 self.keep(cell)
             self.polish_work += model.counts.work - before
 
@@ -175,9 +168,11 @@ class CellSearch:
         self.current, self.closest = cell, None
         if self.best is None or cell.area < self.best.area:
             self.best = cell
-        if self.size <= FEW_PARTS:
-            most = RIVAL_AREA * self.best.area
-            self.rivals = [each for each in (cell, *self.rivals) if each.area < most][:MOST_RIVALS]
+        if self.size <= PATTERNS.few_parts:
+            most = PATTERNS.rival_area * self.best.area
+            self.rivals = [each for each in (cell, *self.rivals) if each.area < most][
+                : PATTERNS.most_rivals
+            ]
 
     def _scattered(self, area: float, rng: np.random.Generator) -> Cell:
         """Half of the time, copies of a part lie alike or turned by 180 degrees."""

@@ -19,12 +19,12 @@ from nest.sqp.model import Model
 from nest.sqp.polish import mended
 from nest.sqp.slsqp import gather
 from nest.strategies.filling import sheets_to_fill
+from nest.strategies.repeats.settings import PATTERNS
 from nest.strategies.repeats.tiling import alignments, are_within, copies_over
 from nest.strategies.windows.placer import WindowPlacer
 
 # The cluster is made in the middle of a sheet of twice this size, whose edges it never meets.
 MIDDLE = 100.0
-FIRST_VECTORS = 150
 # Outlines grow by this much, which joins parts that touch and covers rounding.
 SEAM = 2e-4
 
@@ -52,7 +52,9 @@ def nesting_cell(parts: Arrangement, outlines: list[shapely.Polygon]) -> Cell | 
     nofit = _self_nofit(parts, outlines)
     inside, ring = nofit.buffer(-SEAM / 10), nofit.exterior
     shapely.prepare(inside)
-    evenly = shapely.line_interpolate_point(ring, np.linspace(0, 1, FIRST_VECTORS), normalized=True)
+    evenly = shapely.line_interpolate_point(
+        ring, np.linspace(0, 1, PATTERNS.first_vectors), normalized=True
+    )
     firsts = shapely.get_coordinates([ring, *evenly])
     firsts = firsts[firsts[:, 1] >= 0]
     moved = shapely.linearrings(shapely.get_coordinates(ring) + firsts[:, None])

@@ -7,11 +7,9 @@ from nest.geometry.plan import Counts, Plan
 from nest.geometry.problem import Problem
 from nest.strategies.filling import completed, main_type, sheets_to_fill
 from nest.strategies.repeats.cell_cover import Band, CellCover
+from nest.strategies.repeats.settings import PATTERNS
 from nest.strategies.repeats.tiling import suited_to, tiled
 from nest.strategies.windows.placer import WindowPlacer
-
-# A sheet of fewer parts is filled whole, the largest parts first.
-SMALL_SHEET = 150
 
 
 def laid(
@@ -36,7 +34,7 @@ def with_loose(
     problem, sheets = placer.problem, []
     if not copies.any():
         return plan
-    if problem.kit is None and _parts_a_sheet(problem) < SMALL_SHEET:
+    if problem.kit is None and _parts_a_sheet(problem) < PATTERNS.small_sheet:
         return (yield from completed(placer, plan, rng))
     copies, densities = copies.copy(), (problem.worths / problem.areas).round(9)
     # Where not all will fit, the dearest go first.

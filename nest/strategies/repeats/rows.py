@@ -14,8 +14,7 @@ from nest.geometry.plan import Arrangement
 from nest.geometry.sheet_types import SheetType
 from nest.model.layout import turning
 from nest.model.shapes import Array
-
-MOST_ANGLES, MOST_CELLS = 4, 6
+from nest.strategies.repeats.settings import PATTERNS
 
 
 def row_cells(
@@ -25,7 +24,7 @@ def row_cells(
     hull, part, cells = shapely.get_coordinates(outline.convex_hull)[:-1], kind.part, []
     is_free = part.rotations == "free"
     angles = (flat_angles(kind.hull) if is_free else np.array(part.rotations, float)).tolist()
-    for degrees in list({angle % 180: angle for angle in angles}.values())[:MOST_ANGLES]:
+    for degrees in list({angle % 180: angle for angle in angles}.values())[: PATTERNS.row_angles]:
         for heading in (0.0,) if is_free else (0.0, 90.0):
             first = hull @ turning(degrees - heading)
             for turn in (0.0, 180.0) if is_allowed(part, degrees + 180.0) else (0.0,):
@@ -35,7 +34,7 @@ def row_cells(
                     (number, *place, (degrees + turn) % 360, 0, 0),
                 ]
                 cells.append(Cell(Arrangement.of(sheet_type, pair), np.array(vectors)))
-    return sorted(cells, key=lambda cell: round(cell.area, 9))[:MOST_CELLS]
+    return sorted(cells, key=lambda cell: round(cell.area, 9))[: PATTERNS.row_cells]
 
 
 def _row(first: Array, second: Array) -> Array:

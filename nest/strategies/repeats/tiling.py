@@ -16,16 +16,8 @@ from nest.geometry.sheet_types import SheetType
 from nest.model.shapes import Array
 from nest.strategies.filling import sheets_to_fill
 from nest.strategies.repeats.cell_cover import Band
+from nest.strategies.repeats.settings import PATTERNS
 from nest.strategies.windows.placer import WindowPlacer
-
-# An alignment is judged on about this many parts, at this many offsets each way.
-JUDGED_PARTS, OFFSETS = 6000, 12
-# Rival cells are judged on this many, in bands of up to ten times as many.
-FEW_JUDGED = 800
-# A band of this share of a sheet is judged as if it filled it.
-NEARLY_ALL = 0.85
-# Patterns are laid in stretches of at least this length.
-STRETCH = 20.0
 
 
 def tiled(placer: WindowPlacer, bands: list[Band], copies: Counts) -> Task[Plan]:
@@ -54,12 +46,12 @@ def suited_to(problem: Problem, sheet_type: SheetType, band: Band) -> Task[Band]
     """With the one of its cells that loses least at the edges of `sheet_type`."""
     cell, length = band.cell, _length_of(problem, sheet_type, band.cell, band.area)
     count = max(band.area / problem.areas[cell.parts.kinds].mean(), 1.0)
-    if count < 10 * FEW_JUDGED:
-        stretch = min(length, sheet_type.length) * min(FEW_JUDGED / count, 1)
+    if count < 10 * PATTERNS.few_judged:
+        stretch = min(length, sheet_type.length) * min(PATTERNS.few_judged / count, 1)
         cell = yield from _fullest(problem, sheet_type, [cell, *band.rivals], stretch)
     # Rows gain by ending square, which shows only on the whole of a sheet.
-    stretch = sheet_type.length if length > NEARLY_ALL * sheet_type.length else length
-    stretch = min(stretch, length * JUDGED_PARTS / count)
+    stretch = sheet_type.length if length > PATTERNS.nearly_all * sheet_type.length else length
+    stretch = min(stretch, length * PATTERNS.judged_parts / count)
     return Band((yield from _fullest(problem, sheet_type, [cell, *band.rows], stretch)), band.area)
 
 
@@ -124,7 +116,7 @@ def _band(
     problem, sheet_type, laid = placer.problem, sheet.type, Arrangement.of(sheet.type)
     start = sheet.length + problem.spacing if len(sheet) else 0.0
     length = _length_of(problem, sheet_type, cell, area)
-    judged = max(JUDGED_PARTS * cell.area / len(cell.parts) / sheet_type.width, 2.0)
+    judged = max(PATTERNS.judged_parts * cell.area / len(cell.parts) / sheet_type.width, 2.0)
     box = np.array(
         [start, 0.0, min(start + min(length, judged) + 1, sheet_type.length), sheet_type.width]
     )
@@ -132,9 +124,10 @@ def _band(
         (_best_offset(problem, each, box) for each in alignments(problem, cell)), key=lambda e: e[0]
     )[1]
     recent, x = sheet.only(sheet.ends > start - 3 - 2 * problem.spacing), max(start - 1, 0.0)
-    while x < min(sheet_type.length, start + 3 * length + STRETCH + sheet_type.locked_end):
+    while x < min(sheet_type.length, start + 3 * length + PATTERNS.stretch + sheet_type.locked_end):
         end = min(
-            x + max(min(STRETCH, length + 2), min(sheet_type.width, length)), sheet_type.length
+            x + max(min(PATTERNS.stretch, length + 2), min(sheet_type.width, length)),
+            sheet_type.length,
         )
         box = np.array([max(x - 2, start - 2, 0.0), 0.0, end, sheet_type.width])
         parts, boxes, _ = copies_over(problem, cell, box)
@@ -157,7 +150,7 @@ def _best_offset(problem: Problem, cell: Cell, box: Array) -> tuple[float, Cell]
     for axis in (0, 1):
         gaps = np.unique((box[axis] - boxes[:, axis]).round(9))
         gaps = gaps[np.abs(gaps) <= 1.0]
-        gaps = gaps[:: 1 + len(gaps) // OFFSETS] if len(gaps) else np.zeros(1)
+        gaps = gaps[:: 1 + len(gaps) // PATTERNS.offsets] if len(gaps) else np.zeros(1)
         offsets.append(np.zeros(1) if axis and cell.spans else gaps)
         low, high = (boxes[:, side] + offsets[axis][:, None] for side in (axis, axis + 2))
         inside.append((low >= box[axis] - FIT_SLACK) & (high <= box[axis + 2] + FIT_SLACK))

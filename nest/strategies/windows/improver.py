@@ -11,14 +11,10 @@ from nest.geometry.plan import Arrangement, Counts, Plan, boxes_in, count_kinds,
 from nest.model import limits
 from nest.strategies.windows.moves import Pool
 from nest.strategies.windows.placer import WindowPlacer
+from nest.strategies.windows.settings import WINDOWS
 from nest.strategies.windows.sweep import Sweep
 
 SWEEPS = ("insert", "squeeze")
-WINDOWS_A_THREAD, MOST_SHEETS = 6, 40
-# The last shares of the run: for the end of the last sheet alone, and for fillers.
-END_FROM, FILL_FROM = 0.96, 0.85
-# Each kind of sweep gets at least this share of the work, whatever it gained.
-LEAST_SHARE = 0.15
 
 
 class Improver:
@@ -80,20 +76,20 @@ class Improver:
             self.offer(self.plan, name)
 
     def _share(self, name: str) -> float:
-        return max(self.rates[name] / sum(self.rates.values()), LEAST_SHARE)
+        return max(self.rates[name] / sum(self.rates.values()), WINDOWS.least_share)
 
     def _next_sweep(self, progress: float, rng: np.random.Generator) -> Sweep:
         plan, problem, self.tail_start = self.plan, self.problem, None
-        last, count = len(plan.sheets) - 1, WINDOWS_A_THREAD * self.threads
-        chosen = {last, *rng.permutation(last + 1)[:MOST_SHEETS].tolist()} - {-1}
+        last, count = len(plan.sheets) - 1, WINDOWS.windows_a_thread * self.threads
+        chosen = {last, *rng.permutation(last + 1)[: WINDOWS.most_sheets].tolist()} - {-1}
         saves_end = problem.job.objective == "min-material" and not plan.missing.any()
         ends = {k: plan.sheets[k].wall for k in sorted(chosen)}
         ends |= {last: plan.sheets[last].length} if saves_end else {}
         sweep = Sweep(plan, self.visits, None)
-        if saves_end and progress > FILL_FROM and plan.fillers_left.any():
+        if saves_end and progress > WINDOWS.fill_from and plan.fillers_left.any():
             room = max(limits.PARTS - 60 * count - int(plan.counts.sum()), 0)
             sweep.pool = Pool(problem, np.minimum(plan.fillers_left, room), None)
-        elif saves_end and progress > END_FROM:
+        elif saves_end and progress > WINDOWS.end_from:
             ends = {last: ends[last]}
         elif self.spent["insert"] > self.spent["squeeze"]:
             ends = {k: plan.sheets[k].length for k in ends}

@@ -12,11 +12,7 @@ from nest.model.shapes import Array
 from nest.strategies import perturb
 from nest.strategies.overlap_state import new_poses, put_all
 from nest.strategies.windows.placer import WindowPlacer
-
-# In poses, for a window's first visit.
-WORK_A_VISIT = 120_000
-MOST_ADDED, MOST_FAILURES, SAMPLES = 60, 4, 150
-LEAST_SLICE = 1e-3
+from nest.strategies.windows.settings import WINDOWS
 
 
 class Window(NamedTuple):
@@ -78,9 +74,9 @@ def topped_up(
 ) -> Task[Arrangement]:
     """Force in one part after another, asking for less room after each failure."""
     areas, rows = placer.problem.areas, placer.state.variants
-    until, room = placer.work + WORK_A_VISIT * window.effort, max(window.waste, areas.min())
-    most, failures = len(poses) + MOST_ADDED, 0
-    while placer.work < until and failures < MOST_FAILURES and len(poses) < most:
+    until, room = placer.work + WINDOWS.work_a_visit * window.effort, max(window.waste, areas.min())
+    most, failures = len(poses) + WINDOWS.most_added, 0
+    while placer.work < until and failures < WINDOWS.most_failures and len(poses) < most:
         present = rows["kind"][poses["variant"]]
         if (offer := pool.offer(present, room, rng)) is None:
             break
@@ -110,9 +106,9 @@ def squeezed(
 ) -> Task[tuple[Arrangement, float]]:
     """Its parts, and by how much, up to `most`, its right side and the slots `beyond` moved in."""
     state, (left, bottom, right, top) = placer.state, window.box
-    until, gained = placer.work + 2 * WORK_A_VISIT * window.effort, 0.0
-    step = min(max(0.3 * window.waste / (top - bottom), 4 * LEAST_SLICE), most)
-    while placer.work < until and step >= LEAST_SLICE:
+    until, gained = placer.work + 2 * WINDOWS.work_a_visit * window.effort, 0.0
+    step = min(max(0.3 * window.waste / (top - bottom), 4 * WINDOWS.least_slice), most)
+    while placer.work < until and step >= WINDOWS.least_slice:
         wall, staying, trial = right - left - gained - step, placer.staying.copy(), poses.copy()
         staying["x"][beyond] -= gained + step
         trial["x"] -= step * (trial["x"] > rng.uniform(0, wall))
@@ -129,12 +125,16 @@ def squeezed(
 def _best_sample(
     placer: WindowPlacer, others: Records, kind: int, rng: np.random.Generator
 ) -> Records:
-    state, samples = placer.state, new_poses(SAMPLES)
+    state, samples = placer.state, new_poses(WINDOWS.samples)
     put_all(state, int(state.status["fixed"][0]), others, False)
     first = placer.variants.first
-    samples["variant"] = rng.integers(first[kind], first[kind + 1], SAMPLES)
+    samples["variant"] = rng.integers(first[kind], first[kind + 1], WINDOWS.samples)
     length, bottom, top, _ = state.bays[0].item()
     bounds = state.variants["bounds"][samples["variant"]]
-    samples["x"] = rng.uniform(0, length, SAMPLES).clip(-bounds[:, 0], length - bounds[:, 2])
-    samples["y"] = rng.uniform(bottom, top, SAMPLES).clip(bottom - bounds[:, 1], top - bounds[:, 3])
+    samples["x"] = rng.uniform(0, length, WINDOWS.samples).clip(
+        -bounds[:, 0], length - bounds[:, 2]
+    )
+    samples["y"] = rng.uniform(bottom, top, WINDOWS.samples).clip(
+        bottom - bounds[:, 1], top - bounds[:, 3]
+    )
     return samples[[placer.costs_of(samples).argmin()]]

@@ -9,10 +9,8 @@ from nest.geometry.sheet_types import SheetType
 from nest.model.shapes import Array
 from nest.strategies.overlap_state import new_poses, put_all
 from nest.strategies.placer import Placer
+from nest.strategies.windows.settings import WINDOWS
 
-# Loose parts are laid in batches of at least this many, each a sample of all that are left.
-BATCH = 70
-TESTED_AT_ONCE = 400
 # Search outlines reach a little beyond the true ones.
 REACH = 0.02
 
@@ -46,8 +44,8 @@ class WindowPlacer(Placer):
     def are_blocked(self, parts: Arrangement, fixed: Arrangement) -> NDArray[np.bool_]:
         """Which of `parts` overlap a virtual object or one of `fixed`."""
         blocked, order = np.zeros(len(parts), bool), np.argsort(parts.x, kind="stable")
-        for first in range(0, len(parts), TESTED_AT_ONCE):
-            some = parts.only(chosen := order[first : first + TESTED_AT_ONCE])
+        for first in range(0, len(parts), WINDOWS.tested_at_once):
+            some = parts.only(chosen := order[first : first + WINDOWS.tested_at_once])
             box = np.array([some.x[0] - 1.5, 0.0, some.x[-1] + 1.5, fixed.type.width])
             blocked[chosen] = self.costs_of(self.open(box, fixed, some), 1e-12) > 0
         return blocked
@@ -93,7 +91,8 @@ class WindowPlacer(Placer):
     def _batch_size(self, sheet_type: SheetType, copies: Counts) -> float:
         """Enough for two rows across the sheet."""
         return max(
-            BATCH, 2 * sheet_type.width * float(copies.sum() / (copies @ self._footprints())) ** 0.5
+            WINDOWS.batch,
+            2 * sheet_type.width * float(copies.sum() / (copies @ self._footprints())) ** 0.5,
         )
 
 

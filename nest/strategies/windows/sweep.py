@@ -14,9 +14,8 @@ from nest.model.shapes import Array
 from nest.strategies.windows import moves
 from nest.strategies.windows.moves import Pool, Window
 from nest.strategies.windows.placer import REACH, WindowPlacer, meeting
+from nest.strategies.windows.settings import WINDOWS
 
-# About how many parts a window holds: to take in more, to be squeezed, and at most.
-FEW_PARTS, MORE_PARTS, MOST_PARTS = 40, 70, 300
 # A window's sheet and box; then its room, the area of parts in it, and their mean visits.
 Rated = tuple[int, Array, tuple[float, float, float]]
 
@@ -77,7 +76,7 @@ class Sweep:
         near = np.flatnonzero(meeting(boxes, box, spacing + REACH))
         inside = ((boxes[near] - box) * (1, 1, -1, -1) >= -FIT_SLACK).all(axis=1)
         free, fixed = near[inside], near[~inside]
-        poses = placer.open(box, sheet.only(fixed), sheet.only(free), moves.MOST_ADDED + 1)
+        poses = placer.open(box, sheet.only(fixed), sheet.only(free), WINDOWS.most_added + 1)
         if self.pool:
             parts = yield from moves.topped_up(placer, window, poses, self.pool, rng)
             self.changes.append(WindowChange(window, free, parts))
@@ -123,13 +122,15 @@ class Sweep:
     ) -> tuple[Array, Array]:
         """The lines between windows. Virtual objects cannot move, so none is squeezed past."""
         sheet_type, spacing = sheet.type, self.plan.problem.spacing
-        least = min(2.3 + 2 * spacing, math.sqrt(MOST_PARTS * mean))
+        least = min(2.3 + 2 * spacing, math.sqrt(WINDOWS.most_parts * mean))
         if self.pool:
-            side = max(math.sqrt(FEW_PARTS * mean), least) * rng.uniform(0.85, 1.3)
+            side = max(math.sqrt(WINDOWS.few_parts * mean), least) * rng.uniform(0.85, 1.3)
             return _lines(0.0, end, side, rng), _lines(0.0, sheet_type.width, side, rng)
         start = sheet_type.obstacle_boxes[:, 2].max(initial=-REACH) + REACH
-        length = max(MORE_PARTS * mean / sheet_type.width, 1.2 * least) * rng.uniform(0.9, 1.4)
-        if length * sheet_type.width > MOST_PARTS * mean or start > end - length:
+        length = max(WINDOWS.more_parts * mean / sheet_type.width, 1.2 * least) * rng.uniform(
+            0.9, 1.4
+        )
+        if length * sheet_type.width > WINDOWS.most_parts * mean or start > end - length:
             return np.array([max(end - length, 0.0), end]), np.array([0.0, sheet_type.width])
         return _lines(start, end, length, rng), np.array([0.0, sheet_type.width])
 
