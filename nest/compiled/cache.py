@@ -109,6 +109,7 @@ def _kernels_in(file: Path) -> bytes:
     """The source of a file that compiled code depends on, and nothing for any other."""
     source = file.read_bytes() if file.is_file() else b""
     is_helper = file.parent.name == "compiled" and file.name != "cache.py"
+    is_helper |= file == PACKAGE / "strategies" / "settings.py"  # Kernels read its fields.
     return source if is_helper or _COMPILED.search(source) else b""
 
 

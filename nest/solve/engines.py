@@ -18,6 +18,7 @@ from nest.solve.routes import route_for
 # The function behind each route. Some take a while to import, so only those that run are.
 ENGINES = {
     "clearance": "compose.clearance.with_grown_parts",
+    "pins": "compose.pins.with_pins",
     "repeated kits": "compose.kits.in_sets_of_sheets",
     "kit patterns": "compose.kits.by_kit_patterns",
     "kits": "compose.kits.by_ever_more_kits",
@@ -28,6 +29,7 @@ ENGINES = {
     "repeated sheets": "compose.batches.by_repeated_sheets",
     "sections": "compose.sections.by_sections",
     "boxes by saw": "runners.rectangles.by_saw",
+    "rows": "runners.many_kinds.on_rows",
     "patterns": "runners.many_shapes.by_patterns",
     "search": "runners.shapes.search",
 }
@@ -71,9 +73,9 @@ def by_route(run: Run, start: Layout | None, after: str | None = None) -> None:
         engine(run, start)
         return
     # A route is never a filter: what it leaves out goes on to the next one with all the rest.
-    run.run_stage(engine, run.job, start, route.share)
+    run.run_stage(engine, run.job, start, route.share or 1.0, until_started=not route.share)
     if run.wants_more() or (not run.is_over() and (not run.layout or lacks_parts(run.layout))):
-        run.run_stage(rest, run.job, run.layout or start)
+        run.run_stage(rest, run.job, run.layout if route.share and run.layout else start)
 
 
 def _result(run: Run) -> Layout:

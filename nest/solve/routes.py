@@ -12,9 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from nest.geometry.angles import rooms_of, slant_needed
+from nest.geometry.pose_rules import has_choices, has_pose_rules
 from nest.model.job import Job, grouped_by
 from nest.model.layout import Layout
 from nest.solve.compose.division import likely_repeats
+from nest.solve.compose.pins import reason_to_pin
 from nest.solve.core import estimates
 from nest.solve.core.options import BAR_METHODS, PANEL_METHODS
 
@@ -34,6 +36,10 @@ class Thresholds(NamedTuple):
     # Patterns are tried from this many parts on a sheet, with this many copies of each.
     pattern_parts: int = 50
     pattern_copies: int = 25
+    # Rows give a first layout to jobs of many copies up to this many parts. From this many kinds
+    # on, the general search goes on from their result.
+    first_row_parts: int = 2000
+    row_kinds: int = 30
     # With more parts than this, kits do better by patterns than by the general search.
     kit_pattern_parts: int = 150
     # A sheet is worth repeating if a job takes this many, or twice as many of large ones.
@@ -45,10 +51,17 @@ class Thresholds(NamedTuple):
 
 
 THRESHOLDS = Thresholds()
+# The routes that keep to one direction, folds and matches, or leave those to later ones; and those
+# that do once no direction or phase is left to choose.
+HONOUR_POSE_RULES = ("clearance", "pins", "kits", "materials", "groups", "method", "search")
+HONOUR_PINNED_POSES = ("repeated kits", "repeated sheets")
 
 
 class Route(NamedTuple):
-    """With a `share` of the time, the next route that suits goes on from its result."""
+    """With a `share` of the time, the next route that suits goes on from its result.
+
+    A share of 0 is for a first layout alone, and the next route starts afresh.
+    """
 
     name: str
     reason: str
@@ -60,7 +73,7 @@ def route_for(
 ) -> Route:
     facts, names = _Facts(job, method, start, seconds), list(ROUTES)
     for name in names[names.index(after) + 1 if after else 0 :]:
-        if found := ROUTES[name](facts):
+        if facts.is_honoured_by(name) and (found := ROUTES[name](facts)):
             return Route(name, found) if isinstance(found, str) else Route(name, *found)
     raise AssertionError("The last route takes every job.")
 
@@ -71,6 +84,15 @@ class _Facts:
     method: str
     start: Layout | None
     seconds: float
+
+    def is_honoured_by(self, route: str) -> bool:
+        if route in HONOUR_POSE_RULES or not self.has_pose_rules:
+            return True
+        return route in HONOUR_PINNED_POSES and not has_choices(self.job)
+
+    @cached_property
+    def has_pose_rules(self) -> bool:
+        return has_pose_rules(self.job)
 
     @cached_property
     def parts(self) -> float:
@@ -114,7 +136,11 @@ class _Facts:
     @cached_property
     def suits_a_saw(self) -> bool:
         job, limits = self.job, THRESHOLDS
-        if self.has_locks or any(each.squared().outline or each.flaws for each in job.stock):
+        if (
+            self.has_locks
+            or self.has_pose_rules
+            or any(each.squared().outline or each.flaws for each in job.stock)
+        ):
             return False
         if self.box_fill < np.interp(len(job.parts), limits.box_kinds, limits.box_fills):
             return False
@@ -196,6 +222,15 @@ def _boxes_by_saw(facts: _Facts) -> Verdict:
     return f"the parts fill {facts.box_fill:.0%} of their boxes", share
 
 
+def _rows(facts: _Facts) -> Verdict:
+    limits, kinds = THRESHOLDS, len(facts.job.parts)
+    if facts.copies >= limits.pattern_copies and facts.parts > limits.first_row_parts:
+        return None
+    if kinds < limits.row_kinds or facts.copies >= limits.pattern_copies:
+        return None if facts.start else ("it gives a first layout at once", 0.0)
+    return f"there are {kinds:,} kinds of part", 0.2
+
+
 def _patterns(facts: _Facts) -> Verdict:
     limits, on_a_sheet = THRESHOLDS, facts.parts_a_sheet
     if on_a_sheet > limits.large:
@@ -210,6 +245,7 @@ def _patterns(facts: _Facts) -> Verdict:
 
 ROUTES: dict[str, Callable[[_Facts], Verdict]] = {
     "clearance": _clearance,
+    "pins": lambda facts: reason_to_pin(facts.job, facts.method, facts.start),
     "repeated kits": _repeated_kits,
     "kit patterns": _kit_patterns,
     "kits": _kits,
@@ -220,6 +256,7 @@ ROUTES: dict[str, Callable[[_Facts], Verdict]] = {
     "repeated sheets": _repeated_sheets,
     "sections": _sections,
     "boxes by saw": _boxes_by_saw,
+    "rows": _rows,
     "patterns": _patterns,
     "search": lambda _: "it takes every job",
 }

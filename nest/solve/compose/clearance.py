@@ -68,7 +68,9 @@ def _grown(part: Part, room: float) -> Part:
         return replace(plain, length=part.size[0] + 2 * room)
     left, bottom, right, top = part.polygon.bounds
     # A half keeps no clearance on its fold.
-    below, above = (0.0 if part.on_fold and edge == 0 else room for edge in (bottom, top))
+    below, above = room, room
+    if part.on_fold:
+        below, above = (min(room, bottom), room) if bottom + top > 0 else (room, min(room, -top))
     shape = shapely.box(left - room, bottom - below, right + room, top + above)
     if part.area < (1 - 1e-12) * math.prod(part.size):
         # Each holds all within `room`: one is exact along edges, and one tight at corners.

@@ -45,6 +45,12 @@ class Budget:
             self.stop("time")
         return self.stopped_by is not None
 
+    def is_overdue(self, grace: float) -> bool:
+        """Whether the whole run is stopped, or this many seconds past its time."""
+        if self.whole:
+            return self.whole.is_overdue(grace)
+        return self.stopped_by not in (None, "time") or self.left < -grace
+
     def count(self, iterations: int) -> None:
         if self.iterations is not None and iterations >= self.iterations:
             self.stop("iterations")

@@ -17,8 +17,12 @@ from nest.solve.core.budget import Budget
 WEDGE = [(0, 0), (3, 0), (1, 2)]
 
 
+def is_compiled(engine: str) -> bool:
+    return (mark := _mark_of(engine)) is not None and mark.exists()
+
+
 def ensure_compiled(budget: Budget, engine: str = "shapes") -> None:
-    if not ((mark := _mark_of(engine)) and mark.exists()):
+    if not is_compiled(engine):
         with budget.paused():
             compile_kernels(engine)
 
@@ -47,18 +51,29 @@ def compile_kernels(engine: str) -> None:
             mark.touch()
 
 
+def _rows() -> None:
+    from nest.geometry.problem import Problem
+    from nest.strategies.rows.search import RowSearch
+
+    problem = Problem(Job([Part("wedge", WEDGE, quantity=9)], Stock("roll", width=4)))
+    search = RowSearch(problem, None, lambda: 1.0)
+    for _ in search.work(np.random.default_rng(0), True):
+        if search.windows and search.windows[0].status["moves"][0]:
+            break
+
+
 def _shapes() -> None:
     from nest.geometry.problem import Problem
     from nest.geometry.variants import variant_sets
     from nest.sqp.model import ConvexPartsCache
     from nest.strategies.search.default import Search
-    from nest.strategies.thesis.methods import Swap
+    from nest.strategies.thesis.methods import WholeSwap
     from nest.strategies.worker import Setup
 
     wedge = Part("wedge", WEDGE, quantity=4, rotations="free")
     problem = Problem(Job([wedge], Stock("roll", width=4)))
     setup = Setup(problem, variant_sets(problem)[0], ConvexPartsCache(), None, 1, lambda: False)
-    for method in (Search, Swap):
+    for method in (Search, WholeSwap):
         worker = method(setup, np.random.default_rng(0))
         for _ in islice(worker.run(), 1000):
             if worker.counts.calls > 2:
@@ -123,6 +138,7 @@ def _knapsacks() -> None:
 
 
 _ENGINES = {
+    "rows": (_rows, "about a quarter of a minute", ("strategies.rows",)),
     "shapes": (_shapes, "about half a minute", ("strategies", "sqp")),
     "patterns": (_patterns, "a few seconds", ("strategies", "sqp")),
     "panels": (_panels, "about a quarter of a minute", ("rect",)),

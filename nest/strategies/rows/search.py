@@ -1,0 +1,190 @@
+"""The search on rows: construct sheet by sheet, then exchange parts with a pool on all sheets."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from nest.compiled import Floats, Task
+from nest.geometry.plan import Arrangement, Plan, free_room
+from nest.geometry.problem import Problem
+from nest.model import limits
+from nest.strategies.rows.exchange import exchange
+from nest.strategies.rows.figures import Figures
+from nest.strategies.rows.settings import ROWS, RowSettings
+from nest.strategies.rows.sheets import WORK_A_CALL, Sheets, in_the_pool, length_for, on_sheets
+from nest.strategies.rows.state import POOL
+from nest.strategies.rows.window import RowWindow
+
+# Making whole plans of the sheets and the pool takes at most this share of a thread's work.
+COMPLETING_SHARE = 0.15
+
+
+class RowSearch:
+    """Each thread runs `work`. `best` is the best plan in which every part was tried."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        start: Plan | None,
+        progress: Callable[[], float],
+        settings: RowSettings = ROWS,
+    ) -> None:
+        self.problem, self.progress, self.settings = problem, progress, settings
+        self.start = (start or Plan.bare(problem)).without_fillers()
+        self.figures = Figures(problem, self.start.sheets, settings)
+        self.best: Plan | None = None
+        self.strategy = "construct"
+        self.windows: list[RowWindow] = []
+        # What the other threads help with: filling new sheets with so many choices, or, with none,
+        # exchanges.
+        self.shared: tuple[Sheets, int] | None = None
+        self.is_done = False
+        self.known: dict[object, Arrangement] = {}
+        self.best_bare: Plan | None = None  # without fillers
+        self.least_room = math.inf
+
+    def work(self, rng: np.random.Generator, leads: bool) -> Task[None]:
+        if leads:
+            yield from self.figures.draw()
+            yield from self._lead(self._new_window(rng), rng)
+            self.is_done = True
+        yield from _until(lambda: self.shared is not None)
+        window = self._new_window(rng)
+        while self.shared and not self.is_done:
+            sheets, choices = self.shared
+            if choices:
+                yield from sheets.fill_new(window, choices=choices)
+            if choices or exchange(window, sheets.state, self._heat(), WORK_A_CALL):
+                time.sleep(0.001)
+            yield
+
+    def so_far(self) -> Plan:
+        """What the first construction has placed."""
+        return self.shared[0].plan(self.known) if self.shared and not self.best else self.start
+
+    def _lead(self, window: RowWindow, rng: np.random.Generator) -> Task[None]:
+        problem, settings, before = self.problem, self.settings, self.progress()
+        room = sum(each.quantity * each.room() for each in problem.sheet_types)
+        is_by_value = problem.job.objective != "min-material"
+        self.figures.weigh(by_worth=is_by_value or problem.needed @ problem.areas > room)
+        sheets = yield from self._constructed(window, self.start, 1)
+        # Time goes about by the root of the choices, as most of it is spent on parts that fail.
+        taken = max(self.progress() - before, 1e-9)
+        times = (settings.construction_share - self.progress()) / taken
+        if (choices := int(min(max(times, 0.0) ** 1.3, settings.most_choices))) > 1:
+            plan, bare = self.best_bare, Plan.bare(problem)
+            other = yield from self._constructed(window, bare, choices)
+            sheets = sheets if self.best_bare is plan else other
+        yield from self._exchange(sheets, window, rng)
+
+    def _constructed(self, window: RowWindow, start: Plan, choices: int) -> Task[Sheets]:
+        """With the locked sheets first, and the emptiest last, where the pool is cut from."""
+        figures, pool = self.figures, in_the_pool(start.missing)
+        copies = np.concatenate([pool, on_sheets(figures, start)], dtype=pool.dtype)
+        order = np.argsort(-figures.kinds["priority"][copies["kind"]], kind="stable")
+        sheets = Sheets(figures, copies[order], [sheet.type for sheet in start.sheets])
+        for sheet in range(len(start.sheets)):
+            yield from sheets.fill(window, sheet, 0.0, choices)
+        self.shared = sheets, choices
+        while sheets.filling or (sheets.pool_area and sheets.spare_types()):
+            yield from sheets.fill_new(window, choices=choices)
+            yield from _until(lambda: not sheets.filling)
+        plan, made = sheets.plan(self.known).emptiest_last(), list(self.known.values())
+        sheets = sheets.in_order([made.index(each) for each in plan.sheets])
+        yield from self._offer(plan, sheets, window)
+        return sheets
+
+    def _exchange(self, sheets: Sheets, window: RowWindow, rng: np.random.Generator) -> Task[None]:
+        is_by_value, pause = self.problem.job.objective != "min-material", 4.0 * WORK_A_CALL
+        self.shared = sheets, 0
+        while (plan := self.best_bare) and plan.counts.any():
+            is_short = bool(plan.missing.any())
+            if is_by_value and not is_short:
+                return
+            self.figures.weigh(by_worth=is_short)
+            if not is_short:
+                sheets.copy(window, self._walls(sheets))
+            until, is_empty = _work_of(window) + pause, False
+            while not is_empty and _work_of(window) < until:
+                is_empty = exchange(window, sheets.state, self._heat(), WORK_A_CALL)
+                yield
+            before = _work_of(window)
+            whole = yield from self._completed(sheets, window, rng)
+            yield from self._offer(whole.plan(self.known), whole, window)
+            pause = max((_work_of(window) - before) / COMPLETING_SHARE, 2 * WORK_A_CALL)
+            yield
+
+    def _walls(self, sheets: Sheets) -> Floats:
+        """Walls that leave the sheets a little less room than the best plan takes."""
+        first, last = self.settings.cuts
+        room, walls = self.least_room * (1 - first * (last / first) ** self.progress()), []
+        for each in sheets.types:
+            walls.append(max(length_for(each, room), each.locked_end, 0.0))
+            room -= each.room(walls[-1])
+        return np.array(walls)
+
+    def _completed(
+        self, sheets: Sheets, window: RowWindow, rng: np.random.Generator
+    ) -> Task[Sheets]:
+        """The sheets as they are, with the pool behind their walls."""
+        whole, walls = sheets.copy(window), sheets.state.sheets["wall"]
+        for sheet, sheet_type in enumerate(whole.types):
+            if walls[sheet] < sheet_type.length:
+                left = max(float(walls[sheet] - window.status["longest"][0]), 0.0)
+                yield from whole.fill(window, sheet, left)
+        area = whole.pool_area
+        roomy = [each for each in whole.spare_types() if each.room() > area > 0]
+        yield from whole.fill_new(window, roomy[rng.integers(len(roomy))] if roomy else None)
+        return whole
+
+    def _offer(self, plan: Plan, sheets: Sheets, window: RowWindow) -> Task[None]:
+        if not plan.beats(self.best_bare):
+            return
+        self.best_bare = plan
+        if plan.sheets and not plan.missing.any():
+            *full, last = plan.sheets
+            self.least_room = sum(each.type.room(each.wall) for each in full) + last.type.room(
+                last.length
+            )
+        if plan.fillers_left.any() and plan.sheets:
+            plan = yield from self._with_fillers(plan, sheets, window)
+        if plan.beats(self.best):
+            self.strategy = "exchange" if self.shared and not self.shared[1] else "construct"
+            self.best = plan
+
+    def _with_fillers(self, plan: Plan, sheets: Sheets, window: RowWindow) -> Task[Plan]:
+        problem, used = self.problem, sheets.state.copies[sheets.state.copies["sheet"] != POOL]
+        free = sum(free_room(problem, each, each.wall) for each in plan.sheets)
+        pool = in_the_pool(
+            np.minimum(plan.fillers_left, (max(free, 0) // problem.areas).astype(int))
+        )
+        order = np.argsort(-(problem.worths / problem.areas).round(9)[pool["kind"]], kind="stable")
+        copies = np.concatenate([used, pool[order][: limits.PARTS - len(used)]], dtype=used.dtype)
+        filled, last = Sheets(self.figures, copies, sheets.types), int(used["sheet"].max(initial=0))
+        for sheet, sheet_type in enumerate(filled.types):
+            if sheet >= last or sheet_type.stock.is_roll:
+                filled.state.sheets["wall"][sheet] = max(
+                    filled.end_of(sheet), sheet_type.locked_end
+                )
+            if filled.end_of(sheet) or sheet_type.locked:
+                yield from filled.fill(window, sheet, 0.0)
+        return filled.plan({})
+
+    def _new_window(self, rng: np.random.Generator) -> RowWindow:
+        self.windows.append(self.figures.new_window(3 * limits.PARTS, rng))
+        return self.windows[-1]
+
+    def _heat(self) -> float:
+        return self.settings.heat * (1 - self.progress())
+
+
+def _work_of(window: RowWindow) -> int:
+    return int(window.status["work"][0])
+
+
+def _until(is_ready: Callable[[], bool]) -> Iterator[None]:
+    while not is_ready():
+        time.sleep(0.001)
+        yield

@@ -1,0 +1,61 @@
+"""The tuning of the search on rows. Sizes are shares of the root of a part's area."""
+
+from typing import NamedTuple
+
+
+class RowSettings(NamedTuple):
+    # A typical part is this many rows high, within limits for a sheet and for all figures.
+    rows_a_part: float = 100.0
+    most_rows: int = 4000
+    most_rows_drawn: int = 3_000_000
+    # Free parts get about this many figures in all, and each so many at least and at most.
+    free_figures: int = 4000
+    fewest_angles: int = 8
+    most_angles: int = 36
+    # The width of the halo, and the step between the rows that are tried first.
+    halo: float = 0.12
+    stride: float = 0.08
+
+    # Construction. The pull to the left, for a typical part's size: on sheets, and at the end.
+    pull: float = 0.02
+    end_pull: float = 0.3
+    # The cost of reaching past the end so far, or past the end that this density would give.
+    past_end: float = 4.0
+    hoped_density: float = 0.9
+    # Such constructions may take this share of the time.
+    construction_share: float = 0.5
+    # It fills a stretch that holds about so many parts at a time.
+    stretch_parts: int = 120
+    # Given the time, it is done again, taking the closest fit of up to so many parts, down to this
+    # share of the first one's area, with this bonus for the logarithm of the area.
+    most_choices: int = 32
+    least_choice: float = 0.4
+    size_bonus: float = 0.1
+    fill_figures: int = 12
+    # After each of this many kinds in a row that found no room, one more is skipped between tries.
+    skip_after: int = 12
+
+    # Moves. A part weighs its area to this power, with its hull's hollows counted by this share.
+    weight_power: float = 1.25
+    hollow_share: float = 0.3
+    length_share: float = 0.07
+    # A ruin reaches up to this far, as for a part no smaller than this, and takes the parts whose
+    # boxes, shrunk to this share, it meets. Its window has this rim.
+    ruin: float = 0.8
+    least_ruin: float = 0.3
+    grip: float = 0.5
+    rim: float = 0.4
+    # So many parts of the pool are offered, each in so many figures, in an order with this noise.
+    offered: int = 32
+    move_figures: int = 4
+    noise: float = 1.5
+    move_pull: float = 0.05
+    # At best, this share of the waste in a window can be filled.
+    hope: float = 0.6
+    # The loss that is likely to be accepted at the start, as a share of a lifted part's weight.
+    heat: float = 0.01
+    # The share of the material that is given up to make the pool, at the start and at the end.
+    cuts: tuple[float, float] = (0.04, 0.004)
+
+
+ROWS = RowSettings()

@@ -1,0 +1,177 @@
+"""Where every copy lies, shared by all threads, and the filling of a window from the rest."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nest.compiled import Ints, Record, Records, inlined, kernel, records, subroutine
+from nest.compiled.bundle import Bundle
+from nest.compiled.lock import acquire, release
+from nest.strategies.rows.window import RowWindow, Spot, best_spot, clear, free_area, stamp
+
+POOL = -1
+RECENT_CHANGES = 64
+
+
+@dataclass(frozen=True, eq=False)
+class RowState(Bundle):
+    """Copies stand in the order in which they are tried. Those on no sheet are the pool."""
+
+    copies: Records
+    sheets: Records
+    changes: Records  # the windows of the last few, in a ring
+    counts: Ints  # of the sheets in use, and of all changes so far
+    lock: Ints
+
+
+def new_copies(count: int) -> Records:
+    index = np.int32
+    return records(
+        count, x=np.float64, sheet=index, row=index, figure=index, kind=index, slot=index
+    )
+
+
+def new_row_state(copies: Records, most_sheets: int) -> RowState:
+    real, whole = np.float64, np.int64
+    return RowState(
+        copies,
+        # The figures from `first_obstacle` on lie at the origin. Parts end by the wall.
+        records(most_sheets, wall=real, width=real, first_obstacle=whole, end_obstacle=whole),
+        records(RECENT_CHANGES, sheet=whole, left=real, right=real, bottom=whole, top=whole),
+        np.zeros(2, whole),
+        np.zeros(1, whole),
+    )
+
+
+@inlined
+def frame(
+    window: RowWindow,
+    state: RowState,
+    sheet: int,
+    left: float,
+    bottom: float,
+    right: float,
+    top: float,
+) -> None:
+    """Set the window to as much of this rectangle as lies on the sheet."""
+    status, own = window.status[0], state.sheets[sheet]
+    status.sheet, status.width = sheet, own.width
+    status.left, status.right = max(left, 0.0), min(right, own.wall)
+    status.bottom = int(max(bottom, 0.0) / status.height)
+    status.rows = max(math.ceil(min(top, own.width) / status.height) - status.bottom, 0)
+    status.last_start, status.nearby = math.inf, 0
+
+
+@inlined
+def note_if_near(window: RowWindow, copy: Record) -> None:
+    status, figure = window.status[0], window.figures[copy.figure]
+    y = (copy.row - status.bottom) * status.height + figure.y
+    if (
+        copy.x + figure.box[2] + figure.room > status.left
+        and copy.x + figure.box[0] - figure.room < status.right
+        and y + figure.box[3] + figure.room > 0
+        and y + figure.box[1] - figure.room < status.rows * status.height
+    ):
+        window.near[status.nearby] = copy
+        status.nearby += 1
+
+
+@subroutine
+def draw_window(window: RowWindow, state: RowState) -> None:
+    status = window.status[0]
+    clear(window)
+    sheet = state.sheets[status.sheet]
+    for obstacle in range(sheet.first_obstacle, sheet.end_obstacle):
+        stamp(window, obstacle, 0, 0.0)
+    for copy in window.near[: status.nearby]:
+        stamp(window, copy.figure, copy.row, copy.x)
+    status.free = free_area(window)
+
+
+@kernel
+def open_window(window: RowWindow, state: RowState, sheet: int, left: float, right: float) -> None:
+    """Get ready to fill a stretch of a sheet with the parts that start in it."""
+    frame(window, state, sheet, left, 0.0, right + window.status[0].longest, math.inf)
+    status = window.status[0]
+    acquire(state.lock)
+    for copy in state.copies:
+        if copy.sheet == sheet:
+            note_if_near(window, copy)
+    release(state.lock)
+    draw_window(window, state)
+    status.last_start, status.cursor, status.failures = right, 0, 0
+
+
+@kernel
+def fill(window: RowWindow, state: RowState, choices: int, figures: int, work: int) -> bool:
+    """Place copies from the pool in order, each time the closest fit of the next few `choices`.
+
+    True once all were tried, and False if the work ran out before.
+    """
+    status, settings, copies = window.status[0], window.settings[0], state.copies
+    until = status.work + work
+    while status.cursor < len(copies):
+        if status.work > until:
+            return False
+        best, chosen, merit, found = Spot(0.0, -1, 0, 0.0), -1, -math.inf, 0
+        slot, last_kind, first_area = status.cursor, -1, 0.0
+        while slot < len(copies) and found < choices:
+            kind = window.kinds[copies[slot].kind]
+            if found and kind.area < settings.least_choice * first_area:
+                break
+            is_new = copies[slot].sheet == POOL and copies[slot].kind != last_kind
+            if is_new and window.failed[copies[slot].kind] != status.filling:
+                last_kind = copies[slot].kind
+                spot = Spot(0.0, -1, 0, 0.0)
+                if kind.area <= status.free:
+                    spot = best_spot(window, kind, figures)
+                    status.failures = 0 if spot.figure >= 0 else status.failures + 1
+                if spot.figure < 0:
+                    window.failed[last_kind] = status.filling
+                    # After many kinds that found no room, the next few are unlikely to.
+                    slot += 0 if found else status.failures // settings.skip_after
+                    found += status.failures > settings.skip_after and found > 0
+                else:
+                    first_area, found = first_area or kind.area, found + 1
+                    own = spot.score + settings.size_bonus * math.log(kind.area)
+                    if own > merit:
+                        best, chosen, merit = spot, slot, own
+            slot += 1
+            if not found:
+                status.cursor = slot
+                if status.work > until:
+                    return False
+        if chosen >= 0 and _claim(state, chosen, status.sheet, best):
+            stamp(window, best.figure, best.row, best.x)
+            status.end = max(status.end, best.x + window.figures[best.figure].box[2])
+            status.free -= window.kinds[copies[chosen].kind].area
+    return True
+
+
+@inlined
+def _claim(state: RowState, slot: int, sheet: int, spot: Spot) -> bool:
+    """False if another thread was quicker."""
+    copy = state.copies[slot]
+    acquire(state.lock)
+    is_free: bool = copy.sheet == POOL
+    if is_free:
+        copy.sheet, copy.figure, copy.row, copy.x = sheet, spot.figure, spot.row, spot.x
+    release(state.lock)
+    return is_free
+
+
+@kernel
+def take_copies(window: RowWindow, state: RowState, walls: Records, into: Records) -> None:
+    """Move the sheets' walls, put what crosses them into the pool, and copy the result."""
+    acquire(state.lock)
+    for sheet in range(len(walls)):
+        state.sheets[sheet].wall = walls[sheet]
+    state.counts[1] += RECENT_CHANGES * (len(walls) > 0)  # It voids every move under way.
+    for slot in range(len(state.copies)):
+        copy = state.copies[slot]
+        end = copy.x + window.figures[copy.figure].box[2]
+        if 0 <= copy.sheet < len(walls) and end > walls[copy.sheet] + 1e-6:
+            copy.sheet = POOL
+        into[slot] = copy
+    release(state.lock)
