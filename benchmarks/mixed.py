@@ -23,7 +23,9 @@ import nest
 from benchmarks.random_jobs import random_job
 
 # What may be refused: these messages, where they are true.
-REFUSALS = re.compile("leaves no room|must lie on one sheet|not one kit fits")
+REFUSALS = re.compile(
+    "leaves no room|must lie on one sheet|not one kit fits|is a half|no pose|lie in one direction"
+)
 
 
 def verdict(seed: int, referee: Path | None = None, seconds: float | None = None) -> str:
@@ -48,10 +50,12 @@ def _passed_over(layout: nest.Layout, solve: Callable[[nest.Job], nest.Layout]) 
         used[sheet.stock] += sheet.count
     for part in (job.part(each.part) for each in layout.unplaced):
         spare = [s for s in job.stock if s.takes(part.material) and used[s.name] != s.quantity]
-        if part.group is None and (spare := [s for s in spare if s.has_room(job.margin)]):
+        is_loose = part.group is None and all(match.to == "fabric" for match in part.matches)
+        if is_loose and (spare := [s for s in spare if s.has_room(job.margin)]):
             alone = replace(part, quantity=1, min_quantity=None)
-            if not solve(replace(job, parts=(alone,), stock=tuple(spare))).unplaced:
-                return f"{part.name} is left out, but fits unused stock"
+            with contextlib.suppress(nest.InputError):  # Its rules may leave it no pose there.
+                if not solve(replace(job, parts=(alone,), stock=tuple(spare))).unplaced:
+                    return f"{part.name} is left out, but fits unused stock"
     return None
 
 

@@ -26,6 +26,8 @@ ENGINES = {
     "groups": "compose.groups.by_whole_groups",
     "saw": "runners.rectangles.by_saw",
     "method": "runners.shapes.search",
+    "full sheets": "compose.corners.by_full_sheets",
+    "tight fits": "compose.corners.by_tight_fits",
     "repeated sheets": "compose.batches.by_repeated_sheets",
     "sections": "compose.sections.by_sections",
     "boxes by saw": "runners.rectangles.by_saw",

@@ -19,6 +19,8 @@ from nest.solve.compose.division import likely_repeats
 from nest.solve.compose.pins import reason_to_pin
 from nest.solve.core import estimates
 from nest.solve.core.options import BAR_METHODS, PANEL_METHODS
+from nest.strategies.corners.cover import may_tile
+from nest.strategies.corners.holding import is_irregular
 
 
 class Thresholds(NamedTuple):
@@ -48,6 +50,9 @@ class Thresholds(NamedTuple):
     section_seconds: float = 8.0
     # With a second for so many parts, the general search does as well as sections.
     parts_a_second: float = 3.0
+    # Full sheets are sought among at most so many different parts, and so many on a sheet.
+    tiled_kinds: int = 300
+    tiled_parts: int = 40
 
 
 THRESHOLDS = Thresholds()
@@ -193,6 +198,24 @@ def _method(facts: _Facts) -> Verdict:
     return None if facts.method == "auto" else f"the method is {facts.method}"
 
 
+def _full_sheets(facts: _Facts) -> Verdict:
+    job, limits = facts.job, THRESHOLDS
+    if job.objective != "min-material" or facts.start or facts.has_groups:
+        return None
+    if len(job.parts) > limits.tiled_kinds or all(each.flaws for each in job.stock):
+        return None
+    plain = estimates.area_of(job, [part.needed * may_tile(part) for part in job.parts])
+    if plain < estimates.area_of(job, [part.needed for part in job.parts]) / 2 or not facts.parts:
+        return None
+    return "parts have few corners" if facts.parts_a_sheet <= limits.tiled_parts else None
+
+
+def _tight_fits(facts: _Facts) -> Verdict:
+    if facts.has_locks or facts.has_groups or (facts.start and not facts.start.unplaced):
+        return None
+    return "stock is irregular" if any(map(is_irregular, facts.job.stock)) else None
+
+
 def _repeated_sheets(facts: _Facts) -> Verdict:
     limits = THRESHOLDS
     if facts.parts <= limits.large / 2 or facts.copies < limits.pattern_copies or facts.has_locks:
@@ -253,6 +276,8 @@ ROUTES: dict[str, Callable[[_Facts], Verdict]] = {
     "groups": _groups,
     "saw": _saw,
     "method": _method,
+    "full sheets": _full_sheets,
+    "tight fits": _tight_fits,
     "repeated sheets": _repeated_sheets,
     "sections": _sections,
     "boxes by saw": _boxes_by_saw,
