@@ -26,7 +26,9 @@ class Numbers:
     def plain(self, cell: str) -> float:
         """A price, without what stands around it, such as "€"."""
         require_value(cell)
-        return self.measure(re.sub(r"^[^\d+-]+(?<![.,])|(?<=\d)\D+$", "", cell[:99]).strip(" ."))[0]
+        return self.measure(
+            re.sub(r"^[^\d+-]+(?<![.,])|(?<=\d)\D+$", "", cell[:99]).strip(" .") or cell
+        )[0]
 
     def count(self, cell: str) -> int:
         return self.counted(cell)[0]
@@ -84,6 +86,8 @@ def rotations(cell: str) -> object:
     word = words.compact(cell)
     if word in words.FREE:
         return "free"
+    if word in words.FIXED:
+        return [0, 180]
     if is_choice(cell) and word != "0":
         return [0, 90, 180, 270] if choice(cell) else [0, 180]
     try:

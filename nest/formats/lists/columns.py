@@ -5,14 +5,12 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from nest.formats.lists import words
-from nest.formats.lists.cells import is_choice, is_number
+from nest.formats.lists.cells import is_number
 from nest.formats.lists.grid import letter_of
 from nest.formats.lists.headings import AXES, SIZES, Heading
-from nest.formats.lists.named_files import has_drawing_suffix
 from nest.formats.lists.remarks import Remarks
 from nest.formats.lists.tables import ListTable, place_named
-from nest.formats.lists.vocabulary import DRAWING_WORDS, RANK_OF
-from nest.formats.measures import unit_named
+from nest.formats.lists.vocabulary import RANK_OF
 from nest.formats.options import ReadOptions
 from nest.model.errors import InputError
 from nest.model.validate import shown
@@ -25,11 +23,11 @@ OF_PARTS = (*_SHARED, "enabled", "cost", "grain", "fixed", "rotations", *_RULES)
 OF_STOCK = (*_SHARED, "enabled", "cost", "folds", "repeat", "repeat_x", "repeat_y")
 # What `--column` and the summary call them.
 SPELLINGS = {"least": "min-quantity", "most": "max-quantity"}
-TWO_SIZES = re.compile(r"\d[^x\u00d7*]{0,12}(?:[x\u00d7*]| by | par | por )\D{0,4}\d", re.I)
+TWO_SIZES = re.compile(
+    r"\d[^x\u00d7*]{0,12}(?:[x\u00d7*]| by | par | por )\D{0,4}\d|\d/(?!128)\d{3}", re.I
+)
 # Among these, a heading with a word that is not known is better than none.
 _GUESSED = (*SIZES, "quantity", "material", "thickness", "grain")
-# Over text, these head no quantity or size.
-_AMBIGUOUS = ("pieces", "piezas", "base", "available", "instock", "sets")
 
 
 def spelt(meaning: str) -> str:
@@ -131,39 +129,6 @@ def take_given(columns: Columns, options: ReadOptions, as_stock: bool) -> None:
                 columns.headings[place] = replace(columns.headings[place], has_unknown_word=False)
 
 
-def settle_by_cells(columns: Columns, as_stock: bool) -> None:
-    """Some headings mean one thing over numbers, and another over text."""
-    has_sizes = any(heading.meaning in SIZES for heading in columns.headings)
-    has_files = any(heading.meaning == "file" for heading in columns.headings)
-    for place, heading in enumerate(columns.headings):
-        cells, meaning = columns.cells(place), heading.meaning
-        are_counts = bool(cells) and all(re.fullmatch(r"\d+(?:[.,]0+)?", each) for each in cells)
-        are_files = any(map(has_drawing_suffix, cells))
-        if place in columns.places.values():
-            continue
-        if are_files and not has_files and (not has_sizes or meaning == "name"):
-            meaning = "file" if not has_sizes or _lacks_a_size(columns, place) else meaning
-        elif meaning == "file" and has_sizes and not are_files:
-            meaning = "name" if heading.word in DRAWING_WORDS else meaning
-            meaning = None if all(re.search(r"\.[a-zA-Z]{2,6}$", c) for c in cells) else meaning
-        elif are_counts and (heading.word == "nombre" or meaning == "units"):
-            meaning = "quantity"
-            heading = replace(heading, word="amount")
-        elif meaning in ("quantity", *SIZES) and cells and not re.search(r"[\d#=]", "".join(cells)):
-            is_plain = len(heading.word) > 2 and heading.word not in _AMBIGUOUS
-            meaning = meaning if is_plain else "name" if heading.word[:2] == "pi" else None
-        elif (meaning == "units" and not any(map(_is_unit, cells))) or (
-            meaning == "enabled" and not any(map(is_choice, cells))
-        ):
-            meaning = None
-        elif meaning == "cost" and re.search(r"(?:/|per |pro )\s*(?:m|kg|sq|qm|ft)", heading.text):
-            meaning = meaning if not has_sizes or not columns.free("length") else None
-        elif meaning is None and heading.qualifiers == {"stock"} and not heading.has_unknown_word:
-            meaning = ("quantity" if as_stock else None) if are_counts else "material"
-            heading = replace(heading, word="q" if are_counts else "stof", qualifiers=frozenset())
-        columns.headings[place] = replace(heading, meaning=meaning)
-
-
 def take_the_rest(columns: Columns, as_stock: bool) -> None:
     unfit = {"other", "total"} | (set() if as_stock else {"stock"})
     for meaning in OF_STOCK if as_stock else OF_PARTS:
@@ -204,7 +169,10 @@ def _doubt_other_quantities(columns: Columns, best: int, found: list[int]) -> No
     columns.require_one("quantity", best, found)
     for place in found:
         is_money = columns.headings[place].word == "amount" and columns.free("cost")
-        if columns.cells(place) not in ([], columns.cells(best)) and not is_money:
+        is_other = (
+            columns.cells(place) != columns.cells(best) or columns.headings[place].has_unknown_word
+        )
+        if place != best and columns.cells(place) and is_other and not is_money:
             columns.warn(
                 f"{columns.label(best)} is taken for the quantity, and {columns.label(place)} is "
                 "left out. --column quantity=HEADING changes that."
@@ -235,13 +203,3 @@ def _take_number_for_quantity(columns: Columns, as_stock: bool) -> None:
             f"{'is unlimited' if as_stock else 'counts once'}. These are not taken for it: "
             f"{', '.join(map(columns.label, unread[:8]))}. --column quantity=HEADING names one."
         )
-
-
-def _is_unit(cell: str) -> bool:
-    return bool(unit_named(cell)) or words.compact(cell) in words.COUNTED
-
-
-def _lacks_a_size(columns: Columns, place: int) -> bool:
-    sizes = columns.free(*SIZES)
-    rows = (cells for _, cells in columns.table.rows if has_drawing_suffix(cells[place]))
-    return any(not any(cells[each] for each in sizes) for cells in rows)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from nest.formats.lists import columns as choosing
-from nest.formats.lists import words
+from nest.formats.lists import contents, words
 from nest.formats.lists.columns import TWO_SIZES, Columns
 from nest.formats.lists.grid import CellGrid
 from nest.formats.lists.grids import all_grids, chosen_among
@@ -86,9 +86,11 @@ def _columns_of(
     columns = Columns(table, list(table.headings), remarks, tab)
     try:
         choosing.take_given(columns, options, as_stock)
-        choosing.settle_by_cells(columns, as_stock)
+        contents.settle_by_cells(columns, as_stock)
         take_sizes(columns, as_stock, options.bars)
         choosing.take_the_rest(columns, as_stock)
+        if not as_stock:
+            contents.find_materials(columns)
     except InputError:
         if not tab:
             raise

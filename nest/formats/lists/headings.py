@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from nest.formats.lists.vocabulary import COUNTING_ALONE, HEADINGS, MEANING_OF, QUALIFIERS, RANK_OF
+from nest.formats.lists.vocabulary import ALONE, HEADINGS, MEANING_OF, QUALIFIERS, RANK_OF
 from nest.formats.lists.words import plain
 from nest.formats.measures import unit_named
 
@@ -30,7 +30,7 @@ class Heading:
 
     @property
     def rank(self) -> int:
-        return RANK_OF.get(self.word, -1)
+        return RANK_OF.get(self.word, len(RANK_OF))
 
 
 @lru_cache(maxsize=4096)
@@ -40,12 +40,13 @@ def heading_of(text: str) -> Heading:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).replace("\u00d7", " x ")
     spaced = plain(spaced.replace("#", " no ").replace("Ø", " dia ").replace("ø", "o"))
     spaced = re.sub(r"\b([lwhbdtap])[x*]([lwhbdta])(?:[x*]([hdtpe]))?\b", r"\1 x \2 x \3", spaced)
+    spaced = re.sub(r"(?<=[a-z]{4})(?=[cm]m\b)", " ", spaced)
     outside, unit = _words_and_unit(re.sub(r"[(\[].*", "", spaced))
     inside, inner_unit = _words_and_unit(" ".join(re.findall(r"[(\[](.*)", spaced)))
     unit, remarks = inner_unit or unit, {QUALIFIERS.get(word, "") for word in inside}
     remarks |= {"pairs" for word in inside if word in ("pairs", "paar", "paires", "pares")}
-    if (whole := "".join(outside)) in COUNTING_ALONE:
-        return Heading(text, "quantity", "q")
+    if (whole := "".join(outside)) in ALONE:
+        return Heading(text, ALONE[whole], whole, unit)
     if whole in MEANING_OF:
         outside = [whole]
     found = [piece for word in outside for piece in _pieces(word)]

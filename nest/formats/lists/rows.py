@@ -18,6 +18,7 @@ from nest.model.validate import about, shown
 SHAPES = ("length", "width", "size", "file", "finished_length", "finished_width")
 # To tell a subtotal; more would make long lists slow.
 MOST_ROWS_ADDED = 200
+_PAIR = re.compile(r"\b(?:pairs?|paar|paires?|paio|coppia|l ?[+&/] ?r)\b", re.I)
 
 
 @dataclass
@@ -126,6 +127,11 @@ def wanted_among(rows: list[ListRow], numbers: Numbers) -> Iterator[ListRow]:
                 f"{row.label('enabled')} is empty in {{rows}}, which is taken for yes. "
                 "--skip-rows leaves rows out."
             )
+        if _PAIR.search(row["name"]) and not re.search(r"[a-z]", row["quantity"] + row["units"]):
+            row.warn(
+                "the name in {rows} speaks of a pair, but its quantity is taken for single pieces. "
+                'Write such as "2 pairs" there.'
+            )
         for state, numbered in (("hidden", grid.hidden_rows), ("struck out", grid.struck_rows)):
             if row.number in numbered:
                 row.warn(f"{{rows}}: {state}, but read all the same. --skip-rows leaves rows out.")
@@ -157,7 +163,11 @@ def _is_total(row: ListRow, cells: list[str], run: list[ListRow], every: list[Li
     is_named = row["name"] and row["name"] not in labels and not is_number(row["name"])
     if labels and not (is_whole and is_named):
         is_plain = any(words.is_total(t) or not heading_of(t).has_unknown_word for t in labels)
-        if is_plain or not is_whole or _adds_up(row, run, every):
+        is_sum = not is_whole or _adds_up(row, run, every)
+        if is_plain and not is_sum:
+            row.warn(f"skipped {{rows}} as a total. If {shown(labels[0])} is a part, rename it.")
+            return True
+        if is_sum:
             row.leave_out("{rows}, a total")
             return True
         row.warn(f"{shown(labels[0])} in {{rows}} is read as a part. --skip-rows leaves it out.")

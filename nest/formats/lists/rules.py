@@ -39,6 +39,10 @@ def part_rules(row: ListRow, sizes: Sizes, is_bar: bool) -> dict[str, Any]:
                 given[meaning] = cells.choice(cell)
             elif cell in words.NOTHING:
                 continue
+            elif meaning == "cost" and not re.search(r"[\d#=]", cell):
+                row.warn(
+                    f"{row.label(meaning)} has no number in {{rows}}, so its value is its area."
+                )
             elif meaning == "cost":
                 given["value"] = sizes.numbers.plain(cell)
             elif meaning == "clearance":
@@ -123,6 +127,8 @@ def _grain(row: ListRow) -> list[int] | None:
     word = words.compact(cell)
     if not cell or word in words.NO or word in words.FREE:
         return None
+    if word in words.FIXED:
+        return ALONG
     with row.about("grain"):
         cells.require_value(cell)
     found = [word, *re.findall(r"[^\W_]+", words.plain(cell))]

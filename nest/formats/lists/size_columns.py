@@ -9,6 +9,8 @@ from dataclasses import replace
 
 from nest.formats.lists.columns import TWO_SIZES, Columns
 from nest.formats.lists.headings import AXES, SIZES
+from nest.formats.measures import measure_in
+from nest.model.errors import InputError
 
 CUT, PLAIN, FINISHED, OF_STOCK, GUESSED = range(5)
 # Without both a length and a width, the first of these that a list has is its length.
@@ -140,7 +142,9 @@ def _weigh_the_others(columns: Columns, tiers: dict[int, int]) -> None:
                 TWO_SIZES.search(row[place]) and not row[taken[0]] for _, row in columns.table.rows
             ):
                 columns.places.setdefault("size", place)
-        elif tiers[place] < tier or (lacks_width and tiers[place] == GUESSED):
+        elif tiers[place] < tier or (
+            tiers[place] == GUESSED and (lacks_width or _is_oversize(columns, place, roles))
+        ):
             columns.warn(
                 f"the sizes are taken from {' and '.join(map(columns.label, taken))}, and "
                 f"{columns.label(place)} is left out. --column {(roles or ['width'])[0]}=HEADING "
@@ -151,6 +155,17 @@ def _weigh_the_others(columns: Columns, tiers: dict[int, int]) -> None:
             f"{' and '.join(map(columns.label, taken))} are read as the sizes of parts. If they "
             "are those of stock, give the file to --stock."
         )
+
+
+def _is_oversize(columns: Columns, place: int, roles: list[str]) -> bool:
+    """A little more than the size that was taken, as a cutting size is."""
+    own = columns.cells(columns.places[roles[0]])[:20] if roles else []
+    pairs = zip(own, columns.cells(place), strict=False)
+    try:
+        sizes = [[measure_in(cell, None)[0] for cell in pair] for pair in pairs]
+    except InputError:
+        return False
+    return bool(sizes) and all(taken < other < 1.5 * taken for taken, other in sizes)
 
 
 def _has_numbers(columns: Columns, place: int) -> bool:

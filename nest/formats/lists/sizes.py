@@ -21,7 +21,7 @@ from nest.model.validate import shown
 
 # The sizes in one list are seldom further apart than this, in their middles or from them.
 MIDDLES_APART, FROM_THE_MIDDLE = 20, 100
-_BETWEEN = re.compile(r"[x\u00d7*](?<![a-z]{2}x)| by | par | por ", re.I)
+_BETWEEN = re.compile(r"[x\u00d7*](?<![a-z]{2}x)| by | par | por |/(?=\d{3})(?!128)", re.I)
 _LETTERED = re.compile(r"\(?([lwhdbt])\)? ?[=:]? ?(\d.*)|(.*?[\d\"m]) ?\(?([lwhdbt])\)?", re.I)
 
 
@@ -193,9 +193,9 @@ class Sizes:
             usual if is_same else "mm" if is_millimetres else min(("mm", "cm", usual), key=misfit)
         )
         row.columns.warn(
-            f"{shown(named[0].cell)} under {named[0].row.label(named[0].meaning)} is in "
-            f"{named[0].unit}, but {shown(bare[0].cell)} under {row.label(bare[0].meaning)} names "
-            f"no unit. Such sizes are taken to be in {unit}; --assume-units changes that."
+            f"{shown(named[0].cell)} under {named[0].row.label(named[0].meaning)} has a "
+            f"unit, but {shown(bare[0].cell)} under {row.label(bare[0].meaning)} has "
+            f"none. Such sizes are taken to be in {unit}; --assume-units changes that."
         )
         return unit
 

@@ -107,6 +107,14 @@ def _heading_at(
         for h in headings
     ]
     names_files = any(map(has_drawing_suffix, after)) and not any(map(has_drawing_suffix, cells))
+    meant += [
+        "size"
+        for h in headings
+        if h.qualifiers == {"cut"}
+        and not h.has_unknown_word
+        and not h.meaning
+        and any(re.search(r"\d ?x ?\d", cell) for cell in after)
+    ]
     known = len(set(meant) - {None})
     if not ({*SIZES, "file"} & set(meant) or (names_files and known)) or numbers >= known:
         return None

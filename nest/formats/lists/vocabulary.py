@@ -80,10 +80,17 @@ HEADINGS = {
 }
 MEANING_OF = meanings(HEADINGS)
 RANK_OF = {word: rank for rank, word in enumerate(MEANING_OF)}
-# Alone they head a quantity; beside another word they say nothing.
-COUNTING_ALONE = set_of(
-    "off req reqd required needed need tocut make ordered benotigt soll requerido richiesti "
-    "benodigd nodig besoin"
+# These have their meaning only as the whole of a heading, and rank behind the others.
+ALONE = meanings(
+    {
+        "quantity": "off req reqd required needed need tocut make ordered benotigt soll requerido "
+        "richiesti benodigd nodig besoin pair paire",
+        "thickness": "s e",
+        "profile": "tube shape pipe bartype rohr tubo buis koker",
+        "material": "wood timber holz bois madera legno hout metal",
+        "grain": "direction orientation richtung ausrichtung sens sentido orientacion verso "
+        "richting",
+    }
 )
 # These name a drawing's number as often as its file.
 DRAWING_WORDS = set_of("drawing zeichnung dessin dibujo plano disegno tekening")
@@ -105,7 +112,7 @@ QUALIFIERS = meanings(
         "other": "edge edges edging band banding edgeband kante kanten umleimer chant chants canto "
         "cantos bordo bordi kant kantenband weight gewicht poids peso area flache surface "
         "superficie oppervlakte volume hole holes groove nut bend bends pierce pierces done "
-        "shipped delivered remaining waste tolerance page date oversize allowance zugabe",
+        "shipped delivered remaining waste tolerance page date",
         "": "of the to be per each in de du des la le di del della el en van pro je im a req reqd "
         "required needed need order ordered make bestell soll demandee requerida richiesta "
         "benodigd actual nominal type typ tipo direction dir richtung sens sentido senso verso "

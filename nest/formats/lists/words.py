@@ -36,6 +36,7 @@ NO = NOTHING | set_of(
     "nessuno nessuna nee onwaar geen nao ☐"
 )
 FREE = set_of("free any frei beliebig egal libre libero libera cualquiera qualsiasi vrij")
+FIXED = set_of("fixed locked fest fix fixe fijo fija fisso fissa vast")
 # What a quantity counts, by how many pieces one of them is.
 COUNTED = {
     word: int(pieces)
@@ -117,6 +118,15 @@ def names_stock(title: str) -> bool:
 
 def names_material(title: str) -> bool:
     return bool(_MATERIAL.search(plain(title)))
+
+
+def names_profile(text: str) -> bool:
+    """Such as 40x40x3 or IPE 200."""
+    return bool(
+        re.search(
+            r"\d ?[x\u00d7] ?\d|\b(?:ipe|he[abm]|up[ne]|[src]hs|ub|uc|pfc|dn) ?\d", plain(text)
+        )
+    )
 
 
 def is_unnamed_tab(name: str) -> bool:
