@@ -9,8 +9,8 @@
 import sys
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING
 
+TYPE_CHECKING = False  # `typing` is slow to import, too.
 if TYPE_CHECKING:
     from nest import datasets
     from nest.check import Fault, check

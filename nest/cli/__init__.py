@@ -4,10 +4,12 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from nest.cli.signals import Signals
-
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        from nest.cli.signals import Signals
+    except KeyboardInterrupt:
+        sys.exit(130)
     with Signals.handled(owns_process=arguments is None):
         try:
             _run(arguments)

@@ -143,10 +143,13 @@ def describe_run(run: Statistics, in_full: bool) -> None:
         f"ended by {STOPS.get(run.stopped_by or 'time') or Signals.name()}"
     )
     # Each warning is on standard error in full.
+    of_time = next((each for each in run.warnings if "too short" in each), "")
     if run.boxed_parts:
-        say(f"too short    {counted(run.boxed_parts, 'part')} placed only by boxes; raise --time")
+        advice = of_time.rpartition(". ")[2] or "Raise --time."
+        say(f"too short    {counted(run.boxed_parts, 'part')} placed only by boxes. {advice}")
     for warning in run.warnings:
-        say(f"warning      {shortened(warning.split('. ')[0], 86)}")
+        if warning != of_time or not run.boxed_parts:
+            say(f"warning      {warning.partition('. ')[0]}")
     if in_full:
         if run.route:
             say(f"route        {run.route}")

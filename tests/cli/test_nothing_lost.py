@@ -4,12 +4,14 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import nest
 from nest.cli.search_flags import SearchFlags
+from nest.cli.summary import describe_run
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "sheet-metal"
 QUICK = "--sheet 1000x500 --iterations 1 --workers 1"
@@ -107,3 +109,13 @@ def test_every_public_name_is_found_and_none_is_a_module():
 def test_time_is_kept_back_for_reading_and_writing(limit, spent, writing, left):
     arguments = SearchFlags(time=limit).arguments(spent, writing)
     assert arguments["time_limit"] == pytest.approx(left)
+
+
+def test_the_summary_says_when_the_time_was_too_short(capsys):
+    warnings = ("The time was too short: 1 part is a box. About 7 s would do.", "Odd. Very odd.")
+    statistics = nest.Statistics("auto", 0, 1, 1.0, 0, "time", 0, 0, 0, 0, {}, ())
+    statistics = replace(statistics, route="rows, at once", boxed_parts=1, warnings=warnings)
+    describe_run(statistics, in_full=True)
+    said = capsys.readouterr().out
+    assert "too short    1 part placed only by boxes. About 7 s would do.\n" in said
+    assert "warning      Odd\n" in said and "route        rows, at once" in said
