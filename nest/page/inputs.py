@@ -49,6 +49,10 @@ class Inputs:
         self.known: dict[str, Reading] = {}
         self.count = 0
 
+    @property
+    def tables(self) -> list[str]:
+        return [name for name in self.versions if name.lower().endswith(GRADE_RULES)]
+
     def take(self, path: Path) -> None:
         path.replace(self.folder / path.name)
         self.versions[path.name] = self.count = self.count + 1
@@ -66,7 +70,7 @@ class Inputs:
     ) -> list[Reading]:
         """A drawing that a list names is no input of its own."""
         named = {name: self.named_by(name) for name in self.versions}
-        tables = [name for name in self.versions if name.lower().endswith(GRADE_RULES)]
+        tables = self.tables
         helpers = {*tables, *(name for names in named.values() for name in names)}
         before, self.known = self.known, {}
 
@@ -92,6 +96,9 @@ def _read(path: Path, flags: Mapping[str, Any], layers: dict[str, list[str]]) ->
             reading.document = read_document(path, options)
         except NestError as error:
             reading.error = str(error)
+        except Exception as error:  # Else this file would block every later change.
+            reading.error = f"{path}: reading it failed, through a fault in nest: {error!r}"
+            return reading
     parts = reading.document.job.parts if reading.document else ()
     if path.suffix.lower() in DRAWINGS and all(part.per_garment for part in parts):
         # Without the choices, which may be just what keeps the pattern from being read.

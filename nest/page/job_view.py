@@ -30,6 +30,11 @@ def job_data(workspace: Workspace) -> dict[str, Any]:
     for file in files:
         file |= {"error": plain(file["error"]), "warnings": [*map(plain, file["warnings"])]}
         file["notes"] = [*map(plain, file["notes"])]
+    notes = ["Grade rules, for the pattern that they belong to."]
+    files += [
+        {"name": name, "error": "", "warnings": [], "notes": notes, "drawings": []}
+        for name in workspace.inputs.tables
+    ]
     notices = [*workspace.notices, *(remark.text for remark in project.remarks)]
     return {
         "revision": workspace.revision,

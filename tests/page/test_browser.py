@@ -146,6 +146,8 @@ def test_a_drawing_and_one_press_give_a_dxf_with_the_same_part(page, tmp_path):
     page.locator("input[type=file]").set_input_files(FLANGE)
     page.get_by_role("button", name="Nest").click()  # The file is still on its way.
     expect(page.get_by_role("button", name="Stop")).to_be_enabled()
+    while not held:
+        page.wait_for_timeout(20)
     held[0].continue_()
     [cut] = nest.read(downloaded(page, "Download DXF", tmp_path)).parts
     [drawn] = nest.read(FLANGE).parts
