@@ -1,5 +1,6 @@
 """Names the materials of lists, so that thicknesses and profiles stay apart across all of them."""
 
+import logging
 import re
 import unicodedata
 from collections import Counter, defaultdict
@@ -8,6 +9,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from nest.model.job import Job
+from nest.model.validate import shown
 
 
 class Detail(NamedTuple):
@@ -52,7 +54,9 @@ def with_common_materials(
     jobs: list[Job], materials: list[Mapping[str | None, Material]]
 ) -> list[Job]:
     """Each job has named its `materials` by itself; now they are named side by side."""
+    materials = _without_details_of_stock_alone(jobs, materials)
     names = names_for(material for own in materials for material in own.values())
+    _warn_of_vague_stock(jobs, materials, names)
 
     def renamed(entries: tuple[Any, ...], own: Mapping[str | None, Material]) -> tuple[Any, ...]:
         new = {old: names[material] for old, material in own.items() if names[material] != old}
@@ -67,3 +71,45 @@ def with_common_materials(
         else job
         for job, own in zip(jobs, materials, strict=True)
     ]
+
+
+def _without_details_of_stock_alone(
+    jobs: list[Job], materials: list[Mapping[str | None, Material]]
+) -> list[Mapping[str | None, Material]]:
+    """Parts that ask for no colour or grade take stock of any."""
+    of_parts = [own for job, own in zip(jobs, materials, strict=True) if job.parts]
+    kinds = {d.kind for own in of_parts for material in own.values() for d in material.details}
+    unasked = {"colour", "grade"} - kinds if of_parts else set()
+    return [
+        {
+            name: Material(base, tuple(each for each in details if each.kind not in unasked))
+            for name, (base, details) in own.items()
+        }
+        for own in materials
+    ]
+
+
+def _warn_of_vague_stock(
+    jobs: list[Job],
+    materials: list[Mapping[str | None, Material]],
+    names: Mapping[Material, str | None],
+) -> None:
+    """Stock of plain Oak takes no part of Oak 18."""
+    stock = {
+        names[own[each.material]] if each.material in own else each.material
+        for job, own in zip(jobs, materials, strict=True)
+        for each in job.stock
+    }
+    bases = {key_of(name) for name in stock if name}
+    wanted = (
+        m for job, own in zip(jobs, materials, strict=True) if job.parts for m in own.values()
+    )
+    for material in wanted if None not in stock else ():
+        if key_of(material.base) in bases and names[material] not in (*stock, material.base):
+            kinds = " and ".join(detail.kind for detail in material.details)
+            logging.getLogger("nest").warning(
+                "Stock of %s does not take parts of %s. Give the stock its %s too.",
+                shown(material.base),
+                shown(names[material]),
+                kinds,
+            )

@@ -304,6 +304,15 @@ def test_thicknesses_stay_apart_between_lists_and_meet_their_stock(tmp_path):
     assert job.parts[0].material == job.stock[0].material == "STEEL"
 
 
+def test_stock_and_parts_may_tell_materials_in_different_detail(read, tmp_path, caplog):
+    rack = tmp_path / "rack.csv"
+    rack.write_text("L,W,Material,Grade\n2800,2070,Oak,A\n2500,1250,Oak,B\n")
+    job = read("L,W,Material | 600,400,Oak", stock=rack)
+    assert [each.material for each in job.stock] == ["Oak", "Oak"] and not caplog.text
+    read("L,W,Material,Thickness | 600,400,Oak,18 | 600,400,Oak,6", stock=rack)
+    assert "does not take parts of 'Oak 18'. Give the stock its thickness" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("headings", "word", "angle", "is_doubt"),
     [
