@@ -1,7 +1,6 @@
 """A layout as SVG at true scale, with the parts' own curves in the order of cutting."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from html import escape
 from itertools import groupby
 
@@ -10,7 +9,8 @@ import numpy as np
 from nest.model.drawing import Curve, Drawing, Loop, shapes_in
 from nest.model.job import MILLIMETRES_IN
 from nest.model.layout import turning
-from nest.report.colours import ALARM, INK, MARK, colours_of
+from nest.model.style import Style
+from nest.report.colours import ALARM, INK, MARK, STOCK, colours_of
 from nest.report.picture import Picture, annotations_of
 from nest.report.scene import Placed, Scene
 from nest.report.svg_paths import path_of
@@ -31,10 +31,14 @@ def svg_of(scene: Scene, labels: bool) -> str:
         lines += [f'<g id="{layer}" data-layer="{name}">', *shapes, "</g>"]
     parts = list(scene.parts())
     if scene.is_preview:
-        parts = [each._replace(curves=_by_role(each.curves)) for each in parts]
+        parts = [
+            each._replace(curves=_by_role(each.curves, 3 * canvas.picture.pen)) for each in parts
+        ]
     fills = {
         name: fill if labels else "none" for name, fill in colours_of(scene.layout.job).items()
     }
+    if scene.is_preview:
+        fills = dict.fromkeys(fills, "none")
     points = sum(len(curve.points) + 2 for each in parts for curve in each.curves)
     write = _in_full if points <= MOST_POINTS_IN_FULL else _by_reference
     return canvas.file([*lines, '<g id="parts">', *write(parts, fills, canvas), "</g>"])
@@ -59,21 +63,21 @@ def _by_reference(parts: list[Placed], fills: dict[str, str], canvas: Canvas) ->
         yield f'<use xlink:href="#{ids[at.part, at.mirrored]}" transform="{place}"/>'
 
 
-def _by_role(drawing: Drawing) -> Drawing:
-    """In the colours of what its curves are for."""
+def _by_role(drawing: Drawing, width: float) -> Drawing:
+    """In the colours of what its curves are for, on plain material."""
 
-    def painted(curves: Loop, colour: str) -> Loop:
-        styles = (
-            replace(c.style, width=None, hairline=False, stroked=True, fill=None) for c in curves
+    def painted(curves: Loop, colour: str, fill: str | None = None) -> Loop:
+        line = Style(width, fill=fill)
+        return tuple(
+            each.painted(each.layer, colour, each.style if each.text else line) for each in curves
         )
-        return tuple(c.painted(c.layer, colour, s) for c, s in zip(curves, styles, strict=True))
 
-    holes = (
-        painted(h, ALARM if k in drawing.doubtful else INK) for k, h in enumerate(drawing.holes)
+    holes = tuple(
+        painted(hole, ALARM) if index in drawing.doubtful else painted(hole, INK, STOCK)
+        for index, hole in enumerate(drawing.holes)
     )
-    return Drawing(
-        painted(drawing.outline, INK), (*holes,), painted(drawing.marks, MARK), drawing.doubtful
-    )
+    outline, marks = painted(drawing.outline, INK, STOCK), painted(drawing.marks, MARK)
+    return Drawing(outline, holes, marks, drawing.doubtful)
 
 
 def _group(

@@ -11,6 +11,7 @@ from nest.model.style import rgb_of
 
 # In millimetres: about the counterbore of an M48 screw.
 WIDEST_COUNTERBORE = 85
+GREEN, BLUE = 3, 5
 
 
 def figures_of(outermost: list[Loop], may_be_frame: Loop | None, sketch: Sketch) -> list[Figure]:
@@ -95,12 +96,15 @@ def _is_counterbore(loop: Loop, sketch: Sketch) -> bool:
 
 
 def _keep_as_pocket(loop: Loop, figure: Figure, sketch: Sketch) -> None:
-    """On a layer of its own, as a cutter would otherwise cut it with the hole."""
-    figure.marks += [replace(curve, layer="COUNTERBORE") for curve in loop.curves]
+    """In a layer and colour of its own, as a cutter would otherwise cut it with the hole."""
+    colour = GREEN if rgb_of(loop.first.colour) == rgb_of(BLUE) else BLUE
+    for curve in loop.curves:
+        figure.marks.append(replace(curve, layer="COUNTERBORE", colour=colour))
+        sketch.as_drawn[id(figure.marks[-1])] = curve
     sketch.doubt(
         f"concentric circles {where(loop.first)} are taken for a counterbore: the inner one is a "
-        "hole, and the outer a mark on layer 'COUNTERBORE'. If they are a disc in a hole, give "
-        f"{sketch.cut_flag(loop.first.layer)}.",
+        f"hole, and the outer a mark in {rgb_of(colour)} on layer 'COUNTERBORE'. If they are a "
+        f"disc in a hole, give {sketch.cut_flag(loop.first.layer)}.",
         loop.first,
         loop.start,
     )

@@ -119,7 +119,7 @@ def _material(outline: Loop, loops: list[Loop]) -> shapely.Polygon:
         ]
         polygon = _with_holes(solid, alone) if alone else solid
     simple = polygon.simplify(1e-9 * solid.length, preserve_topology=False)
-    return simple if isinstance(simple, shapely.Polygon) else largest_piece(simple)
+    return simple if isinstance(simple, shapely.Polygon) and not simple.is_empty else polygon
 
 
 def _with_holes(solid: shapely.Polygon, holes: list[shapely.Polygon]) -> Any:

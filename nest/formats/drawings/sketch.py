@@ -24,6 +24,7 @@ from nest.model.validate import shown
 JOIN, TOLERANCE = 0.1, 0.05
 # How many warnings of one kind name a place each, and how many layers a message lists.
 MOST_WARNINGS, MOST_NAMED = 5, 12
+MOST_DOUBTS = 30
 
 
 @dataclass
@@ -40,6 +41,8 @@ class Sketch:
     cut_layers: list[str] = field(default_factory=list)
     # Curves that went into an outline under another form.
     redrawn: list[Curve] = field(default_factory=list)
+    # The file's own curve, by the id of a mark that was given another layer and colour.
+    as_drawn: dict[int, Curve] = field(default_factory=dict)
     # Warnings that wait for the parts' names, each with points on the parts that it concerns.
     doubts: dict[str, list[complex]] = field(default_factory=dict)
     doubted: set[tuple[str, str]] = field(default_factory=set)
@@ -74,6 +77,8 @@ class Sketch:
         self._counts[kind] += text not in self.doubts
         if kind and self._counts[kind] > MOST_WARNINGS:
             text = f"there are more {kind} than the {MOST_WARNINGS} that are named."
+        if len(self.doubts) >= MOST_DOUBTS and text not in self.doubts:
+            text = "there are more doubts. `nest convert` shows the layers and colours in doubt."
         self.doubts.setdefault(text, []).extend([] if at is None else [at])
 
     def skip(self, what: str, count: int = 1, may_be_wanted: bool = False) -> None:

@@ -7,7 +7,9 @@ import ezdxf
 import pytest
 
 import nest
+from nest.formats.writing import write_preview
 from nest.model.layout import Placement, Sheet
+from nest.report.colours import ALARM, INK, MARK
 
 PLATE = (
     '<rect x="10" y="10" width="80" height="50" fill="none" stroke="red" stroke-width="0.0254"/>'
@@ -171,3 +173,19 @@ def test_jagua_has_the_fields_and_types_of_its_ext_repr(tmp_path):
         },
     }
     assert (found["solution"]["cost"], found["solution"]["density"]) == (6, pytest.approx(0.04))
+
+
+def test_the_preview_draws_the_roles_apart(read, tmp_path):
+    circles = [(20, 3, "red"), (40, 3, "red"), (40, 6, "red"), (70, 5, "lime")]
+    body = "".join(
+        f'<circle cx="{x}" cy="30" r="{r}" fill="none" stroke="{c}"/>' for x, r, c in circles
+    )
+    job = read(PLATE + body)
+    write_preview(job, tmp_path / "p.svg")
+    paths = ElementTree.parse(tmp_path / "p.svg").iterfind(".//{*}g[@id='parts']//{*}path")
+    assert [(path.get("stroke"), path.get("d").count("M")) for path in paths] == [
+        (INK, 3),
+        (MARK, 1),
+        (ALARM, 1),
+    ]
+    assert job.parts[0].drawing.marks[0].colour != "#ff0000"
