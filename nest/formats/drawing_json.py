@@ -8,7 +8,7 @@ from nest.formats.json_fields import Json
 from nest.model import validate
 from nest.model.drawing import KINDS, POLYLINES, Curve, Drawing, Loop
 from nest.model.errors import InputError
-from nest.model.style import PLAIN, Span, Style
+from nest.model.style import PLAIN, Style, TextSpan
 from nest.model.validate import about, fields, shown
 
 # The points and numbers of the kinds that have a fixed count of them.
@@ -39,7 +39,7 @@ def drawing_json(drawing: Drawing) -> Json:
 def _curve_json(curve: Curve) -> Json:
     style = _changed(curve.style, PLAIN)
     if curve.style.spans:
-        style["spans"] = [_changed(s, Span("")) | {"text": s.text} for s in curve.style.spans]
+        style["spans"] = [_changed(s, TextSpan("")) | {"text": s.text} for s in curve.style.spans]
     return {key: value for key, value in (vars(curve) | {"style": style}).items() if value}
 
 
@@ -96,8 +96,8 @@ def _style(value: object) -> Style:
         return Style(**_checked(fields(value, optional=list(vars(PLAIN)))))
 
 
-def _span(value: object) -> Span:
-    return Span(**_checked(fields(value, required=["text"], optional=list(vars(Span(""))))))
+def _span(value: object) -> TextSpan:
+    return TextSpan(**_checked(fields(value, required=["text"], optional=list(vars(TextSpan(""))))))
 
 
 def _checked(given: Json) -> Json:

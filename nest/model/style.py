@@ -8,7 +8,7 @@ HAIRLINE = 0.0254
 
 
 @dataclass(frozen=True)
-class Span:
+class TextSpan:
     """A run of text in one font. `size` and `shift`, right and up, are in the text's heights."""
 
     text: str
@@ -38,12 +38,12 @@ class Style:
     fill_rule: str = "nonzero"
     shape: int = 0
     text_style: str = ""
-    spans: tuple[Span, ...] = ()
+    spans: tuple[TextSpan, ...] = ()
 
-    def lines(self, text: str) -> list[list[Span]]:
+    def lines(self, text: str) -> list[list[TextSpan]]:
         """The spans of each line of a text in this style."""
-        lines: list[list[Span]] = [[]]
-        for span in self.spans or (Span(text),):
+        lines: list[list[TextSpan]] = [[]]
+        for span in self.spans or (TextSpan(text),):
             for number, piece in enumerate(span.text.split("\n")):
                 lines += [[]] * bool(number)
                 lines[-1] += [replace(span, text=piece)] * bool(piece)

@@ -5,7 +5,7 @@ import math
 from html import escape
 
 from nest.model.drawing import Curve
-from nest.model.style import HAIRLINE, Span, rgb_of
+from nest.model.style import HAIRLINE, TextSpan, rgb_of
 from nest.report.words import printable
 
 # Fonts are laid out at this size and then scaled, as viewers round small ones.
@@ -59,7 +59,7 @@ def text_of(curve: Curve) -> str:
     return f'<g {paint} transform="{place}" {font}>{"".join(texts)}</g>'
 
 
-def _body(line: list[Span]) -> str:
+def _body(line: list[TextSpan]) -> str:
     """The rest of a text's tag, and what it holds."""
     if len(line) == 1:
         return f"{_font(line[0])}>{_quoted(line[0].text)}"
@@ -67,7 +67,7 @@ def _body(line: list[Span]) -> str:
     return ">" + "".join(f"<tspan{font}>{text}</tspan>" if font else text for font, text in texts)
 
 
-def _font(span: Span) -> str:
+def _font(span: TextSpan) -> str:
     right, up = span.shift or (0.0, 0.0)
     values = {
         "font-family": span.font.removesuffix(".ttf").removesuffix(".shx"),

@@ -13,7 +13,7 @@ from nest.formats.drawings.dxf_tables import TableWriter, family_of, is_bold, ne
 from nest.model.drawing import POLYLINES, Curve, arc_centre, polyline, shapes_in
 from nest.model.errors import InputError
 from nest.model.job import MILLIMETRES_IN
-from nest.model.style import Span
+from nest.model.style import TextSpan
 from nest.model.tracing import cross, traced
 from nest.model.validate import shown
 from nest.report.scene import Scene
@@ -195,13 +195,13 @@ def _escaped(text: str) -> str:
     return text.replace("%", "%%%") if "%%" in text else text
 
 
-def _run(span: Span, with_codes: bool) -> str:
+def _run(span: TextSpan, with_codes: bool) -> str:
     """In MTEXT, braces and backslashes are codes too."""
     text = re.sub(r"[\\{}]", r"\\\g<0>", _escaped(span.text))
     return f"{{{_codes(span)}{text}}}" if with_codes else text
 
 
-def _codes(span: Span) -> str:
+def _codes(span: TextSpan) -> str:
     codes = f"\\f{family_of(span) or 'Arial'}|b{is_bold(span):d}|i{bool(span.slant):d};"
     codes += f"\\H{span.size:g}x;" * (span.size != 1)
     return codes + (f"\\C{nearest_index(span.colour)};" if span.colour else "")

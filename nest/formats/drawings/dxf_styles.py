@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ezdxf.tools.text import MTextContext, MTextParser, TokenType
 
-from nest.model.style import PLAIN, Span, Style, rgb_of
+from nest.model.style import PLAIN, Style, TextSpan, rgb_of
 
 BY_BLOCK, BY_LAYER = 0, 256
 WEIGHT_BY_LAYER, WEIGHT_BY_BLOCK, DEFAULT_WEIGHT = -1, -2, -3
@@ -70,10 +70,10 @@ class Tables:
         family = family or (font.dxf.font if font else "")
         if name.lower() == "standard":
             name, family = "", "" if family.lower() in ("txt", "txt.shx") else family
-        plain = Span(entity.plain_text(), family, "bold" * is_bold, "italic" * is_italic)
+        plain = TextSpan(entity.plain_text(), family, "bold" * is_bold, "italic" * is_italic)
         spans = list(_spans(entity, plain)) if entity.dxftype() == "MTEXT" else [plain]
         spans = [replace(s, text=s.text.encode(errors="replace").decode()) for s in spans]
-        is_plain = all(span == Span(span.text) for span in spans)
+        is_plain = all(span == TextSpan(span.text) for span in spans)
         return Style(text_style=name, spans=() if is_plain else tuple(spans))
 
     def _asks(self, name: str, question: str) -> bool:
@@ -113,7 +113,7 @@ def _hex(colour: tuple[int, int, int]) -> str:
     return "#{:02x}{:02x}{:02x}".format(*colour)
 
 
-def _spans(entity: Any, plain: Span) -> Iterator[Span]:
+def _spans(entity: Any, plain: TextSpan) -> Iterator[TextSpan]:
     context = MTextContext()
     context.cap_height, context.aci = entity.dxf.char_height or 1.0, BY_LAYER
     height, face = context.cap_height, context.font_face

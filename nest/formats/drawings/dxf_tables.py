@@ -11,7 +11,7 @@ import ezdxf
 from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 
 from nest.model.drawing import Curve
-from nest.model.style import Span, Style
+from nest.model.style import Style, TextSpan
 from nest.report.words import printable
 
 DEFAULT_WEIGHT = -3
@@ -25,7 +25,7 @@ class TableWriter:
         self.is_r12 = document.dxfversion == "AC1009"
         self.layers: dict[str, dict[str, Any]] = {}
         self.line_types: dict[tuple[str, tuple[float, ...]], str] = {}
-        self.fonts: dict[tuple[str, Span], str] = {}
+        self.fonts: dict[tuple[str, TextSpan], str] = {}
 
     def paint(self, entity: Any, curve: Curve) -> None:
         own = self._colours(curve.colour or 7) | {"linetype": self._line_type(curve.style)}
@@ -44,10 +44,10 @@ class TableWriter:
 
     def font(self, curve: Curve) -> str:
         """The name of a text style with the font of its first span."""
-        first = curve.style.spans[0] if curve.style.spans else Span("")
-        span = Span("", family_of(first), first.weight, first.slant)
+        first = curve.style.spans[0] if curve.style.spans else TextSpan("")
+        span = TextSpan("", family_of(first), first.weight, first.slant)
         key = (curve.style.text_style, span)
-        if key == ("", Span("")):
+        if key == ("", TextSpan("")):
             return "Standard"
         if key not in self.fonts:
             styles, family = self.document.styles, span.font or "Arial"
@@ -90,12 +90,12 @@ class TableWriter:
         return self.line_types[key]
 
 
-def family_of(span: Span) -> str:
+def family_of(span: TextSpan) -> str:
     """The first of a list in CSS."""
     return re.sub(r"[\\{}|;^'\"]", "", printable(span.font.partition(",")[0])).strip()
 
 
-def is_bold(span: Span) -> bool:
+def is_bold(span: TextSpan) -> bool:
     return span.weight.startswith(("bold", "6", "7", "8", "9"))
 
 

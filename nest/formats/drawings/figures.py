@@ -10,7 +10,7 @@ from nest.formats.drawings.chains import Chain, Link, chained, points_of
 from nest.formats.drawings.fills import sorted_fills
 from nest.formats.drawings.frame import doubt_ignored_frames, without_frame
 from nest.formats.drawings.holes import figures_of
-from nest.formats.drawings.loops import Figure, Loop, link_along, polygon_of
+from nest.formats.drawings.loops import DrawnPart, Loop, link_along, polygon_of
 from nest.formats.drawings.marks import attach_marks
 from nest.formats.drawings.roles import cuts_and_marks
 from nest.formats.drawings.shared_edges import divided
@@ -23,10 +23,10 @@ from nest.model.tracing import all_traced, coordinates
 
 
 def figures_in(
-    sketch: Sketch, names_of: Callable[[list[Figure]], list[str]] | None = None
-) -> list[Figure]:
+    sketch: Sketch, names_of: Callable[[list[DrawnPart]], list[str]] | None = None
+) -> list[DrawnPart]:
     """From left to right. Doubts become warnings, about the parts that `names_of` names."""
-    figures, names = list[Figure](), list[str]()
+    figures, names = list[DrawnPart](), list[str]()
     try:
         figures = sorted(_figures(sketch), key=lambda figure: figure.outline.bounds[:2])
         names = names_of(figures) if names_of else []
@@ -39,7 +39,7 @@ def figures_in(
     return figures
 
 
-def _figures(sketch: Sketch) -> list[Figure]:
+def _figures(sketch: Sketch) -> list[DrawnPart]:
     join, tolerance = sketch.tolerances()
     cuts, others = ([*map(Link, cs, all_traced(cs, tolerance))] for cs in cuts_and_marks(sketch))
     cuts = [link for link in cuts if len(set(link.trace.points)) > 1]

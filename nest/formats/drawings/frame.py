@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from nest.formats.drawings.layer_names import Meaning, meaning_of
-from nest.formats.drawings.loops import Figure, Loop, is_rectangle
+from nest.formats.drawings.loops import DrawnPart, Loop, is_rectangle
 from nest.formats.drawings.sketch import Sketch, flag, where
 from nest.formats.drawings.welding import is_white
 from nest.model.drawing import Curve
@@ -107,7 +107,7 @@ def _boxes_of_frame(outer: Loop, inner: list[Loop], sketch: Sketch) -> set[Loop]
     }
 
 
-def doubt_ignored_frames(figures: list[Figure], sketch: Sketch) -> None:
+def doubt_ignored_frames(figures: list[DrawnPart], sketch: Sketch) -> None:
     """A layer called "frame" may hold a part: one that frames nothing, or only round holes."""
     by_layer: dict[str, list[Curve]] = {}
     for curve in sketch.curves:

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from nest.formats.drawings.chains import Chain, points_of
 from nest.formats.drawings.findings import OutlineGap
-from nest.formats.drawings.loops import Figure, line_of, polygon_of
+from nest.formats.drawings.loops import DrawnPart, line_of, polygon_of
 from nest.formats.drawings.sketch import Sketch, flag, listed, where
 from nest.model.errors import InputError
 from nest.model.tracing import coordinates
@@ -33,7 +33,7 @@ class OpenOutline(NamedTuple):
 
 
 def require_no_open_outline(
-    chains: list[Chain], figures: list[Figure], sketch: Sketch, join: float
+    chains: list[Chain], figures: list[DrawnPart], sketch: Sketch, join: float
 ) -> None:
     """`chains` lie on no part. The loops within an open outline would pass for parts."""
     if not chains:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from nest.formats.drawings.layer_names import Meaning, is_default, meaning_of
-from nest.formats.drawings.loops import Figure, Loop
+from nest.formats.drawings.loops import DrawnPart, Loop
 from nest.formats.drawings.sketch import Sketch, flag, where
 from nest.formats.drawings.welding import is_white
 from nest.model.style import rgb_of
@@ -14,9 +14,9 @@ WIDEST_COUNTERBORE = 85
 GREEN, BLUE = 3, 5
 
 
-def figures_of(outermost: list[Loop], may_be_frame: Loop | None, sketch: Sketch) -> list[Figure]:
+def figures_of(outermost: list[Loop], may_be_frame: Loop | None, sketch: Sketch) -> list[DrawnPart]:
     """A loop in a sure hole is another part. All within a doubtful hole stays with it."""
-    figures = [Figure(loop) for loop in outermost]
+    figures = [DrawnPart(loop) for loop in outermost]
     # Colours that share a loop mean the same, as in exports that show which lines are constrained.
     mixed = {frozenset(_colours(each)) for loop in outermost for each in loop.with_all_inside()}
     mixed = {colours for colours in mixed if len(colours) > 1}
@@ -41,7 +41,7 @@ def figures_of(outermost: list[Loop], may_be_frame: Loop | None, sketch: Sketch)
                 figure.doubtful += loop.with_all_inside()
             else:
                 figure.holes.append(loop)
-                figures += map(Figure, loop.children)
+                figures += map(DrawnPart, loop.children)
     return figures
 
 
@@ -95,7 +95,7 @@ def _is_counterbore(loop: Loop, sketch: Sketch) -> bool:
     return loop.polygon.centroid.distance(inner.polygon.centroid) < 0.01 * loop.diameter
 
 
-def _keep_as_pocket(loop: Loop, figure: Figure, sketch: Sketch) -> None:
+def _keep_as_pocket(loop: Loop, figure: DrawnPart, sketch: Sketch) -> None:
     """In a layer and colour of its own, as a cutter would otherwise cut it with the hole."""
     colour = GREEN if rgb_of(loop.first.colour) == rgb_of(BLUE) else BLUE
     for curve in loop.curves:

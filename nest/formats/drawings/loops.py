@@ -55,7 +55,7 @@ class Loop:
 
 
 @dataclass(eq=False)
-class Figure:
+class DrawnPart:
     """A part as drawn. Its polygon holds the true curves, so spacing holds on those."""
 
     outline: Loop

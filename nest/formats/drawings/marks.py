@@ -5,7 +5,7 @@ import shapely
 
 from nest.formats.drawings.chains import Chain, points_of
 from nest.formats.drawings.gaps import doubt_open_holes, require_no_open_outline
-from nest.formats.drawings.loops import Figure, line_of
+from nest.formats.drawings.loops import DrawnPart, line_of
 from nest.formats.drawings.shared_edges import doubt_shared_edges
 from nest.formats.drawings.sketch import Sketch, flag, where
 from nest.report.words import with_units
@@ -14,13 +14,17 @@ Line = shapely.LineString | shapely.Point
 
 
 def attach_marks(
-    figures: list[Figure], marks: list[Chain], open_chains: list[Chain], sketch: Sketch, join: float
+    figures: list[DrawnPart],
+    marks: list[Chain],
+    open_chains: list[Chain],
+    sketch: Sketch,
+    join: float,
 ) -> None:
     tree = shapely.STRtree([figure.outline.polygon for figure in figures])
-    strays, lines_on = list[Chain](), dict[Figure, list[Chain]]()
+    strays, lines_on = list[Chain](), dict[DrawnPart, list[Chain]]()
     chains = [*open_chains, *marks]
     lines = np.array([line_of(chain) for chain in chains], dtype=object)
-    nearby: list[list[Figure]] = [[] for _ in chains]
+    nearby: list[list[DrawnPart]] = [[] for _ in chains]
     for index, k in tree.query(lines, "dwithin", join).T.tolist() if chains else ():
         nearby[index].append(figures[k])
     for index, (chain, line, near) in enumerate(zip(chains, lines, nearby, strict=True)):
@@ -75,7 +79,7 @@ def _skip_line(chain: Chain, sketch: Sketch) -> None:
     )
 
 
-def _overhang(figure: Figure, mark: Line, join: float) -> list[shapely.Geometry]:
+def _overhang(figure: DrawnPart, mark: Line, join: float) -> list[shapely.Geometry]:
     """A pocket that runs out over the edge is machined there too, so no neighbour may lie there."""
     outline = figure.outline.polygon
     if outline.buffer(join).covers(mark):
@@ -83,7 +87,7 @@ def _overhang(figure: Figure, mark: Line, join: float) -> list[shapely.Geometry]
     return [shapely.convex_hull(mark).buffer(join, join_style="mitre") - outline.buffer(-join)]
 
 
-def _share_on(figure: Figure, line: Line, in_holes: bool = True) -> float:
+def _share_on(figure: DrawnPart, line: Line, in_holes: bool = True) -> float:
     """With `in_holes`, a part in a hole has the better claim to what lies on it."""
     outline = figure.outline.polygon
     if line.length == 0 or outline.covers(line):
@@ -92,6 +96,6 @@ def _share_on(figure: Figure, line: Line, in_holes: bool = True) -> float:
     return float((line & outline).length / line.length)
 
 
-def _runs_along(figure: Figure, xy: np.ndarray, join: float) -> bool:
+def _runs_along(figure: DrawnPart, xy: np.ndarray, join: float) -> bool:
     probes = shapely.points(np.concatenate([xy, (xy[1:] + xy[:-1]) / 2]))
     return bool(shapely.dwithin(figure.edges, probes, 2 * join).all())

@@ -14,7 +14,7 @@ import shapely
 from nest.formats.document import Document
 from nest.formats.drawings.figures import figures_in
 from nest.formats.drawings.findings import DrawingError, publish
-from nest.formats.drawings.loops import Figure
+from nest.formats.drawings.loops import DrawnPart
 from nest.formats.drawings.sketch import Sketch
 from nest.formats.drawings.survey import notes_of, survey
 from nest.model import limits
@@ -42,10 +42,10 @@ def without_garbage_collection() -> Iterator[None]:
 
 def document_of(sketch: Sketch) -> Document:
     report, stem = sketch.report, sketch.path.stem.strip() or "part"
-    report.units, alike = sketch.units, dict[str, list[Figure]]()
+    report.units, alike = sketch.units, dict[str, list[DrawnPart]]()
     publish(report)
 
-    def names_of(figures: list[Figure]) -> list[str]:
+    def names_of(figures: list[DrawnPart]) -> list[str]:
         numbers: dict[object, int] = {}
         found = [numbers.setdefault(_likeness_of(figure), len(numbers) + 1) for figure in figures]
         names = [stem if len(numbers) == 1 else f"{stem} {number}" for number in found]
@@ -120,7 +120,7 @@ def merged(parts: Iterable[Part]) -> list[Part]:
     return list(kept.values())
 
 
-def _likeness_of(figure: Figure) -> object:
+def _likeness_of(figure: DrawnPart) -> object:
     loops = (figure.outline, *figure.holes)
     return _likeness(np.concatenate([loop.points for loop in loops]), figure.drawing)
 

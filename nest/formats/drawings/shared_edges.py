@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from nest.formats.drawings.chains import Chain, points_of
-from nest.formats.drawings.loops import Figure, Loop, line_of, link_along
+from nest.formats.drawings.loops import DrawnPart, Loop, line_of, link_along
 from nest.formats.drawings.sketch import Sketch, where
 from nest.model.tracing import coordinates
 
 
-def doubt_shared_edges(figure: Figure, chains: list[Chain], sketch: Sketch, join: float) -> None:
+def doubt_shared_edges(figure: DrawnPart, chains: list[Chain], sketch: Sketch, join: float) -> None:
     """`chains` are the open lines on the figure. One part too large can still be cut apart."""
     pens = {(curve.layer, curve.colour) for curve in figure.outline.curves}
     chains = [c for c in chains if (c[0].curve.layer, c[0].curve.colour) in pens]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from nest.formats.document import Note
 from nest.formats.drawings.findings import CUT, IGNORE, MARK, LayerRole
-from nest.formats.drawings.loops import Figure
+from nest.formats.drawings.loops import DrawnPart
 from nest.formats.drawings.roles import role_of
 from nest.formats.drawings.selectors import UNPAINTED, Pen
 from nest.formats.drawings.sketch import Sketch, listed
@@ -14,7 +14,7 @@ from nest.model.style import rgb_of
 from nest.model.validate import shown
 
 
-def survey(sketch: Sketch, figures: list[Figure] | None) -> None:
+def survey(sketch: Sketch, figures: list[DrawnPart] | None) -> None:
     """Fill in the report's layers. Without `figures`, roles are those that curves set out with."""
     if figures is None:
         outcomes = [(curve, role_of(curve, sketch)) for curve in sketch.curves]

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from nest.formats.drawings.svg_css import Cascade, Properties, inheriting
 from nest.formats.drawings.svg_values import length_of, lengths_in
 from nest.model.drawing import Curve
-from nest.model.style import Span, Style
+from nest.model.style import Style, TextSpan
 
 # The height of capitals, and the distance between lines, in font sizes.
 CAPITALS, LEADING = 0.7, 1.25
@@ -76,7 +76,7 @@ class TextReader:
         _, first, shift = runs[0]
         at, font, colour = at + shift, float(first["font-size"]), self.colour_of(first)
         spans = [
-            Span(
+            TextSpan(
                 text,
                 state["font-family"] * (state["font-family"] != "sans-serif"),
                 state["font-weight"].replace("normal", ""),
@@ -95,7 +95,7 @@ class TextReader:
         points = ((at.real, at.imag), (at.real + CAPITALS * font, at.imag))
         is_outlined = first["fill"] == "none"
         width = length_of(first["stroke-width"], self.size[0], font) if is_outlined else None
-        style = Style(width, spans=() if spans == [Span(text)] else tuple(spans))
+        style = Style(width, spans=() if spans == [TextSpan(text)] else tuple(spans))
         return Curve("text", points, shares, text=text, colour=colour, style=style)
 
 
