@@ -22,7 +22,8 @@ PENS = {
     "travel": (colours.CALM, 1.2),
     "lead": (colours.ALARM, 2.4),
 }
-PIERCE_WEIGHT = 5.5
+# A pierce is a small ring, which its thick line fills.
+DOT = 1.5 * np.exp(2j * np.pi * np.arange(8) / 6)
 MOST_NUMBERED = 2000
 
 
@@ -55,10 +56,7 @@ def add_paths(picture: Picture, scene: Scene, machine: Machine) -> None:
                 picture.strokes += [Stroke(points.tolist(), *pen)] if len(points) else []
         size = min(0.6 * picture.title_size, 14 * picture.pen)
         for number, at in _pierces(paths, frame):
-            # A stroke of next to no length is a dot.
-            picture.strokes.append(
-                Stroke([at, at + 0.1 * picture.pen], colours.ALARM, PIERCE_WEIGHT)
-            )
+            picture.strokes.append(Stroke((at + picture.pen * DOT).tolist(), colours.ALARM, 3.0))
             if paths[-1].number <= MOST_NUMBERED:
                 picture.texts.append(
                     Text(str(number), at.real + size / 3, at.imag + size / 2, size, 0.0)

@@ -26,6 +26,7 @@ class GcodeWriter:
     def __init__(self, machine: Machine, inches: bool, home: complex) -> None:
         self.machine, self.lines = machine, list[str]()
         self.unit, self.digits = (25.4, 5) if inches else (1.0, 4)
+        self.tool_on = _with_delay(machine)
         self.steps = 10**self.digits / self.unit
         self.here, self.z, self.feed = self._rounded(home), math.inf, 0.0
         self.travel, self.seconds = 0.0, 0.0
@@ -44,12 +45,12 @@ class GcodeWriter:
         self._template(self.machine.start, self.machine.power, self.machine.feed)
         if self.machine.is_router:
             self._move(Move(None, self.machine.safe_height))
-            self._template(self.machine.tool_on, self.machine.power, self.machine.feed)
+            self._template(self.tool_on, self.machine.power, self.machine.feed)
             self.seconds += self.machine.pierce_delay
 
     def add(self, operation: Operation) -> None:
         machine, feed, power = self.machine, self.machine.feed, self.machine.power
-        on, off = machine.tool_on, machine.tool_off
+        on, off = self.tool_on, machine.tool_off
         if operation.is_mark:
             feed, power = machine.mark_feed or feed, machine.mark_power or power
             on, off = machine.mark_on, machine.mark_off or off
@@ -147,6 +148,21 @@ class GcodeWriter:
 
     def _length(self, length: float) -> str:
         return f"{length / self.unit:z.{self.digits}f}"
+
+
+def _with_delay(machine: Machine) -> str:
+    """The template that turns the tool on, with a dwell if neither it nor the controller has one."""
+    text, dwell = machine.tool_on, "G4 P{pierce_delay}"
+    if (
+        not machine.pierce_delay
+        or machine.dialect == "qtplasmac"
+        or re.search(r"(?i)G0?4(?!\d)", text)
+    ):
+        return text
+    if machine.dialect == "grbl" and not machine.is_router:
+        # In laser mode the beam is dark at a standstill, unless M3 and G1 are both in force.
+        return "G1 F{feed}\nM3 S{power}\n" + f"{dwell}\n{text}"
+    return f"{text}\n{dwell}"
 
 
 def _number(number: float, digits: int) -> str:

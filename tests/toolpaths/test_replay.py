@@ -57,6 +57,7 @@ def test_a_sound_program_passes():
         ([CORE, HOLE, OUTLINE, "G0 X301 Y0"], "off the table"),
         ([HOLE, CORE, OUTLINE], "'core' (placement 2) would come loose"),
         ([CORE, OUTLINE, HOLE], "'frame' (placement 1) would come loose"),
+        ([cut((15, 60), (60, 60), power=200), CORE, HOLE, OUTLINE], "leaves its part"),
         ([CORE, HOLE, OUTLINE, MARK], "marked when it is loose"),
         ([CORE.removesuffix("M5"), HOLE, OUTLINE], "rapid move with the tool on"),
         ([CORE, HOLE, OUTLINE.removesuffix("M5")], "ends with the tool on"),

@@ -24,6 +24,7 @@ class Replay:
             sheet = CutSheet(layout, layout.sheets[place], self.machine, scale, motion, self.shapes)
             rules.require_on_sheet(sheet)
             rules.require_untouched(sheet)
+            rules.require_marks_on_parts(sheet)
             loose.require_held(sheet, rules.finishing_cuts(sheet))
         except ProgramFault as fault:
             return fault

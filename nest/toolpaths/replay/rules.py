@@ -44,6 +44,15 @@ def require_untouched(sheet: CutSheet) -> None:
         raise ProgramFault("touch", f"{text} at {place}")
 
 
+def require_marks_on_parts(sheet: CutSheet) -> None:
+    marks = np.flatnonzero(sheet.is_mark)
+    if len(marks):
+        faces = shapely.buffer(sheet.placed("material"), sheet.tolerance, quad_segs=2)
+        on_parts = shapely.STRtree(sheet.grooves[marks]).query(faces, "covers")[1]
+        for mark in np.delete(marks, on_parts)[:1]:
+            raise ProgramFault("touch", f"the mark from line {_line(sheet, mark)} leaves its part")
+
+
 def finishing_cuts(sheet: CutSheet) -> Any:
     """The cut that finishes each part. Raises if more than tabs is left of any edge."""
     rings, owners = shapely.get_parts(sheet.placed("edges"), return_index=True)
