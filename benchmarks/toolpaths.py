@@ -76,7 +76,7 @@ def plates(count: int, kinds: int) -> nest.Layout:
     """Plates with rounded corners, two round holes and a square one, in a grid."""
     parts, across = [], math.ceil(math.sqrt(count))
     for kind in range(kinds):
-        shape = shapely.box(5, 5, 75 - 10 * kind / kinds, 45).buffer(5, quad_segs=8)
+        shape: Any = shapely.box(5, 5, 75 - 10 * kind / kinds, 45).buffer(5, quad_segs=8)
         holes = [shapely.Point(x, 25).buffer(5, quad_segs=8) for x in (12, 56)]
         shape -= shapely.union_all([*holes, shapely.box(26, 15, 42, 35)])
         parts.append(nest.Part(f"plate {kind}", shape, quantity=len(range(kind, count, kinds))))

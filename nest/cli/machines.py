@@ -14,9 +14,10 @@ from nest.model.layout import Layout
 from nest.model.validate import about
 from nest.report.figures import machining_facts, machining_table
 from nest.report.words import shortened
-from nest.toolpaths.machine import LENGTHS, Machine
+from nest.toolpaths.machine import Machine
 from nest.toolpaths.program import CutFigures, totals_of
 from nest.toolpaths.room import millimetres_in
+from nest.toolpaths.settings import LENGTHS
 
 # Of sheets, and of parts, in the summary. The reports have all.
 MOST_ROWS = 12

@@ -16,7 +16,8 @@ from nest.model.errors import InputError
 from nest.model.job import clean_units
 from nest.model.units import converted, factor_between
 from nest.model.validate import about, shown
-from nest.toolpaths.machine import FEEDS, LENGTHS, Machine
+from nest.toolpaths.machine import Machine
+from nest.toolpaths.settings import FEEDS, LENGTHS
 
 BUILT_IN = ("grbl-laser", "linuxcnc-plasma", "qtplasmac", "mach3-plasma", "router")
 KEYS = tuple(each.name for each in fields(Machine))

@@ -37,6 +37,8 @@ def picture_for_machine(
 def picture_with_paths(scene: Scene, labels: bool, machine: Machine) -> Picture:
     """The parts are white, so that the paths stand out."""
     picture = picture_of(scene, labels, lambda sheet, placement: colours.REMNANT)
+    # Only what the machine marks is shown.
+    picture.strokes[:] = [each for each in picture.strokes if each.colour != colours.MARK]
     add_paths(picture, scene, machine)
     kinds = {piece.kind for program in machine.programs(scene.layout) for piece in program.paths}
     key = [(colour, kind) for kind, (colour, _) in PENS.items() if kind in kinds - {"lead"}]

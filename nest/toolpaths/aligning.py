@@ -20,8 +20,8 @@ from nest.model.layout import (
     with_notes,
 )
 from nest.model.tracing import cross
-from nest.toolpaths.machine import Machine
 from nest.toolpaths.room import millimetres_in
+from nest.toolpaths.settings import MachineSettings
 from nest.toolpaths.spans import points_in
 
 # A part moves at most this share of its size, or this many cut widths.
@@ -31,7 +31,7 @@ MOST_EDGES, MOST_FACING, ROUNDS = 24, 8, 3
 PARALLEL = 0.01
 
 
-def aligned(layout: Layout, machine: Machine) -> Layout:
+def aligned(layout: Layout, machine: MachineSettings) -> Layout:
     """A sheet that would break a rule stays as it was."""
     scale = millimetres_in(layout.job)
     if layout.job.spacing * scale > machine.cut_width + PARALLEL or check(layout):
@@ -51,7 +51,9 @@ def aligned(layout: Layout, machine: Machine) -> Layout:
 class _Slider:
     """Parts settle from the origin outwards, each against those that have settled."""
 
-    def __init__(self, layout: Layout, sheet: Sheet, machine: Machine, scale: float) -> None:
+    def __init__(
+        self, layout: Layout, sheet: Sheet, machine: MachineSettings, scale: float
+    ) -> None:
         self.sheet, self.job, self.slack = sheet, layout.job, tolerance_of(layout.job) / 2
         self.width, self.parallel = machine.cut_width / scale, PARALLEL / scale
         self.polygons = np.array(polygons_on(layout, sheet), object)

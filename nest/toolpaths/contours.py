@@ -11,9 +11,9 @@ from nest.model.layout import Layout, Sheet, outline_of, polygons_on, stock_of, 
 from nest.model.shapes import Array
 from nest.model.tracing import Points
 from nest.model.validate import shown
-from nest.toolpaths.machine import Machine
 from nest.toolpaths.part_paths import PartPaths, ToolLoop
 from nest.toolpaths.room import millimetres_in
+from nest.toolpaths.settings import MachineSettings
 from nest.toolpaths.spans import Spans, points_in, xy
 
 # Parts may lie this much closer than the cut is wide, as layouts are exact to a tolerance.
@@ -85,7 +85,7 @@ class SheetContours:
     """`outlines`, `paths` and `polygons` have an item for each placement."""
 
     def __init__(
-        self, layout: Layout, sheet: Sheet, machine: Machine, known: dict[object, Any]
+        self, layout: Layout, sheet: Sheet, machine: MachineSettings, known: dict[object, Any]
     ) -> None:
         self.machine, self.job = machine, layout.job
         self.scale = scale = millimetres_in(layout.job)

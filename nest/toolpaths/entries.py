@@ -37,6 +37,10 @@ def plan_entries(sheet: SheetContours, finder: LeadFinder, sweep: int) -> None:
             add_tabs(outline, sheet, finder)
         if index in held_by and not outline.tabs:
             _end_where_held(outline, held_by[index])
+    for each in sheet.holes:
+        # Tabs on a part in a hole are no use if the scrap around it falls out.
+        if any(sheet.outlines[index].tabs for index in each.neighbours):
+            add_tabs(each, sheet, finder)
     for hole, cluster in clusters:
         chain = [*(sheet.outlines[k] for k in cluster.ranks), hole]
         for first, second in pairwise(chain):

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nest.toolpaths.machine import NAMED_VALUE, Machine
 from nest.toolpaths.passes import Move, router_moves
 from nest.toolpaths.plan import Operation
+from nest.toolpaths.settings import NAMED_VALUE, MachineSettings
 from nest.toolpaths.spans import along_arc
 
 # An arc that bows less than this is a line, and so is one with a shorter chord: if its ends
@@ -23,7 +23,7 @@ LONGEST_COMMENT = 70
 class GcodeWriter:
     """A program as it is written, with the travel and the time that it has taken so far."""
 
-    def __init__(self, machine: Machine, inches: bool, home: complex) -> None:
+    def __init__(self, machine: MachineSettings, inches: bool, home: complex) -> None:
         self.machine, self.lines = machine, list[str]()
         self.unit, self.digits = (25.4, 5) if inches else (1.0, 4)
         self.tool_on = _with_delay(machine)
@@ -143,15 +143,15 @@ class GcodeWriter:
         self.seconds += 60 * length / (feed or self.machine.rapid_feed)
 
     def _rounded(self, point: complex) -> complex:
-        steps = self.steps
+        steps: float = self.steps
         return complex(round(point.real * steps), round(point.imag * steps)) / steps
 
     def _length(self, length: float) -> str:
         return f"{length / self.unit:z.{self.digits}f}"
 
 
-def _with_delay(machine: Machine) -> str:
-    """The template that turns the tool on, with a dwell if neither it nor the controller has one."""
+def _with_delay(machine: MachineSettings) -> str:
+    """`tool_on`, with a dwell if neither it nor the controller has one."""
     text, dwell = machine.tool_on, "G4 P{pierce_delay}"
     if (
         not machine.pierce_delay

@@ -10,8 +10,8 @@ import shapely
 
 from nest.model.shapes import Array
 from nest.toolpaths.contours import Contour, Leads, SheetContours
-from nest.toolpaths.machine import Machine
 from nest.toolpaths.part_paths import ToolLoop
+from nest.toolpaths.settings import MachineSettings
 from nest.toolpaths.spans import Spans, along_arc, xy
 
 # Entries are tried this far apart, within these counts for a hole and an outline.
@@ -162,11 +162,11 @@ def no_leads(loop: ToolLoop, positions: Array) -> Leads:
     return Leads(positions, loop.spans.at(positions)[0], np.zeros(len(positions)))
 
 
-def is_small(loop: ToolLoop, machine: Machine) -> bool:
+def is_small(loop: ToolLoop, machine: MachineSettings) -> bool:
     return loop.is_hole and loop.size + machine.cut_width < machine.small_hole - 0.01
 
 
-def _ladder(loop: ToolLoop, machine: Machine) -> Iterator[Form]:
+def _ladder(loop: ToolLoop, machine: MachineSettings) -> Iterator[Form]:
     """The forms to try, best first. A hole too small for the lead gets what it has room for."""
     lead, half_turn = machine.lead, math.pi * (machine.lead_shape == "arc")
     room = loop.centre[1] if loop.is_hole and lead else math.inf

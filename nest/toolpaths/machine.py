@@ -1,190 +1,30 @@
-"""A cutting machine's settings."""
+"""A cutting machine, and what can be asked of it."""
 
-import re
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING
-
-from nest.model import validate
-from nest.model.errors import InputError
 from nest.model.job import Job
 from nest.model.layout import Layout
-from nest.model.validate import shown, store
-from nest.toolpaths.dialects import DIALECTS
-
-if TYPE_CHECKING:
-    from nest.toolpaths.program import Program
-
-LENGTHS = (
-    *("cut_width", "tolerance", "lead", "lead_out", "small_hole", "tab_width", "tabs_up_to"),
-    *("depth", "pass_depth", "mark_depth", "tab_height", "safe_height"),
-)
-FEEDS = ("feed", "mark_feed", "plunge_feed", "rapid_feed")
-TEMPLATES = ("start", "tool_on", "tool_off", "mark_on", "mark_off", "end")
-CHOICES = {
-    "dialect": tuple(DIALECTS),
-    "lead_shape": ("arc", "straight"),
-    "outlines": ("clockwise", "counterclockwise"),
-}
-NAMED_VALUES = (
-    *("power", "feed", "x", "y"),
-    *("pierce_delay", "pierce_delay_ms", "safe_height", "tolerance"),
-)
-NAMED_VALUE = re.compile(r"\{([^{}]*)\}")
-# In mm. Programs have four decimals, and controllers follow nothing finer than these.
-NARROWEST_CUT, FINEST_TOLERANCE, LARGEST = 0.01, 0.005, 1e6
-MOST_TABS, MOST_PASSES = 100, 200
+from nest.toolpaths.aligning import aligned
+from nest.toolpaths.program import Program, programs_of
+from nest.toolpaths.room import with_room
+from nest.toolpaths.settings import MachineSettings
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Machine:
-    """What `nest.machine` returns. Lengths are in mm, and feeds in mm a minute.
-
-    docs/machines.md describes each field. A machine with a `depth` is a router.
-    """
-
-    name: str = "machine"
-    about: str = ""
-    dialect: str
-    cut_width: float
-    tolerance: float = 0.01
-    outlines: str = "clockwise"
-    common_line: bool = False
-    table: tuple[float, float] | None = None
-
-    feed: float
-    power: float = 1000.0
-    small_hole: float = 0.0
-    hole_feed_percent: float = 100.0
-    hole_power: float = 0.0
-    mark_feed: float = 0.0
-    mark_power: float = 0.0
-    rapid_feed: float = 6000.0
-    pierce_delay: float = 0.0
-
-    lead: float = 0.0
-    lead_out: float = 0.0
-    lead_shape: str = "arc"
-    tabs: int = 0
-    tab_width: float = 1.0
-    tabs_up_to: float = 0.0
-
-    depth: float = 0.0
-    pass_depth: float = 0.0
-    mark_depth: float = 0.0
-    tab_height: float = 0.0
-    safe_height: float = 5.0
-    ramp_angle: float = 10.0
-    plunge_feed: float = 0.0
-
-    hour_cost: float = 0.0
-    metre_cost: float = 0.0
-    pierce_cost: float = 0.0
-
-    start: str = ""
-    tool_on: str = "M3 S{power}"
-    tool_off: str = "M5"
-    mark_on: str = ""
-    mark_off: str = ""
-    end: str = "M2"
-
-    def __post_init__(self) -> None:
-        for each in fields(self):
-            store(self, **{each.name: _clean(each.name, each.type, getattr(self, each.name))})
-        validate.number(self.cut_width, "cut_width, in mm,", least=NARROWEST_CUT, most=100)
-        validate.number(self.tolerance, "tolerance, in mm,", least=FINEST_TOLERANCE, most=1)
-        validate.number(self.ramp_angle, "ramp_angle", least=0.5, most=90)
-        validate.number(self.hole_feed_percent, "hole_feed_percent", least=1, most=100)
-        for name in ("feed", "rapid_feed", "power", "tab_width", "safe_height"):
-            validate.number(getattr(self, name), name, least=0.1)
-        if self.is_router:
-            self._require_depths()
-        elif self.mark_on and not self._marks_differ():
-            raise InputError(
-                "mark_on would cut like tool_on. Give it S{power} with a mark_power below the "
-                "other powers, or a tool of its own, such as $1."
-            )
-
-    def _require_depths(self) -> None:
-        if self.pass_depth and self.depth / self.pass_depth > MOST_PASSES:
-            raise InputError(f"the depth takes over {MOST_PASSES} passes. Raise pass_depth.")
-        if self.tabs and not 0.1 <= self.tab_height <= self.depth - 0.1:
-            raise InputError(
-                f"tab_height, {self.tab_height:g} mm, must lie between 0 and the depth, "
-                f"{self.depth:g} mm. Change one of them, or set tabs to 0."
-            )
-        if self.mark_depth > self.depth - 0.1:
-            raise InputError("mark_depth would cut through. Make it less than the depth.")
-
-    def _marks_differ(self) -> bool:
-        weaker = 0 < self.mark_power < min(self.power, self.hole_power or self.power)
-        return bool(re.search(r"\$[1-9]", self.mark_on)) or (weaker and "{power}" in self.mark_on)
-
-    @property
-    def is_router(self) -> bool:
-        return self.depth > 0
-
-    @property
-    def can_mark(self) -> bool:
-        return bool(self.mark_depth if self.is_router else self.mark_on)
+class Machine(MachineSettings):
+    """What `nest.machine` returns. It has the keys of its file, in mm and mm a minute."""
 
     def prepare(self, job: Job) -> Job:
         """`job` with the room that the cut and the leads need. Call it before solving.
 
         A spacing or margin of 0 is raised, with a warning. One that is too small is refused.
         """
-        from nest.toolpaths.room import with_room
-
         return with_room(job, self)
 
     def align(self, layout: Layout) -> Layout:
         """For common lines: `layout` with nearly touching edges exactly one cut width apart."""
-        from nest.toolpaths.aligning import aligned
-
         return aligned(layout, self) if self.common_line else layout
 
-    def programs(self, layout: Layout) -> "tuple[Program, ...]":
+    def programs(self, layout: Layout) -> tuple[Program, ...]:
         """A program for each of the layout's sheets, replayed and found safe."""
-        from nest.toolpaths.program import programs_of
-
         return programs_of(layout, self)
 
     def __repr__(self) -> str:
         return f"<Machine {self.name!r}: {self.dialect}, cut width {self.cut_width:g} mm>"
-
-
-def _clean(name: str, kind: object, value: object) -> object:
-    if name in CHOICES and value not in CHOICES[name]:
-        raise InputError(f"{name} must be one of {', '.join(CHOICES[name])}, not {shown(value)}.")
-    if name == "table":
-        return None if value is None else _table(value)
-    if kind is str:
-        if not isinstance(value, str):
-            raise InputError(f"{name} must be text in quotes, not {shown(value)}.")
-        return _template(value, name) if name in TEMPLATES else value
-    if kind is bool:
-        return validate.flag(value, name)
-    if kind is int:
-        return validate.whole(value, name, least=0, most=MOST_TABS)
-    return validate.number(value, name, least=0, most=LARGEST)
-
-
-def _table(value: object) -> tuple[float, ...]:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise InputError(f"table must be [length, width], not {shown(value)}.")
-    return tuple(validate.positive(side, "a side of the table") for side in value)
-
-
-def _template(text: str, name: str) -> str:
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    text = "\n".join(lines)
-    known = ", ".join(f"{{{each}}}" for each in NAMED_VALUES)
-    for value in NAMED_VALUE.findall(text):
-        if value not in NAMED_VALUES:
-            raise InputError(f"{name}: {shown(value)} is no named value. Use {known}.")
-    if odd := re.search(r"[^ -z|~\n]", NAMED_VALUE.sub("", text)):
-        raise InputError(f"{name} holds {odd[0]!a}. Keep to plain ASCII and {known}.")
-    codes = re.sub(r"\([^)]*\)|;.*| ", "", text).upper()
-    needed = {"on": ("M0*[34]", "M3 or M4"), "off": ("M0*5", "M5")}.get(name.partition("_")[2])
-    if needed and (text or name.startswith("tool")) and not re.search(needed[0] + r"(?!\d)", codes):
-        raise InputError(f"{name} must hold {needed[1]}, by which the program is checked. Add it.")
-    return text

@@ -14,8 +14,8 @@ from nest.model.drawing import Curve, Drawing
 from nest.model.part import Part
 from nest.model.shapes import largest_piece
 from nest.toolpaths.fitting import fitted, spans_of
-from nest.toolpaths.machine import Machine
 from nest.toolpaths.offsets import CHORDS, offset
+from nest.toolpaths.settings import MachineSettings
 from nest.toolpaths.spans import Spans, points_in, xy
 
 # A slot exactly as wide as the cut is entered by passing this much nearer to its walls.
@@ -78,7 +78,12 @@ class PartPaths:
     """
 
     def __init__(
-        self, part: Part, machine: Machine, scale: float, mirrored: bool, known: dict[object, Any]
+        self,
+        part: Part,
+        machine: MachineSettings,
+        scale: float,
+        mirrored: bool,
+        known: dict[object, Any],
     ) -> None:
         self.machine, self.scale, self.mirrored = machine, scale, mirrored
         self.left_out = Counter[str]()
@@ -146,7 +151,7 @@ class PartPaths:
             yield from (fitted(piece, self.machine.tolerance) for piece in pieces)
 
 
-def _ring(drawn: Spans, machine: Machine, outer: bool) -> OffsetRing:
+def _ring(drawn: Spans, machine: MachineSettings, outer: bool) -> OffsetRing:
     drawn = Spans.of(np.append(drawn.points, drawn.points[0]), np.append(drawn.sweeps, 0.0))
     area = _area_of(drawn)
     if not area.is_valid:  # Ends that overshoot leave hairs on it.

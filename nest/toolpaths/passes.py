@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nest.toolpaths.machine import Machine
 from nest.toolpaths.plan import Operation
+from nest.toolpaths.settings import MachineSettings
 from nest.toolpaths.spans import Spans
 
 # The cutter comes down at full speed to this height.
@@ -23,7 +23,7 @@ class Move(NamedTuple):
     sweep: float = 0.0
 
 
-def router_moves(operation: Operation, machine: Machine, feed: float) -> Iterator[Move]:
+def router_moves(operation: Operation, machine: MachineSettings, feed: float) -> Iterator[Move]:
     """From the safe height, and back to it."""
     pieces = [each for each in (operation.lead_in, operation.path, operation.lead_out) if each]
     path, lead = Spans.joined(pieces), operation.lead_in.length if operation.lead_in else 0.0
@@ -55,7 +55,7 @@ def _along(
     high: float,
     low: float,
     tabs: list[tuple[float, float]],
-    machine: Machine,
+    machine: MachineSettings,
     feed: float,
 ) -> Iterator[Move]:
     """From the height `high` to `low`. Each span starts with the height that it needs."""

@@ -14,9 +14,9 @@ from nest.model.layout import Layout, outline_of
 from nest.model.shapes import Array
 from nest.model.validate import about, shown
 from nest.toolpaths.contours import SheetContours
-from nest.toolpaths.machine import Machine
 from nest.toolpaths.replay import Replay
 from nest.toolpaths.room import millimetres_in, require_table
+from nest.toolpaths.settings import MachineSettings
 from nest.toolpaths.spans import xy
 
 if TYPE_CHECKING:
@@ -85,11 +85,11 @@ class Program:
             here = each.end
 
 
-def programs_of(layout: Layout, machine: Machine) -> tuple[Program, ...]:
+def programs_of(layout: Layout, machine: MachineSettings) -> tuple[Program, ...]:
     """They are kept on the layout, as each report and file asks for them."""
     if not isinstance(layout, Layout):
         raise InputError(f"programs takes a nest.Layout, not {shown(layout)}.")
-    kept: dict[Machine, tuple[Program, ...]] = vars(layout).setdefault("_programs", {})
+    kept: dict[MachineSettings, tuple[Program, ...]] = vars(layout).setdefault("_programs", {})
     if machine not in kept:
         millimetres_in(layout.job)
         if faults := check(layout):
@@ -103,7 +103,7 @@ def programs_of(layout: Layout, machine: Machine) -> tuple[Program, ...]:
     return kept[machine]
 
 
-def totals_of(layout: Layout, machine: Machine) -> tuple[CutFigures, dict[str, CutFigures]]:
+def totals_of(layout: Layout, machine: MachineSettings) -> tuple[CutFigures, dict[str, CutFigures]]:
     """Over every copy of every sheet: in all, and by part."""
     total, by_part = CutFigures(), dict[str, CutFigures]()
     for sheet, program in zip(layout.sheets, programs_of(layout, machine), strict=True):
@@ -114,7 +114,7 @@ def totals_of(layout: Layout, machine: Machine) -> tuple[CutFigures, dict[str, C
 
 
 def _program(
-    layout: Layout, place: int, machine: Machine, known: dict[object, Any], replay: Replay
+    layout: Layout, place: int, machine: MachineSettings, known: dict[object, Any], replay: Replay
 ) -> Program:
     from nest.toolpaths.plan import operations_of  # It loads numba.
 

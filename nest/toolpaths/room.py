@@ -10,7 +10,7 @@ from nest.model.errors import InputError
 from nest.model.job import MILLIMETRES_IN, Job
 from nest.model.part import Part
 from nest.model.validate import shown
-from nest.toolpaths.machine import Machine
+from nest.toolpaths.settings import MachineSettings
 
 # In cut widths. Two cuts and half a width of scrap between them, and one cut and that scrap.
 SPACING_WITH_SCRAP, MARGIN_WITH_SCRAP = 2.5, 1.5
@@ -30,7 +30,9 @@ def millimetres_in(job: Job) -> float:
     return MILLIMETRES_IN[job.units]
 
 
-def require_table(machine: Machine, name: str, bounds: tuple[float, ...], scale: float) -> None:
+def require_table(
+    machine: MachineSettings, name: str, bounds: tuple[float, ...], scale: float
+) -> None:
     if machine.table is None:
         return
     left, bottom, right, top = (scale * side for side in bounds)
@@ -47,11 +49,11 @@ def require_table(machine: Machine, name: str, bounds: tuple[float, ...], scale:
         )
 
 
-def gets_tabs(part: Part, machine: Machine, scale: float) -> bool:
+def gets_tabs(part: Part, machine: MachineSettings, scale: float) -> bool:
     return machine.tabs > 0 and max(part.size) * scale <= (machine.tabs_up_to or np.inf)
 
 
-def with_room(job: Job, machine: Machine) -> Job:
+def with_room(job: Job, machine: MachineSettings) -> Job:
     scale = millimetres_in(job)
     for stock in job.stock:
         bounds = (0.0, 0.0, 0.0, stock.width or 0.0) if stock.is_roll else stock.polygon.bounds
@@ -78,7 +80,7 @@ def with_room(job: Job, machine: Machine) -> Job:
     return replace(job, parts=tuple(parts), spacing=spacing, margin=margin)
 
 
-def _raised(job: Job, machine: Machine, rule: str, least: float, ample: float) -> float:
+def _raised(job: Job, machine: MachineSettings, rule: str, least: float, ample: float) -> float:
     given: float = getattr(job, rule)
     needs = f"the cut ({machine.cut_width:g} mm)"
     needs += f" and the leads ({machine.lead:g} mm)" if machine.lead else ""

@@ -30,7 +30,7 @@ def add_tabs(contour: Contour, sheet: SheetContours, finder: LeadFinder) -> None
     turns = np.abs(np.angle(loop.spans.at(ends)[1] / loop.spans.at(ends - gap)[1]))
     count = min(machine.tabs, max(int(MOST_OF_OUTLINE * length / gap), 1))
     chosen = _spread(ends, cost + turns, count, length, gap) if gap < 0.8 * length else []
-    if len(chosen) < machine.tabs:
+    if len(chosen) < machine.tabs and not loop.is_hole:
         if not chosen and gap < 0.8 * length and not machine.common_line:
             text = f"{sheet.label(contour.part)} has no scrap beside it for a tab to hold on to"
             raise sheet.refuse(text, ", or give --tabs 0")

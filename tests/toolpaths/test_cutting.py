@@ -145,6 +145,15 @@ def test_tabs_of_the_given_width_hold_every_part(name):
         assert shapely.length(tabs) == pytest.approx([4] * 3, abs=0.05)
 
 
+@pytest.mark.parametrize("name", ["qtplasmac", "router"])
+def test_tabs_hold_parts_in_holes_too(name):
+    machine = nest.machine(name, tabs=2)
+    layout = with_parts_in_holes(0, machine)
+    cuts = cuts_in(text_of(layout, machine), machine.depth or None)
+    sheet = max(pieces_left(layout, cuts, machine.cut_width), key=lambda piece: piece.area)
+    assert sheet.contains(shapely.MultiPoint(shapely.point_on_surface(layout.polygons)))
+
+
 def test_only_small_parts_get_tabs():
     parts = [nest.Part("small", length=30, width=20), nest.Part("large", length=90, width=20)]
     machine = nest.machine("grbl-laser", tabs=2, tabs_up_to=50)

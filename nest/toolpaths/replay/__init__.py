@@ -5,14 +5,14 @@ It shares no code with the writer: it has the program's text, the model and shap
 
 from nest.model.job import MILLIMETRES_IN
 from nest.model.layout import Layout
-from nest.toolpaths.machine import Machine
 from nest.toolpaths.replay import loose, rules
 from nest.toolpaths.replay.interpreter import ProgramFault, interpreted
 from nest.toolpaths.replay.sheet import CutSheet, TrueShape
+from nest.toolpaths.settings import MachineSettings
 
 
 class Replay:
-    def __init__(self, layout: Layout, machine: Machine) -> None:
+    def __init__(self, layout: Layout, machine: MachineSettings) -> None:
         self.layout, self.machine = layout, machine
         self.shapes: dict[str, TrueShape] = {}
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 
 from nest.toolpaths.dialects import DIALECTS
-from nest.toolpaths.machine import Machine
+from nest.toolpaths.settings import MachineSettings
 
 # How far the chords of an arc stray from it, in mm.
 CHORDS = 0.004
@@ -51,7 +51,7 @@ class Motion:
     rapids: list[complex] = field(default_factory=list)
 
 
-def interpreted(text: str, machine: Machine) -> Motion:
+def interpreted(text: str, machine: MachineSettings) -> Motion:
     controller = _Controller(machine)
     for number, line in enumerate(text.split("\n"), 1):
         controller.run(number, line)
@@ -65,7 +65,7 @@ def interpreted(text: str, machine: Machine) -> Motion:
 
 
 class _Controller:
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: MachineSettings) -> None:
         self.machine, self.dialect, self.motion = machine, DIALECTS[machine.dialect], Motion()
         self.is_router = machine.is_router
         self.here: complex | None = None

@@ -19,7 +19,7 @@ NEVER = np.iinfo(np.int64).max
 
 
 def require_held(sheet: CutSheet, finished: Any) -> None:
-    spots, loose = shapely.STRtree(sheet.spots), np.full(len(sheet.spots), NEVER)
+    spots, loose = sheet.spot_tree, np.full(len(sheet.spots), NEVER)
     groups = _touching(sheet)
     alone = np.array([group[0] for group in groups if len(group) == 1], int)
     rings, owners = shapely.get_rings(sheet.kerfs[alone], return_index=True)

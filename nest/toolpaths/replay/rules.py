@@ -81,9 +81,11 @@ def finishing_cuts(sheet: CutSheet) -> Any:
 def _require_tabs(sheet: CutSheet, part: int, ring: Any, left: Any) -> None:
     machine = sheet.machine
     gaps = [each for each in shapely.get_parts(shapely.line_merge(left)) if each.length > CRUMB]
-    size = max(sheet.job.part(sheet.sheet.placements[part].part).size) * sheet.scale
-    is_outline = shapely.Polygon(ring).intersects(sheet.spots[part])
-    tabs = machine.tabs if is_outline and size <= (machine.tabs_up_to or np.inf) else 0
+    # Tabs hold a small part, and the scrap around one that lies in a hole.
+    inside = sheet.spot_tree.query(shapely.Polygon(ring), "intersects").tolist()
+    held = [sheet.sheet.placements[k].part for k in ([part] if part in inside else inside)]
+    sizes = [max(sheet.job.part(name).size) * sheet.scale for name in held]
+    tabs = machine.tabs if any(size <= (machine.tabs_up_to or np.inf) for size in sizes) else 0
     # Along an inside curve the edge is longer than the path. Neighbours' tabs lie on common lines.
     longest = machine.tab_width + machine.cut_width * (1 + np.pi)
     if machine.common_line and machine.tabs:

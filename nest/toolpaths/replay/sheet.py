@@ -14,14 +14,14 @@ from nest.model.part import Part
 from nest.model.shapes import largest_piece
 from nest.model.tracing import coordinates, traced
 from nest.model.validate import shown
-from nest.toolpaths.machine import Machine
 from nest.toolpaths.replay.interpreter import CHORDS, Groove, Motion
+from nest.toolpaths.settings import MachineSettings
 
 # A tool needs this much play to count as fitting into a corner or a slot.
 PLAY = 0.02
 
 
-def tolerance_of(machine: Machine) -> float:
+def tolerance_of(machine: MachineSettings) -> float:
     """GEOS smooths what it offsets by a hundredth of the distance."""
     return 0.02 + machine.tolerance + 0.0075 * machine.cut_width
 
@@ -34,7 +34,7 @@ def grown(geometry: Any, distance: float) -> Any:
 class TrueShape:
     """`barred` is where the tool's centre may not go. `edges` are those that the tool can reach."""
 
-    def __init__(self, part: Part, machine: Machine, scale: float) -> None:
+    def __init__(self, part: Part, machine: MachineSettings, scale: float) -> None:
         material: Any = part.polygon
         if part.drawing:
             solid, *voids = (
@@ -62,7 +62,7 @@ class CutSheet:
         self,
         layout: Layout,
         sheet: Sheet,
-        machine: Machine,
+        machine: MachineSettings,
         scale: float,
         motion: Motion,
         shapes: dict[str, TrueShape],
@@ -76,6 +76,7 @@ class CutSheet:
         voids = [flaw.polygon for flaw in stock_of(layout, sheet).flaws if not flaw.grade]
         self.stock = self._scaled(outline_of(layout, sheet) - shapely.union_all(voids))
         self.spots = self.placed("spot")
+        self.spot_tree = shapely.STRtree(self.spots)
         self.grooves = _lines([groove.points for groove in motion.grooves])
         self.is_mark = np.array([groove.is_mark for groove in motion.grooves], bool)
         through = [(k, c) for k, g in enumerate(motion.grooves) for c in self._through(g)]
