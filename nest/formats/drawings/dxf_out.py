@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 import ezdxf
+from ezdxf.document import Drawing as DxfDocument
 from ezdxf.enums import TextEntityAlignment
 
 from nest.formats.drawings.dxf_tables import TableWriter, family_of, is_bold, nearest_index
@@ -54,7 +55,7 @@ def clean_version(version: object) -> str:
 
 def _written(scene: Scene, labels: bool, version: str) -> bytes:
     if version == "R12":  # It has no way to state units.
-        document = ezdxf.new(version, units=0)
+        document = DxfDocument.new(version)
     else:
         document = ezdxf.new(version, units=INSUNITS[scene.units])
         document.header["$MEASUREMENT"] = int(scene.units != "in")

@@ -117,9 +117,10 @@ def test_dxf_comes_back_with_every_style(drawn, save):
     )
 
 
-def test_r12_has_only_the_entities_of_r12(drawn, save):
+def test_r12_has_only_the_entities_of_r12(drawn, save, caplog):
     job = drawn(styled)
     file = save(job, "o.dxf", dxf_version="r12")
+    assert caplog.text == ""
     document = ezdxf.readfile(file)
     assert document.dxfversion == "AC1009" and b"AcDb" not in file.read_bytes()
     assert {each.dxftype() for each in document.modelspace()} == {"POLYLINE", "LINE", "TEXT"}
