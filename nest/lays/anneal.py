@@ -13,7 +13,7 @@ class LayCosts(NamedTuple):
 
     A marker's key is the sum of its garments' `codes`. Those in `keys`, which are sorted, have
     the true `lengths`. Others take `rates[garments]` for each unit of their `areas`, and are
-    taken to fit if that comes to `reach` at most.
+    taken to fit if their area is `caps[garments]` at most.
     """
 
     demand: Ints  # by colour and size
@@ -24,7 +24,7 @@ class LayCosts(NamedTuple):
     rates: Floats
     ends: float
     longest: float
-    reach: float
+    caps: Floats
     most_plies: int
 
 
@@ -71,7 +71,7 @@ def length_of(costs: LayCosts, ratios: Ints, lay: int) -> float:
         return float(costs.lengths[low])
     length: float = area * costs.rates[garments] + costs.ends
     # Only nesting can show that a single garment is too long.
-    return min(length, costs.longest) if garments == 1 or length <= costs.reach else np.inf
+    return min(length, costs.longest) if garments == 1 or area <= costs.caps[garments] else np.inf
 
 
 @inlined

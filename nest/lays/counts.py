@@ -13,7 +13,7 @@ STAGES = 40
 # Steps of one annealing: for each number in the plan, at least and at most; and in all.
 STEPS_A_NUMBER, MOST_STEPS, STEPS_A_SECOND = (1000, 20_000), 20_000_000, 10_000_000
 # The share of the time limit for one annealing, and how often a small one is tried.
-TIME_SHARE, TRIES = 0.015, 4
+TIME_SHARE, TRIES = 0.01, 4
 # In garments' lengths: the last heat, the first for mending a plan, and the first penalty.
 COLD, WARM, FIRST_PENALTY = 0.3, 2.0, 2.0
 
@@ -21,26 +21,22 @@ COLD, WARM, FIRST_PENALTY = 0.3, 2.0, 2.0
 class CountSearch:
     def __init__(self, clock: PlanClock, rng: np.random.Generator, least_lays: int) -> None:
         self.clock, self.rng, self.least_lays = clock, rng, least_lays
+        self.speed = float(STEPS_A_SECOND)
 
     def best(self, costs: LayCosts, start: LayCounts | None) -> LayCounts:
         """Counts that fill the order, and are no worse than `start`."""
-        counts, step = start or _one_colour_a_lay(costs), 1
-        if start is None and len(counts.ratios) > self.least_lays:
-            step = len(counts.ratios) - self.least_lays
-        while len(counts.ratios) > self.least_lays:
-            lays = max(len(counts.ratios) - step, self.least_lays)
-            step = len(counts.ratios) - lays
-            if fewer := self._annealed(costs, counts, lays, TRIES if step == 1 else 1):
+        counts = start or _one_colour_a_lay(costs)
+        least, before = max(self.least_lays, _likely_least(costs)), len(counts.ratios)
+        step = before - least
+        while len(counts.ratios) > least and step:
+            step = min(step, len(counts.ratios) - least)
+            if fewer := self._annealed(costs, counts, len(counts.ratios) - step, step == 1):
                 counts = fewer
-            elif step == 1:
-                break
             else:
                 step //= 2
-        found = [
-            counts,
-            self._annealed(costs, counts, len(counts.ratios), 1),
-            self.mended(costs, counts),
-        ]
+        if len(counts.ratios) < before:
+            return counts
+        found = [counts, self._annealed(costs, counts, before, False), self.mended(costs, counts)]
         return min(filter(None, found), key=lambda each: rank_of(costs, each))
 
     def mended(self, costs: LayCosts, counts: LayCounts) -> LayCounts:
@@ -48,12 +44,12 @@ class CountSearch:
         return self._run(costs, counts, WARM) or counts
 
     def _annealed(
-        self, costs: LayCosts, counts: LayCounts, lays: int, tries: int
+        self, costs: LayCosts, counts: LayCounts, lays: int, insist: bool
     ) -> LayCounts | None:
         fullest = np.argsort(-counts.ratios.sum(axis=1) * counts.plies.sum(axis=1), kind="stable")
         start = LayCounts(counts.ratios[fullest[:lays]], counts.plies[fullest[:lays]])
-        steps = self._steps(start)
-        for _ in range(max(tries, min(TRIES * tries, self._most_steps() // steps))):
+        tries = min(max(self._most_steps() // self._steps(start), 1), TRIES)
+        for _ in range(tries * (2 if insist else 1)):
             if found := self._run(costs, start, max(costs.most_plies / 4, WARM)):
                 return found
             if self.clock.share_spent() > 0.5:
@@ -62,7 +58,7 @@ class CountSearch:
 
     def _most_steps(self) -> int:
         seconds = self.clock.seconds
-        return int(min(MOST_STEPS, TIME_SHARE * (seconds or np.inf) * STEPS_A_SECOND))
+        return int(min(MOST_STEPS, TIME_SHARE * (seconds or np.inf) * self.speed))
 
     def _steps(self, counts: LayCounts) -> int:
         least, most = ((counts.ratios.size + counts.plies.size) * n for n in STEPS_A_NUMBER)
@@ -77,12 +73,13 @@ class CountSearch:
         )
         heats = garment * np.geomspace(hot, COLD, STAGES)
         penalties = np.geomspace(FIRST_PENALTY * garment, max(ply, 3 * garment), STAGES)
-        before = perf_counter()
+        before, steps = perf_counter(), self._steps(start)
         anneal(costs, state, random, 1, 0.0, penalties[-1])
         self.clock.waited(perf_counter() - before)
-        for heat, penalty in zip(heats, penalties, strict=True):
-            anneal(costs, state, random, self._steps(start) // STAGES, heat, penalty)
-        anneal(costs, state, random, self._steps(start) // STAGES, 0.0, 10 * penalties[-1])
+        before = perf_counter()
+        for heat, penalty in [*zip(heats, penalties, strict=True), (0.0, 10 * penalties[-1])]:
+            anneal(costs, state, random, steps // STAGES, heat, penalty)
+        self.speed = steps / max(perf_counter() - before, 1e-6)
         used = state.best_plies.any(axis=1) & state.best_ratios.any(axis=1)
         if np.isinf(state.record[0]):
             return None
@@ -93,6 +90,21 @@ def rank_of(costs: LayCosts, counts: LayCounts) -> tuple[int, float]:
     """Lays, and fabric."""
     lengths = [length_of(costs, counts.ratios, lay) for lay in range(len(counts.ratios))]
     return len(lengths), float(counts.plies.sum(axis=1) @ lengths)
+
+
+def _likely_least(costs: LayCosts) -> int:
+    """About the fewest lays that the caps allow, which spares hopeless tries.
+
+    The smallest garments share the fullest markers, as far as their mean area lets them.
+    """
+    places = -(-costs.demand.sum(axis=0) // costs.most_plies)
+    left, lays = np.sort(np.repeat(costs.areas, places)), 0.0
+    for garments in range(len(costs.caps) - 1, 1, -1):
+        means = np.cumsum(left) / np.arange(1, len(left) + 1)
+        taken = int((means * garments <= costs.caps[garments]).sum())
+        taken *= taken >= min(garments, len(left))
+        left, lays = left[taken:], lays + taken / garments
+    return int(np.ceil(lays + len(left) - 1e-9))
 
 
 def _one_colour_a_lay(costs: LayCosts) -> LayCounts:

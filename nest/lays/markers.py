@@ -24,6 +24,10 @@ from nest.solve.core.options import Options
 Ratio = tuple[int, ...]
 # Until markers are nested: their utilization, and the garments' lengths that their ends waste.
 FIRST_GUESS, RAGGED_END = 0.82, 0.15
+# How much of the table a marker that is not nested yet may seem to take.
+HOPE = 1.02
+# The share of a too long marker's area that others may have, after so many misses of its like.
+AFTER_MISSES = (0.99, 0.975, 0.95, 0.92, 0.87, 0.8, 0.6, 0.0)
 LEAST_SECONDS = 0.05
 
 
@@ -37,9 +41,9 @@ class Nester:
     runs: int = 0
 
     def nested(
-        self, start: Job | Layout, seconds: float, effort: float, target: float | None
+        self, start: Job | Layout, seconds: float, effort: float | None, target: float | None
     ) -> Layout:
-        """`effort` is the share of the plan's iterations, where those are its limit."""
+        """`effort` is the share of the plan's iterations, if it has any; None is one round."""
         options, before = self.options, perf_counter()
         self.runs += 1
         logger = logging.getLogger("nest")
@@ -48,7 +52,9 @@ class Nester:
             layout = solve(
                 start,
                 options.time_limit and max(seconds, LEAST_SECONDS),
-                iterations=options.iterations and max(round(effort * options.iterations), 1),
+                iterations=1
+                if effort is None
+                else options.iterations and max(round(effort * options.iterations), 1),
                 target=target,
                 seed=options.seed + self.runs,
                 workers=options.workers,
@@ -102,7 +108,9 @@ class Markers:
     def fits(self, ratio: Ratio) -> bool:
         return self.layouts[ratio].used_length <= self.room
 
-    def nest(self, ratio: Ratio, seconds: float, effort: float, just_to_fit: bool = False) -> None:
+    def nest(
+        self, ratio: Ratio, seconds: float, effort: float | None, just_to_fit: bool = False
+    ) -> None:
         """Goes on from the best layout so far."""
         sizes, known = dict(zip(self.sizes, ratio, strict=True)), self.layouts.get(ratio)
         start = known or in_garments(self.job, sizes, self.nester.same_direction)
@@ -126,8 +134,8 @@ class Markers:
         if not layout.unplaced and (known is None or layout.used_length < known.used_length):
             self.layouts[ratio] = layout
 
-    def costs(self, reach: float, doubt: float = 0.0) -> LayCosts:
-        """Markers that are not nested yet count `doubt` longer, and up to `reach` of the table."""
+    def costs(self, doubt: float | None) -> LayCosts:
+        """Markers that are not nested yet count `doubt` longer; with None they are barred."""
         ends, ratios = 2 * self.limits.end_loss, sorted(self.layouts, key=lambda r: self.codes @ r)
         keys = np.array([self.codes @ ratio for ratio in ratios], np.int64)
         lengths = np.array([self.layouts[ratio].used_length for ratio in ratios], float)
@@ -138,12 +146,22 @@ class Markers:
             self.codes,
             keys,
             lengths + ends,
-            self._rates() * (1 + doubt),
+            self._rates() * (1 + (doubt or 0.0)),
             float(ends),
             float(longest),
-            float(reach * longest),
+            self._caps() if doubt is not None else np.zeros(self.most_garments + 1),
             self.limits.plies,
         )
+
+    def _caps(self) -> np.ndarray:
+        """By the number of garments, the most area that may fit the table. Misses lower it."""
+        caps: np.ndarray = HOPE * self.room / self._rates()
+        missed = [(sum(r), float(self.areas @ r)) for r in self.layouts if not self.fits(r)]
+        for garments, area in missed:
+            alike = sum(abs(other - garments) <= 0.15 * garments for other, _ in missed)
+            share = AFTER_MISSES[min(alike, len(AFTER_MISSES)) - 1]
+            caps[garments:] = np.minimum(caps[garments:], share * area)
+        return caps
 
     def _rates(self) -> np.ndarray:
         """By the number of garments, as the markers with the nearest number show it."""

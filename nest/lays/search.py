@@ -10,18 +10,20 @@ from nest.lays.anneal import LayCounts
 from nest.lays.counts import CountSearch, rank_of
 from nest.lays.markers import Markers, Ratio
 
-# Shares of the time limit: for the first drafts of all markers, and for all that comes before
-# the markers are improved.
-DRAFTS, PLANNING = 0.16, 0.4
+# Shares of the time limit: for the first drafts of all markers; up to which other markers are
+# drafted to save fabric; and up to which they are to save a lay.
+DRAFTS, SAVING_FABRIC, SAVING_LAYS = 0.16, 0.3, 0.7
 # The share of the iterations for a draft.
 DRAFT_EFFORT = 0.25
-ROUNDS = 4
-# How much of the table a marker that is not nested yet may seem to take. Each miss goes one on.
-REACHES = (1.02, 1.0, 0.98, 0.95, 0.9, 0.8, 0.6, 0.0)
+# The first round of a draft may take this many times the draft's time.
+FIRST_ROUND = 4.0
+# Rounds after the first plan: to save fabric, and in all.
+ROUNDS, MOST_ROUNDS = 4, 12
 # A draft that is longer than the table by this factor at most gets this many times its time.
 NEAR_MISS, SECOND_TRY = 1.04, 2.0
-# A new marker takes time from the others, so it must promise to be this much shorter.
-DOUBT = 0.005
+# A new marker takes time from the others, so it must promise to be this much shorter; and more
+# so once time runs short.
+DOUBT, LATE_DOUBT = 0.005, 0.05
 # In seconds: a run shorter than this gains nothing.
 SHORTEST_RUN = 0.1
 # With fewer seconds than this for each piece in its markers, a plan is rough.
@@ -37,29 +39,30 @@ class FabricPlanner:
         self.counts: LayCounts | None = None
 
     def plan(self) -> None:
-        markers, misses, rounds = self.markers, 0, 0
-        end = self.clock.share_spent() + PLANNING * self.share
+        markers, rounds, started = self.markers, 0, self.clock.share_spent()
         if np.isfinite(markers.room):
-            self._draft(self._typical_ratio(), self.search.least_lays + 1)
-        while self.counts is None or (rounds < ROUNDS and self.clock.share_spent() < end):
-            reach = REACHES[min(misses, len(REACHES) - 1)]
-            costs = markers.costs(reach, 0.0 if self.counts is None else DOUBT)
-            counts = self.search.best(costs, self.counts)
-            if self.counts is not None and rank_of(costs, counts) >= rank_of(costs, self.counts):
+            self._draft(self._typical_ratio(), 1 / 4)
+        while True:
+            spent = (self.clock.share_spent() - started) / self.share
+            if self.counts is not None and (rounds >= MOST_ROUNDS or spent > SAVING_LAYS):
                 return
-            rounds += self.counts is not None
+            costs = markers.costs(DOUBT if spent < SAVING_FABRIC else LATE_DOUBT)
+            counts = self.search.best(costs, self.counts)
+            if self.counts is not None:
+                rounds += 1
+                saves_lays = len(counts.ratios) < len(self.counts.ratios)
+                is_done = rank_of(costs, counts) >= rank_of(costs, self.counts)
+                if not saves_lays and (is_done or rounds > ROUNDS or spent > SAVING_FABRIC):
+                    return
             # The longest first: one that does not fit spares the drafts of the others.
             ratios = sorted(_loads(counts), key=lambda ratio: -float(markers.areas @ ratio))
-            if all(self._draft(ratio, len(ratios)) for ratio in ratios):
+            if all(self._draft(ratio, 1 / len(ratios)) for ratio in ratios):
                 self._offer(counts)
-                misses = max(misses - 1, 0)
-            else:
-                misses += 1
 
     def settle(self) -> None:
         """Shift plies to the markers that came out best."""
         assert self.counts is not None
-        self._offer(self.search.mended(self.markers.costs(0.0), self.counts))
+        self._offer(self.search.mended(self.markers.costs(None), self.counts))
 
     def fabric_by_marker(self) -> dict[Ratio, float]:
         assert self.counts is not None
@@ -67,20 +70,24 @@ class FabricPlanner:
         return {r: n * layouts[r].used_length * width for r, n in _loads(self.counts).items()}
 
     def _offer(self, counts: LayCounts) -> None:
-        costs = self.markers.costs(0.0)
+        costs = self.markers.costs(None)
         if _loads(counts).keys() <= self.markers.layouts.keys():
             known = [counts] if self.counts is None else [self.counts, counts]
             self.counts = min(known, key=lambda each: rank_of(costs, each))
 
-    def _draft(self, ratio: Ratio, among: int) -> bool:
-        """Whether the marker fits the table."""
+    def _draft(self, ratio: Ratio, share: float) -> bool:
+        """Whether the marker fits the table. It gets this `share` of the time for drafts."""
         markers, is_single = self.markers, sum(ratio) == 1
         if ratio not in markers.layouts:
-            is_late = self.clock.share_spent() > 1
-            seconds = DRAFTS * self.share * (self.clock.seconds or 0.0) / among * (not is_late)
-            markers.nest(ratio, seconds, DRAFT_EFFORT)
+            seconds = DRAFTS * self.share * (self.clock.seconds or 0.0) * share
+            # A layout whose first round is cut short says little of the marker's length.
+            before = self.clock.spent()
+            stretch = FIRST_ROUND if self.clock.share_spent() < SAVING_LAYS else 1.0
+            markers.nest(ratio, stretch * seconds, None if self.clock.seconds else DRAFT_EFFORT)
+            if (left := seconds - (self.clock.spent() - before)) > max(seconds / 2, SHORTEST_RUN):
+                markers.nest(ratio, left, DRAFT_EFFORT)
             if not markers.fits(ratio) and is_single:  # No plan can do without it.
-                markers.nest(ratio, max(among * seconds, 1.0), 1.0, just_to_fit=True)
+                markers.nest(ratio, max(seconds / share, 1.0), 1.0, just_to_fit=True)
             elif markers.room < markers.layouts[ratio].used_length < NEAR_MISS * markers.room:
                 markers.nest(
                     ratio, SECOND_TRY * seconds, SECOND_TRY * DRAFT_EFFORT, just_to_fit=True
@@ -94,7 +101,7 @@ class FabricPlanner:
         """Sizes in the order's proportions, as many as may fit: it shows how well they nest."""
         markers = self.markers
         wanted, ratio = markers.demand.sum(axis=0), np.zeros(len(markers.sizes), int)
-        rates = markers.costs(1.0).rates
+        rates = markers.costs(0.0).rates
         for count in range(1, markers.most_garments + 1):
             size = int((wanted / (ratio + 0.5)).argmax())
             if (
@@ -110,6 +117,7 @@ def improve(planners: list[FabricPlanner], on_gain: Callable[[], object]) -> Non
     """Each marker gets time in proportion to the fabric that is cut by it."""
     clock = planners[0].clock
     loads = [(load, p, r) for p in planners for r, load in p.fabric_by_marker().items()]
+    is_late = clock.share_spent() > 0.9
     whole = left = sum(load for load, _, _ in loads)
     # The lightest first, so that time which they leave goes to those that count.
     for load, planner, ratio in sorted(loads, key=lambda each: each[0]):
@@ -122,11 +130,11 @@ def improve(planners: list[FabricPlanner], on_gain: Callable[[], object]) -> Non
         if clock.share_spent() < 1:
             planner.settle()
     needed = SECONDS_A_PIECE * sum(len(p.markers.layouts[r].placements) for _, p, r in loads)
-    if clock.seconds and clock.seconds < needed:
+    if clock.seconds and (is_late or clock.seconds < needed):
         logging.getLogger("nest").warning(
             "The time was short for %d markers, which wastes fabric. Give --time %d or more.",
             len(loads),
-            3 * needed + 1,
+            3 * max(needed, clock.seconds) + 1,
         )
 
 

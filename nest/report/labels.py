@@ -95,7 +95,7 @@ class Labels:
         """The lines of the label, with a `note` under them, and the ends of the grain arrow."""
         part = self.job.part(at.part)
         if (part.name, note) not in self.known:
-            longest = LONGEST_PIECE_LABEL if self.always else LONGEST_LABEL
+            longest = LONGEST_PIECE_LABEL if self.always or part.per_garment else LONGEST_LABEL
             lines = [self.spell(shortened(part.name, longest)), *filter(None, [note])]
             if self.job.is_sawn and part.width:
                 lines.append(f"{part.length:.9g} x {part.width:.9g}")

@@ -182,13 +182,14 @@ def _marks(scene: Scene) -> Iterable[Stroke]:
         for part in scene.layout.job.parts
         if part.drawing and (part.drawing.marks or part.drawing.doubtful)
     }
+    weight = 3.0 if scene.is_preview else 1.0
     for frame in scene.frames if lines else ():
         for at in frame.page.sheet.placements:
             for line, colour in lines.get(at.part, ()):
                 moved = line @ turning(at.rotation, at.mirrored) + (at.x, at.y) + frame.shift
                 if frame.shows(moved[:, 0].mean()):
                     points = (moved @ np.array([1, 1j])).tolist()
-                    yield Stroke(points if len(points) > 1 else points * 2, colour)
+                    yield Stroke(points if len(points) > 1 else points * 2, colour, weight)
 
 
 def _add_fabric(picture: Picture, layout: Layout, frame: Frame) -> None:

@@ -35,7 +35,9 @@ def best_counts(demand, garments, plies, least, seed=0):
     demand, none = np.array(demand), np.zeros(0)
     areas, codes = 1 + np.arange(demand.shape[1]) / 10, np.arange(demand.shape[1])
     rates = np.ones(garments + 1)
-    costs = LayCosts(demand, areas, codes, none.astype(int), none, rates, 0.5, 1e9, 1e9, plies)
+    costs = LayCosts(
+        demand, areas, codes, none.astype(int), none, rates, 0.5, 1e9, 1e9 * rates, plies
+    )
     counts = CountSearch(PlanClock(None), np.random.default_rng(seed), least).best(costs, None)
     assert (counts.plies.T @ counts.ratios >= demand).all()
     assert counts.ratios.sum(axis=1).max() <= garments and counts.plies.sum(axis=1).max() <= plies
@@ -147,7 +149,7 @@ def test_the_command_writes_plan_reports_and_markers(run, two_fabrics):
     [
         ("colour,M,XXL\nred,1,1", "", "no size 'XXL'. Its sizes are M, L"),
         ("colour,M,L\nred,1,1", "--table 610", "size 'L' takes at least 620 mm of 'SHELL'"),
-        ("colour,M,L\nred,1,1", "--table 1m --spacing 5", "size 'L' takes 1245 mm of 'SHELL'"),
+        ("colour,M,L\nred,1,1", "--table 1m --spacing 5", "size 'M' takes 1205 mm of 'SHELL'"),
         ("colour,M,L\nred,1,1", "--margin 130", "piece 'body"),
         ("colour,M,L\nred,1,many", "", "row 2, size 'L': 'many' is no number"),
         ("colour,M,L\nred,0,", "", "no garment is ordered"),

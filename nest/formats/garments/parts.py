@@ -32,7 +32,8 @@ def parts_of(
     """For one garment, each with the words that tell it from the piece's other parts."""
     for fabric, hands in piece.cuts.items():
         is_folded = bool(chosen_for(fabric, options.pattern.folds))
-        half = half_of(shape, *tolerances) if is_folded else None
+        is_pair = hands[0] == hands[1] and not shape.unfolded
+        half = half_of(shape, *tolerances) if is_folded and not is_pair else None
         shrinkage = np.array(chosen_for(fabric, options.pattern.shrinkage) or (0.0, 0.0))
         grown = (half or shape).moved(np.diag(1 / (1 - shrinkage / 100)))
         if half:
