@@ -98,6 +98,8 @@ def picture_of(
             name = sheet.placements[index].part
             if piece.area:
                 colour = paint(frame.page.place, int(index)) if paint else own[name]
+                is_drawn = scene.is_preview and layout.job.part(name).drawing is not None
+                colour = colours.STOCK if is_drawn else colour  # So that its marks stand out.
                 picture.shapes.append(Shape(piece, colour, printable(name)))
     picture.strokes[:0] = _marks(scene)
     return picture

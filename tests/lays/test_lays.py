@@ -86,6 +86,17 @@ def test_five_sizes_take_three_lays_and_repeat_exactly(pattern):
     ]
 
 
+def test_a_job_serves_as_a_pattern(pattern):
+    job = nest.read(pattern, sizes={"S": 2, "L": 1}, same_direction=True, roll=500)
+    [lay] = nest.plan_lays(job, {"red": {"s": 4, "L": 8}}, plies=4, garments=3, **QUICK).lays
+    assert (lay.sizes, lay.plies) == ({"s": 1, "L": 2}, {"red": 4})
+    assert [part.name for part in lay.layout.job.parts] == [
+        "body S (A)",
+        "body L (B)",
+        "body L (C)",
+    ]
+
+
 def test_markers_that_turn_out_too_long_are_replaced(tmp_path):
     """By area four garments fit the table, but no two lie side by side."""
     blocks = piece("a", "M", box(400, 260), GRAIN), piece("a", "S", box(400, 250), GRAIN)

@@ -1,6 +1,6 @@
 """A marker for an automatic cutter, in Gerber's dialect of ISO 6983.
 
-The codes are those of the GERBERcutter's table of input codes, as Optitex's glossary gives it.
+The codes are those of the GERBERcutter's table of input codes; see docs/garments.md.
 """
 
 from collections.abc import Iterator

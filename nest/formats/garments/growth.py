@@ -47,7 +47,7 @@ class Growth:
         return through(curve, points + self.shifts(points))
 
     def shifts(self, points: Array) -> Array:
-        """Inside, by mean value coordinates (Floater, 2003), which keep a stretch exact."""
+        """Inside, by Floater's mean value coordinates, which keep a stretch exact."""
         spots = shapely.points(points)
         along: Any = shapely.line_locate_point(self.ring, spots)
         foot = shapely.get_coordinates(shapely.line_interpolate_point(self.ring, along))
