@@ -32,6 +32,7 @@ ENGINES = {
     "sections": "compose.sections.by_sections",
     "boxes by saw": "runners.rectangles.by_saw",
     "rows": "runners.many_kinds.on_rows",
+    "transfers": "runners.transfers.by_transfers",
     "patterns": "runners.many_shapes.by_patterns",
     "search": "runners.shapes.search",
 }
@@ -74,10 +75,11 @@ def by_route(run: Run, start: Layout | None, after: str | None = None) -> None:
     if route.share is None:
         engine(run, start)
         return
+    counted = run.budget.iterations is not None
     # A route is never a filter: what it leaves out goes on to the next one with all the rest.
-    run.run_stage(engine, run.job, start, route.share or 1.0, until_started=not route.share)
+    run.run_stage(engine, run.job, start, route.share, until_started=route.afresh and counted)
     if run.wants_more() or (not run.is_over() and (not run.layout or lacks_parts(run.layout))):
-        run.run_stage(rest, run.job, run.layout if route.share and run.layout else start)
+        run.run_stage(rest, run.job, None if route.afresh and not start else run.layout or start)
 
 
 def _result(run: Run) -> Layout:

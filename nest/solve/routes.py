@@ -38,10 +38,16 @@ class Thresholds(NamedTuple):
     # Patterns are tried from this many parts on a sheet, with this many copies of each.
     pattern_parts: int = 50
     pattern_copies: int = 25
-    # Rows give a first layout to jobs of many copies up to this many parts. From this many kinds
-    # on, the general search goes on from their result.
+    # From this many kinds on, rows come first, for about so many seconds, and so many more for
+    # each part and each kind.
+    row_kinds: int = 25
+    row_seconds: float = 0.5
+    row_seconds_each: float = 0.003
+    # With fewer kinds, and up to this many parts, they get so many seconds for a first layout.
     first_row_parts: int = 2000
-    row_kinds: int = 30
+    first_row_seconds: float = 0.15
+    # The general search improves about this many sheets at a time. With more, transfers come first.
+    searched_sheets: int = 3
     # With more parts than this, kits do better by patterns than by the general search.
     kit_pattern_parts: int = 150
     # A sheet is worth repeating if a job takes this many, or twice as many of large ones.
@@ -63,14 +69,12 @@ HONOUR_PINNED_POSES = ("repeated kits", "repeated sheets")
 
 
 class Route(NamedTuple):
-    """With a `share` of the time, the next route that suits goes on from its result.
-
-    A share of 0 is for a first layout alone, and the next route starts afresh.
-    """
+    """With a `share` of the time, the next route goes on from its result, or starts `afresh`."""
 
     name: str
     reason: str
     share: float | None = None
+    afresh: bool = False
 
 
 def route_for(
@@ -110,6 +114,11 @@ class _Facts:
     @cached_property
     def copies(self) -> float:
         return estimates.typical_copies(self.job)
+
+    @property
+    def has_many_kinds(self) -> bool:
+        limits = THRESHOLDS
+        return len(self.job.parts) >= limits.row_kinds and self.copies < limits.pattern_copies
 
     @cached_property
     def box_fill(self) -> float:
@@ -154,7 +163,7 @@ class _Facts:
 
 
 # Why a route suits, with its share of the time if another goes on. Anything false if it does not.
-Verdict = str | tuple[str, float] | None
+Verdict = str | tuple[str, float] | tuple[str, float, bool] | None
 
 
 def _clearance(facts: _Facts) -> Verdict:
@@ -247,11 +256,31 @@ def _boxes_by_saw(facts: _Facts) -> Verdict:
 
 def _rows(facts: _Facts) -> Verdict:
     limits, kinds = THRESHOLDS, len(facts.job.parts)
-    if facts.copies >= limits.pattern_copies and facts.parts > limits.first_row_parts:
+    if not facts.has_many_kinds:
+        share = limits.first_row_seconds / facts.seconds
+        is_quick = facts.parts <= limits.first_row_parts
+        return ("it gives a true nest at once", min(share, 1.0), True) if is_quick else None
+    seconds = limits.row_seconds + limits.row_seconds_each * (facts.parts + kinds)
+    # The depth maps of the next route need at least as long again to gain anything.
+    return f"there are {kinds:,} kinds of part", min(
+        1.0, seconds / max(facts.seconds - seconds, 1e-9)
+    )
+
+
+def _transfers(facts: _Facts) -> Verdict:
+    job, start, limits = facts.job, facts.start, THRESHOLDS
+    if start is None or start.unplaced or job.objective != "min-material" or facts.has_locks:
         return None
-    if kinds < limits.row_kinds or facts.copies >= limits.pattern_copies:
-        return None if facts.start else ("it gives a first layout at once", 0.0)
-    return f"there are {kinds:,} kinds of part", 0.2
+    if any(p.quantity != p.needed for p in job.parts) or any(s.is_roll for s in job.stock):
+        return None
+    sheets = sum(sheet.count for sheet in start.sheets)
+    if (
+        not facts.has_many_kinds
+        or sheets <= limits.searched_sheets
+        or facts.parts_a_sheet > limits.large
+    ):
+        return None
+    return f"there are {sheets:,} sheets", 1 - limits.searched_sheets / sheets / 2
 
 
 def _patterns(facts: _Facts) -> Verdict:
@@ -261,7 +290,7 @@ def _patterns(facts: _Facts) -> Verdict:
     has_copies = on_a_sheet >= limits.pattern_parts and facts.copies >= limits.pattern_copies
     if has_copies and facts.start is None:
         return f"parts have about {facts.copies:,.0f} copies each", limits.pattern_share
-    if facts.parts > 2 * limits.large:
+    if facts.parts > 2 * limits.large and not facts.has_many_kinds:
         return f"there are about {facts.parts:,.0f} parts", limits.pattern_share
     return None
 
@@ -282,6 +311,7 @@ ROUTES: dict[str, Callable[[_Facts], Verdict]] = {
     "sections": _sections,
     "boxes by saw": _boxes_by_saw,
     "rows": _rows,
+    "transfers": _transfers,
     "patterns": _patterns,
     "search": lambda _: "it takes every job",
 }

@@ -21,7 +21,7 @@ class Budget:
 
     def share(self, share: float) -> "Budget":
         """For one stage of a run: a share of the time left, and all of the iterations."""
-        stage = Budget(share * max(self.left, 1e-3), self.iterations)
+        stage = Budget(max(max(share, 1e-9) * self.left, 1e-3), self.iterations)
         stage.whole, stage.until_started = self, self.until_started
         return stage
 

@@ -73,7 +73,9 @@ class RowSearch:
         # Time goes about by the root of the choices, as most of it is spent on parts that fail.
         taken = max(self.progress() - before, 1e-9)
         times = (settings.construction_share - self.progress()) / taken
-        if (choices := int(min(max(times, 0.0) ** 1.3, settings.most_choices))) > 1:
+        choices = int(np.clip(max(times, 0.0) ** 1.3, 1, settings.most_choices))
+        # A saved start may be worse than a construction.
+        if choices > 1 or self.start.counts.any():
             plan, bare = self.best_bare, Plan.bare(problem)
             other = yield from self._constructed(window, bare, choices)
             sheets = sheets if self.best_bare is plan else other
@@ -134,9 +136,7 @@ class RowSearch:
             if walls[sheet] < sheet_type.length:
                 left = max(float(walls[sheet] - window.status["longest"][0]), 0.0)
                 yield from whole.fill(window, sheet, left)
-        area = whole.pool_area
-        roomy = [each for each in whole.spare_types() if each.room() > area > 0]
-        yield from whole.fill_new(window, roomy[rng.integers(len(roomy))] if roomy else None)
+        yield from whole.fill_new(window, whole.any_roomy_type(rng))
         return whole
 
     def _offer(self, plan: Plan, sheets: Sheets, window: RowWindow) -> Task[None]:

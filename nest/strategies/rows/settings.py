@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 class RowSettings(NamedTuple):
     # A typical part is this many rows high, within limits for a sheet and for all figures.
-    rows_a_part: float = 100.0
+    rows_a_part: float = 200.0
     most_rows: int = 4000
     most_rows_drawn: int = 3_000_000
     # Free parts get about this many figures in all, and each so many at least and at most.
@@ -17,7 +17,7 @@ class RowSettings(NamedTuple):
     stride: float = 0.08
 
     # Construction. The pull to the left, for a typical part's size: on sheets, and at the end.
-    pull: float = 0.02
+    pull: float = 0.01
     end_pull: float = 0.3
     # The cost of reaching past the end so far, or past the end that this density would give.
     past_end: float = 4.0
@@ -28,16 +28,16 @@ class RowSettings(NamedTuple):
     stretch_parts: int = 120
     # Given the time, it is done again, taking the closest fit of up to so many parts, down to this
     # share of the first one's area, with this bonus for the logarithm of the area.
-    most_choices: int = 32
-    least_choice: float = 0.4
-    size_bonus: float = 0.1
+    most_choices: int = 16
+    least_choice: float = 0.2
+    size_bonus: float = 0.03
     fill_figures: int = 12
     # After each of this many kinds in a row that found no room, one more is skipped between tries.
-    skip_after: int = 12
+    skip_after: int = 24
 
     # Moves. A part weighs its area to this power, with its hull's hollows counted by this share.
     weight_power: float = 1.25
-    hollow_share: float = 0.3
+    hollow_share: float = 0.6
     length_share: float = 0.07
     # A ruin reaches up to this far, as for a part no smaller than this, and takes the parts whose
     # boxes, shrunk to this share, it meets. Its window has this rim.
@@ -56,6 +56,23 @@ class RowSettings(NamedTuple):
     heat: float = 0.01
     # The share of the material that is given up to make the pool, at the start and at the end.
     cuts: tuple[float, float] = (0.04, 0.004)
+
+    # Transfers. A sheet gains about this share of its room at a time. Adding a part has these odds
+    # against exchanging one.
+    transfer_step: float = 0.003
+    adding_odds: float = 1.0
+    # Sweeps without progress before a separation gives up. A miss by less than this overlap goes
+    # to the polish, which may take this share of the work.
+    transfer_patience: int = 40
+    narrow_miss: float = 0.003
+    polish_share: float = 0.1
+    # The work of a visit to a sheet. The next is chosen by its free room to this power, over its
+    # work since a gain, of which a gain leaves this share.
+    visit_work: int = 300_000
+    room_power: float = 3.0
+    forgiven: float = 0.7
+    # When the pool is down to this share of a sheet, the emptiest sheet joins it.
+    least_pool: float = 0.1
 
 
 ROWS = RowSettings()

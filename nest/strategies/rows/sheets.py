@@ -59,6 +59,12 @@ class Sheets:
         ]
         return cheapest_first(spare)
 
+    def any_roomy_type(self, rng: np.random.Generator) -> SheetType | None:
+        """One that might hold the whole pool. Which is best for the last sheet shows by trying."""
+        area = self.pool_area
+        roomy = [each for each in self.spare_types() if each.room() > area > 0]
+        return roomy[rng.integers(len(roomy))] if roomy else None
+
     def fill_new(
         self, window: RowWindow, first: SheetType | None = None, choices: int = 1
     ) -> Task[None]:
