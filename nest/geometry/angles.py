@@ -10,7 +10,7 @@ from nest.model.part import Part
 from nest.model.shapes import Array
 from nest.model.stock import Stock
 
-MOST_FLAT_ANGLES = 256
+MOST_FLAT_ANGLES, MOST_ENDS = 256, 16
 
 
 def bounds_at(hull: Array, degrees: Array) -> Array:
@@ -101,6 +101,16 @@ def roomiest_angle(part: Part, hull: Array, rooms: Array) -> tuple[float, float]
             angles = np.concatenate([listed - part.tilt, listed + part.tilt, angles[allowed]])
         left = room_left(hull, angles, rooms)
     return float(angles[left.argmax()]), float(left.max())
+
+
+def ends_of_fit(part: Part, hull: Array, rooms: Array) -> Array:
+    """The ends of the ranges of angles at which a part fits. A long one leaves most room there."""
+    fine = np.arange(0.0, 360.0, 0.05)
+    fits = room_left(hull[:: len(hull) // 200 + 1], fine, rooms) >= 0
+    if part.rotations != "free":
+        fits &= np.abs(difference(fine[:, None], np.array(part.rotations))).min(axis=1) <= part.tilt
+    ends: Array = fine[fits & ~(np.roll(fits, 1) & np.roll(fits, -1))][:MOST_ENDS]
+    return ends[room_left(hull, ends, rooms) >= 0]
 
 
 def rooms_of(stock: Iterable[Stock], margin: float) -> Array:

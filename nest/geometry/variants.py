@@ -14,10 +14,11 @@ from nest.geometry.allowed import facing
 from nest.geometry.choices import Chooser
 from nest.geometry.kinds import FIT_SLACK, Kind
 from nest.geometry.nofit import FULL_TURN, MOST_SHAPES, SHRINK, Shapes, pack_shapes
+from nest.geometry.obstacles import Obstacle
 from nest.geometry.outline import grown, simplified
 from nest.geometry.plan import Arrangement
 from nest.geometry.problem import SPARE_AREA, Problem
-from nest.geometry.sheet_types import NO_GRADE, Obstacle, SheetType
+from nest.geometry.sheet_types import NO_GRADE, SheetType
 from nest.model.errors import InputError
 from nest.model.layout import turning
 from nest.model.shapes import largest_piece
@@ -262,6 +263,11 @@ def _fitting_turns(kind: Kind, hull: Floats, upright: float, step: float, rooms:
     """The turns from `upright`, ascending, at which one hand of a part fits some stock."""
     turns = angles.search_angles(kind.part, step)
     fits = angles.room_left(hull, turns + upright, rooms) >= 0
+    listed = np.arange(0.0, 360.0, 90.0) if kind.part.rotations == "free" else kind.part.rotations
+    if kind.turns and angles.room_left(hull, np.add(listed, upright), rooms).max() < 0:
+        ends = angles.ends_of_fit(kind.part, hull, rooms) - upright
+        if len(ends):
+            return np.unique(np.append(turns[fits], ends % 360.0))
     if not fits.any():
         degrees, room = angles.roomiest_angle(kind.part, hull, rooms)
         return np.array([(degrees - upright) % 360.0] if room >= 0 else [])

@@ -102,7 +102,9 @@ def require_within_reach(job: Job, method: str) -> None:
         way_out = "Allow any cuts" if job.is_sawn else "Use the auto method"
         raise UnsupportedError(f"{cause} cannot keep to folds and matches. {way_out}.")
     most = MOST_PARTS.get(method.partition("-")[0])
-    if most and (count := sum(_copies(job, part) for part in job.parts)) > most:
+    # The cluster is made of one kit, whereas the other methods nest them all.
+    kits = max(int(most_kits(job)), 1) if job.objective == "max-kits" and method != "cluster" else 1
+    if most and (count := kits * sum(_copies(job, part) for part in job.parts)) > most:
         raise InputError(
             f"{method} takes up to {most:,} parts, not {count:,}. Use the auto method."
         )

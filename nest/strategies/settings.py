@@ -36,8 +36,11 @@ class SearchSettings(NamedTuple):
     # Shares of a goal's attempts, the closest first: those worth disturbing, and worth polishing.
     disturbed_share: float = 0.04
     polished_share: float = 0.1
-    # Of the disturbances, these turn a garment or shift a link. Of the rest, these are inserts.
+    # After so many failed attempts, this share of the disturbances turn a garment or shift a link.
+    # While goals are easy a turn succeeds whether or not it is wise.
+    turn_after: int = 4
     turn_share: float = 0.15
+    # Of the other disturbances, these are inserts and the rest swaps.
     insert_share: float = 0.4
     # The share of the work for polishing failed attempts, without and with turning parts, and
     # the precision for an attempt and for the best plan.

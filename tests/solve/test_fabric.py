@@ -55,7 +55,7 @@ def directions(layout):
 
 def test_garments_lie_head_to_foot_where_that_interlocks():
     parts = [nest.Part(g, WEDGE, quantity=3, rotations=TWO_WAYS, group=g) for g in "AB"]
-    layout = quick(nest.Job(parts, nest.Stock("roll", width=2), groups=ONE_WAY), 3)
+    layout = quick(nest.Job(parts, nest.Stock("roll", width=2), groups=ONE_WAY), 1)
     assert layout.used_length == pytest.approx(10, rel=0.01)
     assert sorted(degrees for _, degrees in directions(layout)) == [0, 180]
 
@@ -134,8 +134,8 @@ def test_all_rules_at_once_on_a_roll(fields):
     [
         (lambda job: job, "search"),
         (lambda job: replace(job, objective="max-value", stock=(sheets(quantity=1),)), "search"),
-        (lambda job: replace(job, objective="max-kits", stock=(sheets(quantity=7),)), "kits"),
-        (lambda job: garments(sheets(), copies=40), "repeated sheets"),
+        (lambda job: replace(job, objective="max-kits", stock=(sheets(quantity=2),)), "kits"),
+        (lambda job: garments(sheets(), copies=28), "repeated sheets"),
         (lambda job: garments(sheets(flaws=[nest.Flaw(WEDGE)])), "search"),
         (lambda job: replace(job, groups=ONE_WAY | {"A": {"same_sheet": True}}), "groups"),
         (
@@ -155,10 +155,15 @@ def test_all_rules_at_once_on_sheets(change, route):
 @pytest.mark.parametrize("locked", [False, True])
 def test_a_saved_layout_goes_on_in_its_own_direction_and_phase(locked):
     job = garments(tilt=2)
-    start = laid(job, ("B3", 2, 2, 1.5, False, locked), ("A2", 5.07, 2, 180, False, locked))
+    start = laid(job, ("B3", 2, 2, 181.5, False, locked), ("A2", 5.1, 2, 0, False, locked))
     layout = quick(start, 1)
     assert len(layout.placements) == 16
     assert not locked or set(start.placements) <= set(layout.placements)
+
+
+def test_a_saved_phase_that_leaves_a_piece_no_pose_is_given_up():
+    layout = quick(laid(garments(), ("A2", 5.07, 2, 180)), 1)
+    assert len(layout.placements) == 16
 
 
 def test_a_free_garment_follows_its_locked_piece_at_any_angle():

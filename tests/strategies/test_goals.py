@@ -35,6 +35,9 @@ def test_separation_shortens_a_roll_in_each_phase(monkeypatch, phase):
 @pytest.mark.parametrize("steps", [("_refine",), ("_explore", "_polish")])
 def test_the_polish_gains_on_the_best_plan_and_on_attempts(monkeypatch, steps):
     only(monkeypatch, *steps)
+    # With no other move, the search goes straight to its last polish.
+    if steps == ("_refine",):
+        monkeypatch.setattr(Search, "_open_moves", lambda _: {})
     assert quick(mixed_job(rotations="free"), 2).statistics.gains["polish"] > 0
 
 

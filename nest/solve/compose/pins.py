@@ -10,7 +10,7 @@ from nest.geometry.choices import Choices, Chooser
 from nest.geometry.pose_rules import Key, PinnedPhases, has_choices, shared_choices
 from nest.model.errors import InputError
 from nest.model.job import Job, grouped_by
-from nest.model.layout import Layout, notes_of, stock_of, with_notes
+from nest.model.layout import Layout, Sheet, notes_of, stock_of, with_notes
 from nest.model.part import Part
 from nest.model.validate import shown
 from nest.solve.core import estimates
@@ -31,16 +31,20 @@ def reason_to_pin(job: Job, method: str, start: Layout | None) -> str | None:
         return reason
     if _parted(job):
         return "the pieces of a garment are nested apart"
-    return "placements fix a garment's lie" if start and _fixed_by(start, Chooser(job)) else None
+    is_fixed = start is not None and _fixed_by(start, Chooser(job), method)
+    return "the saved layout settles how a garment lies" if is_fixed else None
 
 
 def with_pins(run: Run, start: Layout | None, solve: Engine) -> None:
-    job, chooser = run.job, Chooser(run.job)
-    keys = set(chooser.members) if _reason_to_pin_all(job, run.options.method) else _parted(job)
-    if start is not None:
+    job, chooser, method = run.job, Chooser(run.job), run.options.method
+    keys = set(chooser.members) if _reason_to_pin_all(job, method) else _parted(job)
+    if start is None:
+        ways = chooser.openings()
+    else:
         run.best.offer(start, "start")
-        keys |= _fixed_by(start, chooser)
-    ways = [_choices_from(start, chooser)] if start else chooser.openings()
+        keys |= _fixed_by(start, chooser, method)
+        choices, given_up = _going_on(start, chooser, method)
+        ways, start = [choices], Layout(job, _without(start, chooser, given_up), start.unplaced)
     jobs = list(dict.fromkeys(_pinned(chooser, choices.only(keys)) for choices in ways))
 
     def take(found: Incumbent, layout: Layout) -> None:
@@ -77,20 +81,35 @@ def _parted(job: Job) -> set[Key]:
     return {key for key, parts in shared_choices(job).items() if are_parted(parts)}
 
 
-def _fixed_by(start: Layout, chooser: Chooser) -> set[Key]:
-    """The choices of locked parts, and directions that the search would not come to."""
+def _fixed_by(start: Layout, chooser: Chooser, method: str) -> set[Key]:
+    """The choices of locked parts, odd directions, and choices that must be made anew."""
     locked, every = _taken(start, chooser, True), _taken(start, chooser, False)
     odd = {name for name, each in every.directions.items() if each not in chooser.directions[name]}
-    return {*locked.directions, *locked.phases, *odd}
+    return {*locked.directions, *locked.phases, *odd, *_going_on(start, chooser, method)[1]}
 
 
-def _choices_from(start: Layout, chooser: Chooser) -> Choices:
-    """Those of the whole layout or, if they leave a part no pose, of its locked parts."""
-    locked = _taken(start, chooser, True).but(chooser.pinned)
+def _going_on(start: Layout, chooser: Chooser, method: str) -> tuple[Choices, set[Key]]:
+    """The layout's choices, and those of them that were given up as they left a part no pose."""
     every = _taken(start, chooser, False)
-    agreed = _taken(start, chooser, True, every)
-    choices, unsuited = chooser.completed(every.but(agreed).but(chooser.pinned))
-    return chooser.completed(locked)[0] if unsuited else choices
+    locked = _taken(start, chooser, True, every).but(chooser.pinned)
+    choices, unsuited = chooser.completed(every.but(locked))
+    keys = {key for part in unsuited for key in chooser.keys[part.name]}
+    given_up = {each for key in keys for each in chooser.bound_up_with(key)[0]}
+    if method == "polish" or not given_up:
+        return choices, set()
+    return choices.but(chooser.completed(locked)[0].only(given_up)), given_up
+
+
+def _without(start: Layout, chooser: Chooser, given_up: set[Key]) -> list[Sheet]:
+    """Its sheets, less the placements that go with these choices and are free to."""
+    names = {part.name for key in given_up for part in chooser.members[key]}
+    if not names:
+        return list(start.sheets)
+    kept = [
+        replace(s, placements=tuple(p for p in s.placements if p.locked or p.part not in names))
+        for s in start.sheets
+    ]
+    return [sheet for sheet in kept if sheet.placements]
 
 
 def _taken(start: Layout, chooser: Chooser, locked: bool, likely: Choices | None = None) -> Choices:

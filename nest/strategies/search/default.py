@@ -213,7 +213,8 @@ class Search(Worker):
             closest.append((attempt, self.pose_sets.choices if self.pose_sets else None))
             closest.sort(key=lambda each: each[0].overlap)
             rank = min(abs(self.rng.normal(0, SEARCH.disturbed_share)), 0.999) * len(closest)
-            poses, move = self._disturbed(goal, *closest[int(rank)])
+            may_turn = len(closest) >= min(SEARCH.turn_after, attempts - 1)
+            poses, move = self._disturbed(goal, *closest[int(rank)], may_turn)
             strategy = move if goal.strategy == "shrink" else goal.strategy
 
     def _staged(self, goal: Goal, sheets: list[Arrangement]) -> Records:
@@ -222,13 +223,14 @@ class Search(Worker):
         return self.placer.poses_near(sheets)
 
     def _disturbed(
-        self, goal: Goal, attempt: Attempt, choices: Choices | None
+        self, goal: Goal, attempt: Attempt, choices: Choices | None, may_turn: bool
     ) -> tuple[Records, str]:
         """With two parts swapped, one inserted elsewhere or a garment turned, and which it was."""
         poses, sets = attempt.poses, self.pose_sets
         if sets and choices and sets.chooser.members:
             sheets, sets.choices = self.placer.sheets_of(poses), choices
-            has_turned = self.rng.random() < SEARCH.turn_share and sets.vary(goal.rest, self.rng)
+            turns = may_turn and self.rng.random() < SEARCH.turn_share
+            has_turned = turns and sets.vary(goal.rest, self.rng)
             poses = self._staged(goal, sheets)
             if has_turned:
                 return poses, "turn"
