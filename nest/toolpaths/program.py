@@ -17,6 +17,7 @@ from nest.toolpaths.contours import SheetContours
 from nest.toolpaths.replay import Replay
 from nest.toolpaths.room import millimetres_in, require_table
 from nest.toolpaths.settings import MachineSettings
+from nest.toolpaths.sharing import SAME_LINE
 from nest.toolpaths.spans import xy
 
 if TYPE_CHECKING:
@@ -100,6 +101,9 @@ def programs_of(layout: Layout, machine: MachineSettings) -> tuple[Program, ...]
                 made.append(_program(layout, place, machine, known, replay))
         kept[machine] = tuple(made)
         _warn(note for each in made for note in each.notes)
+        gap = layout.job.spacing * millimetres_in(layout.job) - machine.cut_width
+        if machine.common_line and gap > SAME_LINE:
+            _warn(["the layout's spacing is wider than the cut, so solve again for common lines."])
     return kept[machine]
 
 
