@@ -20,7 +20,7 @@ from nest.toolpaths.spans import Spans, points_in, xy
 SLACK = 0.01
 
 
-class Pose(NamedTuple):
+class LoopPose(NamedTuple):
     turn: complex
     shift: complex
     mirrors: bool
@@ -46,7 +46,7 @@ class Leads(NamedTuple):
         return Leads(self.positions[kept], self.pierces[kept], self.sweeps[kept])
 
 
-class Run(NamedTuple):
+class CutRun(NamedTuple):
     """A stretch of a loop that is cut in one go. Without a pierce it starts on the loop."""
 
     start: float
@@ -64,21 +64,30 @@ class Contour:
     """
 
     loop: ToolLoop
-    pose: Pose
+    pose: LoopPose
     part: int
     before: "Contour | None" = None
     neighbours: list[int] = field(default_factory=list)
     leads: Leads = field(init=False)
-    runs: list[Run] | None = None
+    runs: list[CutRun] | None = None
     rotates: bool = False
     tabs: list[tuple[float, float]] = field(default_factory=list)
     common: list[tuple[float, float]] = field(default_factory=list)
 
-    def runs_from(self, way: int) -> list[Run]:
+    def fixed_leads(self) -> Any:
+        """The chords of its runs' leads, on the sheet, or None."""
+        runs = [run for run in self.runs or () if run.pierce is not None]
+        if not runs:
+            return None
+        ends = self.loop.spans.at(np.array([run.start for run in runs]))[0]
+        rows = self.pose(np.column_stack([np.array([run.pierce for run in runs]), ends]))
+        return shapely.MultiLineString(list(xy(rows)))
+
+    def runs_from(self, way: int) -> list[CutRun]:
         if self.runs is not None:
             return self.runs[way:] + self.runs[:way]
         start, pierce, sweep = (each[way].item() for each in self.leads)
-        return [Run(start, start + self.loop.spans.length, pierce, sweep)]
+        return [CutRun(start, start + self.loop.spans.length, pierce, sweep)]
 
 
 class SheetContours:
@@ -106,7 +115,7 @@ class SheetContours:
             key = part.name, at.mirrored != mirrors
             if key not in known:
                 known[key] = PartPaths(part, machine, scale, key[1], known)
-            pose = Pose(complex(*turning(at.rotation)[0]), scale * complex(at.x, at.y), mirrors)
+            pose = LoopPose(complex(*turning(at.rotation)[0]), scale * complex(at.x, at.y), mirrors)
             self._add(index, known[key], pose)
         for paths, part in dict(zip(self.paths, self.parts, strict=True)).items():
             for text in paths.notes:
@@ -139,7 +148,7 @@ class SheetContours:
     def _scaled(self, geometry: Any) -> Any:
         return shapely.transform(geometry, lambda points: points * self.scale)
 
-    def _add(self, index: int, paths: PartPaths, pose: Pose) -> None:
+    def _add(self, index: int, paths: PartPaths, pose: LoopPose) -> None:
         outline = Contour(paths.outline, pose, index)
         holes = [
             Contour(loop, pose._replace(shift=complex(pose(shift))), index, outline)

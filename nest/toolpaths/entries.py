@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from nest.toolpaths.contours import Contour, Run, SheetContours
+from nest.toolpaths.contours import Contour, CutRun, SheetContours
 from nest.toolpaths.holding import Cluster, clusters_of
 from nest.toolpaths.leads import LeadFinder, stations
 from nest.toolpaths.room import gets_tabs
@@ -106,7 +106,7 @@ def _end_where_held(contour: Contour, cluster: Cluster) -> None:
             return
         runs = contour.runs_from(0)
     else:
-        for choices in (runs, [Run(run.end, run.start) for run in runs]):
+        for choices in (runs, [CutRun(run.end, run.start) for run in runs]):
             ends = np.array([r.end - np.clip((r.end - r.start) / 2, -back, back) for r in choices])
             for last in np.flatnonzero(cluster.is_held(contour, ends))[::-1].tolist():
                 contour.runs = [*runs[last + 1 :], *runs[:last], choices[last]]
@@ -117,6 +117,6 @@ def _end_where_held(contour: Contour, cluster: Cluster) -> None:
     for last, run in enumerate(runs):
         along = (places - run.start) % length
         for place in run.start + along[along < run.end - run.start][-1:]:
-            halves = [run._replace(end=place), Run(run.end, place)]
+            halves = [run._replace(end=place), CutRun(run.end, place)]
             contour.runs = [*runs[last + 1 :], *runs[:last], *halves]
             return

@@ -16,6 +16,7 @@ from nest.toolpaths.spans import SHORTEST, Spans, points_in, xy
 CHORDS = 0.002
 # A corner is mitred, to save an arc, if that moves the path by less than this.
 MITRE = 0.004
+CUSP = 2.8
 
 
 def offset(
@@ -60,10 +61,13 @@ def _raw(loop: Spans, radius: float) -> tuple[Spans, bool]:
     is_alive = lengths > SHORTEST
     bends = np.where(is_alive, loop.sweeps / np.maximum(lengths, SHORTEST), 0.0)
 
-    # Corner k ends span k. A turn to the left makes the offsets cross. A cusp is gone around.
+    # Corner k ends span k. A turn to the left makes the offsets cross.
     following = (spans + 1) % len(spans)
     turns = np.angle(leaving[following] / arriving)
-    turns[turns > np.pi - 1e-6] -= 2 * np.pi
+    # Arcs that meet in a cusp may cross by a hair, so a tip can look like a notch. Going around a
+    # true notch does no harm, as that arc lies where the tool cannot reach.
+    is_cusp = np.abs(turns) > CUSP
+    turns[turns > CUSP] -= 2 * np.pi
     is_mitred = (radius * turns**2 / 8 < MITRE) & (np.abs(turns) < 0.5)
     is_mitred &= is_alive & is_alive[following]
     growth = np.where(is_mitred, -radius * np.tan(turns / 2), 0.0)
@@ -76,7 +80,7 @@ def _raw(loop: Spans, radius: float) -> tuple[Spans, bool]:
     sweeps = bends * (lengths + growth + growth[spans - 1])
     points = np.append(np.column_stack([starts, ends]), starts[0])
     raw = Spans.of(points, np.column_stack([sweeps, np.minimum(turns, 0.0)]).ravel())
-    return raw, bool(is_alive.all() and (is_mitred | (turns <= 0)).all())
+    return raw, bool(is_alive.all() and (is_mitred | (turns <= 0)).all() and not is_cusp.any())
 
 
 def _exact(ring: Points, raw: Spans, points: Points, owners: NDArray[np.int64]) -> Spans:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from nest.model.tracing import Points
-from nest.toolpaths.contours import Contour, Run, SheetContours
+from nest.toolpaths.contours import Contour, CutRun, SheetContours
 from nest.toolpaths.entries import plan_entries
 from nest.toolpaths.leads import (
     SHORTEST_LEAD,
@@ -120,9 +120,12 @@ def _with_leads_apart(
         if contour.runs is None and (contour.neighbours or not contour.loop.is_hole):
             choices[place] = contour.pose(lead_points(contour.loop.spans, contour.leads))
             lines[place] = shapely.LineString(xy(choices[place][way]))
+        else:
+            lines[place] = contour.fixed_leads()
     tree, moved = shapely.STRtree(lines), list[int]()
     first, second = tree.query(lines, "dwithin", gap)
-    for place in np.unique(second[first < second]).tolist():
+    pairs = zip(first.tolist(), second.tolist(), strict=True)
+    for place in sorted({b for a, b in pairs if b in choices and (a < b or a not in choices)}):
         (contour, way), rows = tour[place], choices[place]
         options: Any = shapely.linestrings(xy(rows))
         others = {*tree.query(options, "dwithin", gap)[1].tolist(), *moved[-50:]} - {place}
@@ -134,7 +137,7 @@ def _with_leads_apart(
     return tour, shapely.STRtree(lines)
 
 
-def _cut(sheet: SheetContours, contour: Contour, run: Run) -> Operation:
+def _cut(sheet: SheetContours, contour: Contour, run: CutRun) -> Operation:
     if run[:2] not in contour.loop.known:
         contour.loop.known[run[:2]] = contour.loop.spans.between(run.start, run.end)
     path = contour.loop.known[run[:2]]

@@ -4,7 +4,7 @@ import numpy as np
 
 from nest.model.shapes import Array
 from nest.model.tracing import Points
-from nest.toolpaths.contours import Contour, Run
+from nest.toolpaths.contours import Contour, CutRun
 
 # Two paths this close are one. A part comes out larger by at most this much.
 SAME_LINE = 0.015
@@ -26,7 +26,7 @@ def shared(contour: Contour, other: Contour) -> list[Stretch]:
     return list(zip((positions + low)[overlap], (positions + high)[overlap], strict=True))
 
 
-def remaining(contour: Contour, cut: list[Stretch], radius: float) -> list[Run]:
+def remaining(contour: Contour, cut: list[Stretch], radius: float) -> list[CutRun]:
     """What is left of a loop. The turn around a corner between two cut edges removes nothing."""
     spans, runs = contour.loop.spans, []
     cut = sorted(cut)
@@ -35,7 +35,7 @@ def remaining(contour: Contour, cut: list[Stretch], radius: float) -> list[Run]:
         points, tangents = spans.at(np.array([start - 1e-6, end + 1e-6]))
         first, last = points - 1j * radius * tangents
         if end - start > np.pi * radius + SAME_LINE or min(abs(last - first), end - start) > 0.03:
-            runs.append(Run(float(start), float(end)))
+            runs.append(CutRun(float(start), float(end)))
     return runs
 
 

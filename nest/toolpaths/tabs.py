@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from nest.model.shapes import Array
-from nest.toolpaths.contours import Contour, Run, SheetContours
-from nest.toolpaths.leads import LeadFinder, no_leads, stations
+from nest.toolpaths.contours import Contour, CutRun, Leads, SheetContours
+from nest.toolpaths.leads import LeadFinder, lead_points, no_leads, stations
 from nest.toolpaths.spans import xy
 
 # Tabs take at most this share of an outline.
@@ -25,6 +25,7 @@ def add_tabs(contour: Contour, sheet: SheetContours, finder: LeadFinder) -> None
     ends = stations(loop, 3)
     ends = ends[_can_hold(contour, sheet, ends, gap)]
     leads = no_leads(loop, ends) if machine.is_router else finder.after_tabs(contour, ends)
+    leads = leads if machine.is_router else _apart_from_others(contour, sheet, leads)
     ends = ends if machine.common_line else leads.positions
     cost = np.where(np.isin(ends, leads.positions), 0.0, 0.3)
     turns = np.abs(np.angle(loop.spans.at(ends)[1] / loop.spans.at(ends - gap)[1]))
@@ -42,6 +43,15 @@ def add_tabs(contour: Contour, sheet: SheetContours, finder: LeadFinder) -> None
     elif chosen:
         pierces = dict(zip(leads.positions.tolist(), leads.pierces.tolist(), strict=True))
         _stop_at_tabs(contour, pierces)
+
+
+def _apart_from_others(contour: Contour, sheet: SheetContours, leads: Leads) -> Leads:
+    """Tabs of like parts tend to face each other, and their leads would then cross."""
+    others: Any = np.array([sheet.outlines[k].fixed_leads() for k in contour.neighbours], object)
+    lines = shapely.linestrings(xy(contour.pose(lead_points(contour.loop.spans, leads))))
+    gap = 2 * sheet.machine.cut_width + sheet.machine.tab_width
+    is_free = ~shapely.dwithin(others[:, None], lines, gap).any(axis=0)
+    return leads.only(is_free) if is_free.any() else leads
 
 
 def _can_hold(contour: Contour, sheet: SheetContours, ends: Array, gap: float) -> Any:
@@ -97,7 +107,7 @@ def _stop_at_tabs(contour: Contour, pierces: dict[float, complex]) -> None:
     if contour.runs is None:
         stops = [start for start, _ in tabs[1:]] + [tabs[0][0] + length]
         pairs = zip(tabs, stops, strict=True)
-        contour.runs = [Run(end, stop, pierces.get(end)) for (_, end), stop in pairs]
+        contour.runs = [CutRun(end, stop, pierces.get(end)) for (_, end), stop in pairs]
         contour.rotates = True
         return
     runs = []
@@ -106,6 +116,6 @@ def _stop_at_tabs(contour: Contour, pierces: dict[float, complex]) -> None:
             stop = run.start + (start - run.start) % length
             if stop < run.end:
                 runs.append(run._replace(end=stop))
-                run = Run(stop + end - start, run.end, pierces.get(end))
+                run = CutRun(stop + end - start, run.end, pierces.get(end))
         runs.append(run)
     contour.runs = runs

@@ -20,6 +20,7 @@ from machining import (
 
 import nest
 from nest.model.drawing import Curve, Drawing, polyline
+from nest.model.tracing import traced
 
 
 def text_of(layout, machine):
@@ -102,6 +103,17 @@ def test_an_ellipse_becomes_few_arcs():
     assert_cut_to_size(layout, cuts_in(text), 0.2, [layout.placements[0].apply(true)])
 
 
+def test_a_tip_whose_arcs_cross_by_a_hair_is_gone_around():
+    corners = [(0, 0), (50, 50), (100, 0), (100, -20), (0, -20), (0, 0)]
+    curve = polyline(corners, [0.417, 0.417, 0, 0, 0])
+    true = shapely.Polygon([(p.real, p.imag) for p in traced(curve, 0.002).points])
+    true = max(shapely.get_parts(shapely.make_valid(true)), key=lambda piece: piece.area)
+    machine = nest.machine("qtplasmac")
+    layout = in_rows(machine.prepare(drawn(Drawing((curve,)), true.buffer(1))))
+    [cut] = cuts_in(text_of(layout, machine))
+    assert cut.distance(layout.placements[0].apply(true)) > 0.72
+
+
 def test_what_is_narrower_than_the_cut_is_reported(caplog):
     keyhole = shapely.box(49.5, 60, 50.5, 100) | shapely.box(40, 50, 60, 70)
     shape = shapely.box(0, 0, 100, 100) - keyhole - shapely.box(20, 20, 21, 30)
@@ -152,6 +164,14 @@ def test_tabs_hold_parts_in_holes_too(name):
     cuts = cuts_in(text_of(layout, machine), machine.depth or None)
     sheet = max(pieces_left(layout, cuts, machine.cut_width), key=lambda piece: piece.area)
     assert sheet.contains(shapely.MultiPoint(shapely.point_on_surface(layout.polygons)))
+
+
+@pytest.mark.parametrize("tabs", [0, 2, 4])
+def test_no_pierce_lands_in_another_cut(tabs):
+    machine = nest.machine("qtplasmac", tabs=tabs)
+    cuts = cuts_in(text_of(in_rows(machine.prepare(tiles(16))), machine))
+    for number, cut in enumerate(cuts[1:], 1):
+        assert shapely.distance(shapely.Point(cut.coords[0]), cuts[:number]).min() > 1.5
 
 
 def test_only_small_parts_get_tabs():

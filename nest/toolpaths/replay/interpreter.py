@@ -46,12 +46,12 @@ class Groove:
 
 
 @dataclass
-class Motion:
+class ToolMotion:
     grooves: list[Groove] = field(default_factory=list)
     rapids: list[complex] = field(default_factory=list)
 
 
-def interpreted(text: str, machine: MachineSettings) -> Motion:
+def interpreted(text: str, machine: MachineSettings) -> ToolMotion:
     controller = _Controller(machine)
     for number, line in enumerate(text.split("\n"), 1):
         controller.run(number, line)
@@ -66,7 +66,7 @@ def interpreted(text: str, machine: MachineSettings) -> Motion:
 
 class _Controller:
     def __init__(self, machine: MachineSettings) -> None:
-        self.machine, self.dialect, self.motion = machine, DIALECTS[machine.dialect], Motion()
+        self.machine, self.dialect, self.motion = machine, DIALECTS[machine.dialect], ToolMotion()
         self.is_router = machine.is_router
         self.here: complex | None = None
         self.z, self.unit, self.feed, self.power = math.nan, math.nan, 0.0, 0.0

@@ -14,7 +14,7 @@ from nest.model.part import Part
 from nest.model.shapes import largest_piece
 from nest.model.tracing import coordinates, traced
 from nest.model.validate import shown
-from nest.toolpaths.replay.interpreter import CHORDS, Groove, Motion
+from nest.toolpaths.replay.interpreter import CHORDS, Groove, ToolMotion
 from nest.toolpaths.settings import MachineSettings
 
 # A tool needs this much play to count as fitting into a corner or a slot.
@@ -64,7 +64,7 @@ class CutSheet:
         sheet: Sheet,
         machine: MachineSettings,
         scale: float,
-        motion: Motion,
+        motion: ToolMotion,
         shapes: dict[str, TrueShape],
     ) -> None:
         self.machine, self.scale, self.motion, self.sheet = machine, scale, motion, sheet
