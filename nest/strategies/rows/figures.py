@@ -13,6 +13,7 @@ from nest.geometry.kinds import FIT_SLACK, Kind
 from nest.geometry.plan import Arrangement
 from nest.geometry.problem import Problem
 from nest.geometry.sheet_types import NO_GRADE, SheetType
+from nest.model.part import Part
 from nest.strategies.rows.exchange import MOST_LIFTED, MOST_OFFERED
 from nest.strategies.rows.runs import MOST_RUNS, draw_figures, new_figures, new_rows, new_runs
 from nest.strategies.rows.settings import RowSettings
@@ -21,6 +22,8 @@ from nest.strategies.rows.window import ROW_LENGTH, RowWindow
 
 # Parts of more grades than this keep off some flaws that they could lie on.
 MOST_LAYERS = 4
+# Slants are sought for so many sizes of stock.
+MOST_ROOMS = 8
 FIGURES_A_CALL = 2000
 
 
@@ -128,7 +131,7 @@ class Figures:
         count = np.clip(
             settings.free_figures // max(turning, 1), settings.fewest_angles, settings.most_angles
         )
-        rooms = np.array([(each.length, each.width) for each in problem.sheet_types]) + FIT_SLACK
+        rooms = np.unique([(t.length, t.width) for t in problem.sheet_types], axis=0)[::-1] + FIT_SLACK
         rows = [
             (number, degrees, mirrored)
             for number, kind in enumerate(problem.kinds)
@@ -202,16 +205,23 @@ def _angles_of(kind: Kind, mirrored: bool, count: int, rooms: Floats) -> Sequenc
         degrees = angles.upright_angle(hull, rooms[:, 1].max()) + np.arange(count) * 360.0 / count
     else:
         degrees = angles.search_angles(part, 90.0 if count <= 8 else max(part.tilt / 2, 5.0))
-    if math.hypot(*part.size) / max(part.size) * 2 * np.abs(hull).max() <= rooms.min(axis=1).max():
-        return list(degrees % 360.0)
-    fitting = degrees[angles.room_left(hull, degrees, rooms) >= 0]
-    if len(fitting) < count / 2:
-        # A long part has only narrow ranges of angles, and leaves the most room at their ends.
-        fine = np.arange(0.0, 360.0, 0.05)
-        fine = fine[[angles.is_allowed(part, each) for each in fine]] if part.tilt else fine
-        fits = angles.room_left(hull[:: len(hull) // 200 + 1], fine, rooms) >= 0
-        fitting = np.append(fitting, fine[fits & ~(np.roll(fits, 1) & np.roll(fits, -1))][:16])
-    return list(fitting % 360.0) or [angles.roomiest_angle(part, hull, rooms)[0]]
+    if 2 * np.hypot(*hull.T).max() > rooms.min():
+        fitting = degrees[angles.room_left(hull, degrees, rooms) >= 0]
+        slanted = [_slants(part, hull, degrees, room) for room in rooms[:MOST_ROOMS, None]]
+        is_slant_only = all(map(len, slanted))
+        degrees = np.concatenate([[] if is_slant_only else fitting, *slanted])
+    return list(degrees % 360.0) or [angles.roomiest_angle(part, hull, rooms)[0]]
+
+
+def _slants(part: Part, hull: Floats, usual: Floats, room: Floats) -> Floats:
+    """If the part fits only at a slant, the angles of its least box, as the most copies fit so."""
+    square = usual[np.abs(angles.difference(usual, usual[0]) + 1e-9) % 90 < 1e-6]
+    if angles.room_left(hull, square, room).max() >= 0:
+        return np.zeros(0)
+    hull, fine = hull[:: len(hull) // 200 + 1], np.arange(0.0, 360.0, 0.05)
+    fine = fine[angles.room_left(hull, fine, room) >= 0]
+    fine = fine[[angles.is_allowed(part, each) for each in fine.tolist()]] if fine.size else fine
+    return fine[np.argsort(angles.sizes_at(hull, fine).prod(axis=1), kind="stable")[:4]]
 
 
 def _obstacles_of(

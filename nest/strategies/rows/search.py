@@ -73,7 +73,8 @@ class RowSearch:
         # Time goes about by the root of the choices, as most of it is spent on parts that fail.
         taken = max(self.progress() - before, 1e-9)
         times = (settings.construction_share - self.progress()) / taken
-        choices = int(np.clip(max(times, 0.0) ** 1.3, 1, settings.most_choices))
+        most = min(settings.most_choices, problem.needed.sum() // settings.parts_a_choice)
+        choices = max(int(min(max(times, 0.0) ** 1.3, most)), 1)
         # A saved start may be worse than a construction.
         if choices > 1 or self.start.counts.any():
             plan, bare = self.best_bare, Plan.bare(problem)

@@ -14,7 +14,7 @@ class RowSettings(NamedTuple):
     most_angles: int = 36
     # The width of the halo, and the step between the rows that are tried first.
     halo: float = 0.12
-    stride: float = 0.08
+    stride: float = 0.1
 
     # Construction. The pull to the left, for a typical part's size: on sheets, and at the end.
     pull: float = 0.01
@@ -29,9 +29,11 @@ class RowSettings(NamedTuple):
     # Given the time, it is done again, taking the closest fit of up to so many parts, down to this
     # share of the first one's area, with this bonus for the logarithm of the area.
     most_choices: int = 16
+    # Choosing uses up the parts that fit easily, so each choice needs so many parts in the job.
+    parts_a_choice: int = 30
     least_choice: float = 0.2
     size_bonus: float = 0.03
-    fill_figures: int = 12
+    fill_figures: int = 72
     # After each of this many kinds in a row that found no room, one more is skipped between tries.
     skip_after: int = 24
 
@@ -47,7 +49,7 @@ class RowSettings(NamedTuple):
     rim: float = 0.4
     # So many parts of the pool are offered, each in so many figures, in an order with this noise.
     offered: int = 32
-    move_figures: int = 4
+    move_figures: int = 18
     noise: float = 1.5
     move_pull: float = 0.05
     # At best, this share of the waste in a window can be filled.

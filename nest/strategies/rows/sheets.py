@@ -1,5 +1,6 @@
 """Copies on sheets and in the pool: the filling of sheets, and the way from plans and back."""
 
+import math
 import threading
 from collections import Counter
 
@@ -57,7 +58,8 @@ class Sheets:
         spare = [
             t for t in self.problem.sheet_types if used[t] < t.quantity and t not in self.useless
         ]
-        return cheapest_first(spare)
+        # Of stock at one price, that with the fewest flaws goes first.
+        return sorted(cheapest_first(spare), key=_price_of_room)
 
     def any_roomy_type(self, rng: np.random.Generator) -> SheetType | None:
         """One that might hold the whole pool. Which is best for the last sheet shows by trying."""
@@ -156,6 +158,12 @@ class Sheets:
     def _area_on(self, sheet: int) -> float:
         copies = self.state.copies
         return float(self.problem.areas[copies["kind"][copies["sheet"] == sheet]].sum())
+
+
+def _price_of_room(sheet_type: SheetType) -> float:
+    stock = sheet_type.stock
+    flawed = sum(flaw.polygon.area for flaw in stock.flaws) / (stock.polygon.area or math.inf)
+    return float(f"{sheet_type.unit_cost / max(1 - flawed, 0.1):.9g}")
 
 
 def length_for(sheet_type: SheetType, room: float) -> float:
