@@ -82,3 +82,25 @@ def test_only_the_used_end_of_the_last_sheet_counts():
     sheets = [nest.Sheet("s", [nest.Placement("a", 1, 0)], 3)]
     assert nest.Layout(job, sheets).utilization == 12 / (10 + 10 + 6)
     assert nest.Layout(replace(job, objective="max-value"), sheets).utilization == 12 / 30
+
+
+def test_clearances_add_up_between_parts_and_count_at_the_edge():
+    parts = [nest.Part(name, length=2, width=2, clearance=c) for name, c in (("a", 1), ("b", 0.5))]
+    job = on_roll(parts, 5, spacing=0.25, margin=0.5)
+
+    def kinds(a_x, b_x):
+        return [fault.kind for fault in nest.check(laid(job, ("a", a_x, 1.5), ("b", b_x, 1.5)))]
+
+    assert (kinds(1.5, 5.25), kinds(1.5, 5.24), kinds(1.49, 5.25)) == ([], ["spacing"], ["edge"])
+    assert laid(job, ("a", 1.5, 1.5), ("b", 5.25, 1.5)).used_length == 8.25
+
+
+def test_a_group_lies_on_one_sheet_that_is_cut_once():
+    part = nest.Part("a", length=1, width=1, quantity=2, group="pair")
+    job = nest.Job(
+        [part], nest.Stock("s", length=3, width=1), groups={"pair": {"same_sheet": True}}
+    )
+    one, two = nest.Placement("a", 0, 0), nest.Placement("a", 1, 0)
+    assert not nest.check(nest.Layout(job, [nest.Sheet("s", [one, two])]))
+    for sheets in ([nest.Sheet("s", [one]), nest.Sheet("s", [two])], [nest.Sheet("s", [one], 2)]):
+        assert [fault.kind for fault in nest.check(nest.Layout(job, sheets))] == ["group"]

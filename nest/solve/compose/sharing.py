@@ -30,17 +30,20 @@ def ways_to_share(
         yield (layout := nested(material, on_hand))
         wanted[material] = sheets_in(layout)
     too_few = on_hand.keys() & (sum(wanted.values(), Counter[str]()) - on_hand).keys()
-    rivals = [material for material in materials if too_few & wanted[material].keys()]
-    if not rivals:
+    if not too_few:
         return
-    for material in rivals:
+    # One that gives way may then want the stock of a third, so all that use any are rivals.
+    rivals = [material for material in materials if on_hand.keys() & wanted[material].keys()]
+    others = [material for material in materials if material not in rivals]
+    for material in (each for each in rivals if too_few & wanted[each].keys()):
         yield nested(material, Counter({n: k for n, k in on_hand.items() if n not in too_few}))
-    # Each rival has the first pick once, and then does without some sheets of each such stock.
+    # Each rival picks first twice, and then does without some sheets of each such stock.
     for first in range(len(rivals)):
-        left = on_hand
-        for material in rivals[first:] + rivals[:first] + [m for m in materials if m not in rivals]:
-            yield (layout := nested(material, left))
-            left = left - sheets_in(layout)
+        for order in (rivals[::-1], rivals):
+            left = on_hand
+            for material in order[first:] + order[:first] + others:
+                yield (layout := nested(material, left))
+                left = left - sheets_in(layout)
     for share in (1.0, 0.5, 0.25, 0.75, 0.0):
         for material in rivals:
             for name in sorted(too_few & wanted[material].keys()):

@@ -52,7 +52,10 @@ def setups_for(plans: Plans, count: int) -> list[Setup]:
         plans.take_boxes()
     if run.is_over() or not problem.kinds:
         return []
-    variants = variant_sets(problem, run.is_over)
+    # They are kept on the problem, for the next stage.
+    variants = vars(problem)["_variants"] = vars(problem).get("_variants") or variant_sets(
+        problem, run.is_over
+    )
     if not variants:
         return []
     ensure_compiled(run.budget)

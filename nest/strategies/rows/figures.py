@@ -131,7 +131,9 @@ class Figures:
         count = np.clip(
             settings.free_figures // max(turning, 1), settings.fewest_angles, settings.most_angles
         )
-        rooms = np.unique([(t.length, t.width) for t in problem.sheet_types], axis=0)[::-1] + FIT_SLACK
+        rooms = (
+            np.unique([(t.length, t.width) for t in problem.sheet_types], axis=0)[::-1] + FIT_SLACK
+        )
         rows = [
             (number, degrees, mirrored)
             for number, kind in enumerate(problem.kinds)

@@ -11,8 +11,8 @@ import shapely
 
 from nest.compiled import Floats, Ints, Records
 from nest.geometry.bodies import boxes_of, place
+from nest.geometry.obstacles import Obstacle
 from nest.geometry.plan import Arrangement, Plan
-from nest.geometry.sheet_types import Obstacle
 from nest.sqp.model import ConvexPartsCache, Model
 from nest.sqp.thesis_settings import SETTINGS
 
