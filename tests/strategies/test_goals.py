@@ -5,8 +5,15 @@ import pytest
 from shapes import WEDGE, mixed_job, quick
 
 import nest
+from nest.solve import routes
 from nest.strategies.placer import Placer
+from nest.strategies.search import goals
 from nest.strategies.search.default import Search
+
+
+@pytest.fixture(autouse=True)
+def by_the_general_search_alone(monkeypatch):
+    monkeypatch.setattr(routes, "ROUTES", {"search": routes.ROUTES["search"]})
 
 
 def only(monkeypatch, *kept):
@@ -64,7 +71,8 @@ def test_a_part_makes_way_for_a_dearer_one():
     assert quick(start(job, ("sheet", "cheap")), 1).value == 5
 
 
-def test_fillers_go_into_the_gaps():
+def test_fillers_go_into_the_gaps(monkeypatch):
+    monkeypatch.setattr(goals, "fuller", lambda *_: None)
     filler = nest.Part("filler", np.divide(WEDGE, 5), quantity=3, min_quantity=0)
     job = nest.Job([nest.Part("wedge", WEDGE), filler], nest.Stock("roll", width=2))
     assert len(quick(job, 1).placements) == 4
@@ -74,11 +82,13 @@ def test_failed_attempts_are_disturbed_by_swaps_and_by_inserts(monkeypatch):
     separate, results, moves = Placer.separate, [], set()
 
     def watched(placer, poses, patience):
-        for earlier in results:
-            moved = np.flatnonzero(poses["x"] != earlier["x"])
-            if len(moved) == 1:
+        if results:
+            earlier = min(results, key=lambda each: np.count_nonzero(poses != each))
+            moved = np.flatnonzero(poses != earlier)
+            x, y = (set(poses[axis][moved]) - set(earlier[axis]) for axis in "xy")
+            if len(moved) == len(x) == len(y) == 1:
                 moves.add("insert")
-            elif len(moved) == 2 and set(poses["x"][moved]) == set(earlier["x"][moved]):
+            elif len(moved) == 2 and not x:
                 moves.add("swap")
         attempt = yield from separate(placer, poses, patience // 20)
         results.append(attempt.poses)

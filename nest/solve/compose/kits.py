@@ -1,6 +1,7 @@
 """The most whole kits: by patterns on a large sheet, or by asking for ever more of them."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 from nest.model import limits
@@ -63,7 +64,8 @@ def by_ever_more_kits(run: Run, start: Layout | None, solve: Engine) -> None:
     best = start or Layout(job, [])
     is_valid = bool(best.sheets) and run.best.offer(best, "start")
     low, high, quick = (best.kits or 0) * is_valid, top + 1, True
-    kits = max((best.kits or 0) + is_valid, int(0.6 * top), 1)
+    low = max(low, _kits_locked(best) - 1)
+    kits = max((best.kits or 0) + is_valid, int(0.6 * top), low + 1)
     while low < top and not run.is_over():
         is_last, kits = kits == low + 1 and not quick, min(kits, top)
         found = _attempt(run, solve, kits, best, 1.0 if is_last else COMPOSE.leap_share, quick)
@@ -83,6 +85,12 @@ def by_ever_more_kits(run: Run, start: Layout | None, solve: Engine) -> None:
         kits = (low + high + 1) // 2 if high > low + 2 else low + 1
     if low == top:
         run.budget.stop("optimum")
+
+
+def _kits_locked(layout: Layout) -> int:
+    """The fewest kits that take in all locked parts."""
+    locked = Counter(p.part for s in layout.sheets for p in s.placements * s.count if p.locked)
+    return max((-(-n // layout.job.part(name).needed) for name, n in locked.items()), default=0)
 
 
 def _attempt(

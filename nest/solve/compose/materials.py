@@ -91,7 +91,9 @@ class _Materials:
                     until_started=True,
                     options=options,
                 ).layout
-            tried[id(job)] = found or (start and _on(job, start)) or with_rest_unplaced(job, [])
+            tried[id(job)] = found or with_rest_unplaced(
+                job, _on(job, start).sheets if start else []
+            )
         return tried[id(job)]
 
     def _take(self, material: Material, found: Incumbent, layout: Layout) -> None:
