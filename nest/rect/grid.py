@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 
 # Areas of this many cells each way still fit a double exactly.
 MOST_CELLS = 2**26
 
 
+@lru_cache(2**14)
 def exact(length: float) -> Fraction:
     """The number that was meant: 3.2 is 16/5, and 0.333333333333 is 1/3."""
     simple = Fraction(length).limit_denominator(10**6)

@@ -15,7 +15,7 @@ from nest.geometry.angles import rooms_of, slant_needed
 from nest.model import limits
 from nest.model.errors import InputError
 from nest.model.job import Job
-from nest.model.layout import Placement, tolerance_of
+from nest.model.layout import Placement, tolerance_of, turning
 from nest.model.part import Part
 from nest.model.stock import EDGES, Stock
 from nest.model.validate import shown
@@ -134,9 +134,7 @@ class GridJob:
 
     def placement(self, blank: int, variant: int, x: int, y: int) -> Placement:
         turn, origin = self.turns[variant], self.blanks[blank].origin
-        at = (
-            float(origin[k] + cells * self.unit - turn.corner[k]) for k, cells in enumerate((x, y))
-        )
+        at = (_sum_of(origin[k], int(n), self.unit, turn.corner[k]) for k, n in enumerate((x, y)))
         return Placement(self.parts[turn.item].name, next(at), next(at), turn.degrees)
 
     def _choose_unit(self, turns: list[Turn], stock: list[Stock]) -> None:
@@ -176,7 +174,7 @@ class GridJob:
         return Blank(stock, (left, bottom), *size, stock.quantity or ENDLESS, zones)
 
     def _cells(self, turn: Turn) -> tuple[int, int]:
-        length, width = (math.ceil((size + self.kerf) / self.unit) for size in turn.size)
+        length, width = (-((-size - self.kerf) // self.unit) for size in turn.size)
         return length, 1 if self.job.is_bars else width
 
     def _fits(self, turn: Turn, part: Part) -> bool:
@@ -214,17 +212,23 @@ def earliest(zones: tuple[Zone, ...], start: int, length: int, grade: int) -> in
     return start
 
 
+def _sum_of(origin: Fraction, cells: int, unit: Fraction, corner: Fraction) -> float:
+    """`origin + cells * unit - corner`, rounded once. Fractions would take ten times as long."""
+    (a, b), (c, d), (e, f) = (each.as_integer_ratio() for each in (origin, unit, corner))
+    return (a * d * f + cells * c * b * f - e * b * d) / (b * d * f)
+
+
 def _turns(item: int, part: Part, rooms: Floats) -> Iterator[Turn]:
     """One for each different box. A saw cuts the box of a part that is no rectangle."""
     if part.is_bar:
         yield Turn(item, 0.0, (Fraction(0), Fraction(0)), (exact(part.size[0]), Fraction(1)))
         return
-    seen = set()
+    seen, points = set(), shapely.get_coordinates(part.polygon)
     slant = slant_needed(part, rooms)
     listed = (0.0, 90.0) if part.rotations == "free" else part.rotations
     for degrees in listed if slant is None else [slant]:
-        turned = Placement(part.name, 0, 0, degrees).apply(part.polygon)
-        left, bottom, right, top = map(exact, shapely.bounds(turned).tolist())
+        turned = points @ turning(degrees)
+        left, bottom, right, top = map(exact, turned.min(0).tolist() + turned.max(0).tolist())
         if (size := (right - left, top - bottom)) not in seen:
             seen.add(size)
             yield Turn(item, degrees, (left, bottom), size)

@@ -1,6 +1,6 @@
 """The integer programme over a list of patterns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +8,8 @@ import numpy as np
 from nest.rect.grid_job import ENDLESS, GridJob
 from nest.rect.master import penalties
 from nest.rect.plan import CutPattern, Row
+from nest.rect.settings import SAW
 from nest.sqp.highs import IntegerProgramme
-
-MOST_SECONDS = 3.0
 
 
 class Selection(NamedTuple):
@@ -23,7 +22,7 @@ class Selection(NamedTuple):
 def best_selection(
     order: GridJob,
     patterns: Sequence[CutPattern],
-    seconds: float,
+    seconds_left: Callable[[], float],
     *,
     strict: bool = False,
     at_cost: float | None = None,
@@ -32,7 +31,7 @@ def best_selection(
 
     Set-ups count only if `strict`. With `at_cost`, it seeks the fewest patterns at that cost.
     """
-    (fines, unit), count, items = penalties(order), len(patterns), len(order.parts)
+    (unmet_costs, unit), count, items = penalties(order), len(patterns), len(order.parts)
     costs = np.array([pattern.cost for pattern in patterns]) / unit * (not order.by_value)
     uses = [
         p.uses_for(order.most) if strict else (-(-order.needed[p.items] // p.copies)).max()
@@ -40,7 +39,7 @@ def best_selection(
     ]
     setups = count if strict and (order.job.setup_cost or at_cost is not None) else 0
     money = np.concatenate(
-        [costs, fines, np.full(setups, order.job.setup_cost / unit * (not order.by_value))]
+        [costs, unmet_costs, np.full(setups, order.job.setup_cost / unit * (not order.by_value))]
     )
     goal = money if at_cost is None else np.append(np.zeros(count + items), np.ones(setups))
     programme = IntegerProgramme(goal, np.concatenate([uses, order.needed, np.ones(setups)]))
@@ -60,6 +59,12 @@ def best_selection(
         programme.require(-np.inf, 0, [k, count + items + k], [1, -uses[k]])
     if at_cost is not None:
         programme.require(0, at_cost / unit + 1e-7, np.arange(len(money)), money)
-    values, bound = programme.solve(min(seconds, MOST_SECONDS) if np.isfinite(seconds) else seconds)
+    # The time left falls to 0 when the run is stopped. A run that must repeat has no clock.
+    programme.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(seconds_left() <= 0))
+    seconds, longest = (
+        seconds_left(),
+        SAW.integer_seconds if at_cost is None else SAW.fewest_seconds,
+    )
+    values, bound = programme.solve(min(seconds / 2, longest) if np.isfinite(seconds) else seconds)
     rows = [(pattern, n) for pattern, n in zip(patterns, values or (), strict=False) if n > 0]
     return Selection(rows, max(bound, 0.0) * unit)

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, records
+from nest.rect.settings import SAW
 
-MOST_CELLS = 40_000_000
-MOST_NODES = 400_000
 # A smaller gain is rounding, and would only make patterns less simple.
 LEAST_GAIN = 1e-12
 
@@ -81,7 +80,7 @@ def best_fills(
     if len(lots) == 0:
         return Fills([], 0.0)
     most = math.inf
-    if (len(lots) + 8) * capacity <= MOST_CELLS:
+    if (len(lots) + 8) * capacity <= SAW.knapsack_cells:
         table = FillTable(lots, len(weights), capacity)
         fills, most = [table.fill(capacity)], float(table.best[-1])
         if pieces is None or fills[0].sum() <= pieces:
@@ -120,7 +119,10 @@ def _branched(
     rows["weight"], rows["cap"], rows["price"] = weights[items], caps[items], prices[items]
     rows["dearest"] = np.maximum.accumulate(rows["price"][::-1])[::-1]
     rows["lightest"] = np.minimum.accumulate(rows["weight"][::-1])[::-1]
-    counts, most = np.zeros(len(weights), np.int64), _branch(rows, capacity, pieces, MOST_NODES)
+    counts, most = (
+        np.zeros(len(weights), np.int64),
+        _branch(rows, capacity, pieces, SAW.knapsack_nodes),
+    )
     counts[items] = rows["best"]
     return Fills([counts], most)
 
@@ -160,12 +162,12 @@ def _trace(lots: Records, taken: NDArray[np.bool_], capacity: int, counts: Ints)
 @kernel
 def _branch(rows: Records, room: int, pieces: int, nodes: int) -> float:
     """Gilmore and Gomory's search, densest first. Returns a value that no fill exceeds."""
-    k, value, best, most = 0, 0.0, 0.0, _promise(rows[0], room, pieces)
+    k, value, best, most = 0, 0.0, 0.0, _upper_bound(rows[0], room, pieces)
     while nodes > 0:
         while (
             k < len(rows)
             and room >= rows[k].lightest
-            and value + _promise(rows[k], room, pieces) > best * (1 + 1e-10)
+            and value + _upper_bound(rows[k], room, pieces) > best * (1 + 1e-10)
         ):
             row = rows[k]
             row.taken = min(row.cap, min(room // row.weight, pieces))
@@ -193,5 +195,5 @@ def _branch(rows: Records, room: int, pieces: int, nodes: int) -> float:
 
 
 @inlined
-def _promise(row: Record, room: int, pieces: int) -> float:
+def _upper_bound(row: Record, room: int, pieces: int) -> float:
     return float(min(room * row.price / row.weight, pieces * row.dearest))

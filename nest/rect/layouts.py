@@ -9,9 +9,12 @@ from nest.rect.plan import CutPattern, CutPlan
 
 
 def sheet_of(pattern: CutPattern, count: int = 1) -> Sheet:
+    """It is made once, so that the check remembers it while other patterns change."""
     order, blank = pattern.order, pattern.blank
-    placements = [order.placement(blank, *piece) for piece in pattern.pieces()]
-    return Sheet(order.blanks[blank].stock.name, placements, count)
+    if count not in pattern.sheets:
+        placements = [order.placement(blank, *piece) for piece in pattern.pieces()]
+        pattern.sheets[count] = Sheet(order.blanks[blank].stock.name, placements, count)
+    return pattern.sheets[count]
 
 
 def layout_of(plan: CutPlan) -> Layout:

@@ -20,7 +20,7 @@ from nest.sqp.highs import new_highs
 LEAST_GAIN, CLOSE_ENOUGH = 1e-7, 1e-4
 
 
-class Offer(NamedTuple):
+class PricedCodes(NamedTuple):
     """Good codes for a blank at some prices, and a value that no code exceeds."""
 
     codes: list[Code]
@@ -30,7 +30,7 @@ class Offer(NamedTuple):
 class Pricing(NamedTuple):
     """`find(order, blank, prices, caps, wanted)` may stop at a code worth more than `wanted`."""
 
-    find: Callable[[GridJob, int, Floats, Ints, float], Task[Offer]]
+    find: Callable[[GridJob, int, Floats, Ints, float], Task[PricedCodes]]
     keeps_caps: bool
 
 
@@ -52,7 +52,7 @@ def penalties(order: GridJob) -> tuple[Floats, float]:
     return 10 + 1000 * order.worths / dearest, unit
 
 
-class Master:
+class MasterProblem:
     def __init__(self, order: GridJob, pricing: Pricing, patterns: Iterable[CutPattern]) -> None:
         self.order, self.pricing, self.highs = order, pricing, new_highs()
         self.penalties, self.unit = penalties(order)
@@ -132,12 +132,12 @@ class Master:
         return Solution(rows, prices * self.unit, cost * self.unit, bound * self.unit)
 
     def _price(
-        self, rest: GridJob, prices: Floats, rents: Floats
+        self, rest: GridJob, prices: Floats, stock_prices: Floats
     ) -> Task[tuple[list[CutPattern], Floats]]:
         fresh, most = [], np.zeros(len(rest.blanks))
         for blank in np.flatnonzero(rest.on_hand).tolist():
             net = prices - rest.freight[blank] * self.rate
-            wanted = rest.prices[blank] * self.rate - rents[blank] + LEAST_GAIN
+            wanted = rest.prices[blank] * self.rate - stock_prices[blank] + LEAST_GAIN
             codes, most[blank] = yield from self.pricing.find(rest, blank, net, rest.needed, wanted)
             patterns = (CutPattern(self.order, blank, code) for code in codes)
             fresh += [each for each in patterns if net[each.items] @ each.copies > wanted]

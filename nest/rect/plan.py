@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from nest.compiled import Ints
+from nest.model.layout import Sheet
 from nest.rect.codes import Code, positions, tree_of, within
 from nest.rect.grid_job import GridJob, earliest
 
@@ -19,10 +20,12 @@ class CutPattern:
 
     def __init__(self, order: GridJob, blank: int, code: Code) -> None:
         self.order, self.blank, self.code = order, blank, code
-        pieces = np.array(code, np.int64)
-        self.items, self.copies = np.unique(order.items[pieces[pieces >= 0]], return_counts=True)
+        counts = sorted(Counter(order.items[[v for v in code if v >= 0]].tolist()).items())
+        self.items: Ints = np.array([item for item, _ in counts], np.int64)
+        self.copies: Ints = np.array([copies for _, copies in counts], np.int64)
         # Patterns with the same key can be cut alike.
         self.key = (blank, self.items.tobytes(), self.copies.tobytes())
+        self.sheets: dict[int, Sheet] = {}  # by their count
 
     @cached_property
     def extent(self) -> tuple[int, int]:

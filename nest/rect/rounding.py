@@ -7,40 +7,36 @@ import numpy as np
 from nest.compiled import Task
 from nest.rect.grid_job import GridJob
 from nest.rect.integer import best_selection
-from nest.rect.master import Master, Pricing, Solution, whole_part
+from nest.rect.master import MasterProblem, Pricing, Solution, whole_part
 from nest.rect.plan import CutPlan, Row
 from nest.rect.sequential import at_once
-from nest.rect.standing import Standing
+from nest.rect.settings import SAW
+from nest.rect.shared_best import SharedBest
 
-DIVES = 300
-# With fewer patterns known, branch and bound gets a turn after the first dives.
-FEW_PATTERNS, DIVES_FIRST = 1500, 5
 STRATEGY = "columns"
 
 
 def column_generation(
-    standing: Standing, pricing: Pricing, rng: np.random.Generator, dives: int = DIVES
+    shared: SharedBest, pricing: Pricing, rng: np.random.Generator, dives: int = SAW.dives
 ) -> Task[None]:
     """Prove a bound, and then dive for plans until one meets it."""
-    order = standing.order
-    master = Master(order, pricing, (pattern for pattern, _ in standing.plan.rows))
+    order = shared.order
+    master = MasterProblem(order, pricing, (pattern for pattern, _ in shared.plan.rows))
     total, setup = float(order.needed @ order.worths), order.job.setup_cost
 
     def note(bound: float) -> None:
-        standing.prove(
-            total - bound if order.by_value else bound + setup * bool(order.needed.any())
-        )
+        shared.prove(total - bound if order.by_value else bound + setup * bool(order.needed.any()))
 
     root = yield from master.solve(order, note=note)
     best, fixed = completed(CutPlan(order, whole_part(order, root))), list[Row]()
-    standing.offer(best, STRATEGY)
-    standing.has_answer = True
+    shared.offer(best, STRATEGY)
+    shared.has_answer = True
     for attempt in range(dives):
-        if standing.is_proven:
+        if shared.is_proven:
             return
-        # Set-ups are no part of the linear programme, so the plans of others are no yardstick.
+        # Set-ups are no part of the linear programme, so the plans of others set no limit.
         to_beat = min(
-            _burden(master, each) for each in ([best] if setup else [best, standing.plan])
+            _penalised_cost(master, each) for each in ([best] if setup else [best, shared.plan])
         )
         plan = yield from dive(
             master,
@@ -49,23 +45,27 @@ def column_generation(
             to_beat - max(order.step, 1e-7 * to_beat),
             rng if attempt else None,
         )
-        if plan is not None and standing.offer(plan, STRATEGY) | plan.beats(best):
+        if plan is not None and shared.offer(plan, STRATEGY) | plan.beats(best):
             best = plan
         if (
-            attempt == DIVES_FIRST
-            and len(master.patterns) < FEW_PATTERNS
-            and not standing.is_proven
+            attempt == SAW.first_dives
+            and len(master.patterns) < SAW.few_patterns
+            and not shared.is_proven
         ):
-            rows, _ = best_selection(order, master.patterns, standing.seconds_left() / 3)
-            standing.offer(CutPlan(order, rows).trimmed(), STRATEGY)
+            rows, _ = best_selection(order, master.patterns, shared.seconds_left)
+            shared.offer(CutPlan(order, rows).trimmed(), STRATEGY)
         fixed = _released(fixed, rng)
         yield
 
 
 def dive(
-    master: Master, order: GridJob, fixed: list[Row], limit: float, rng: np.random.Generator | None
+    master: MasterProblem,
+    order: GridJob,
+    fixed: list[Row],
+    limit: float,
+    rng: np.random.Generator | None,
 ) -> Task[CutPlan | None]:
-    """Add to `fixed` until the order is met. None once the burden is sure to pass `limit`."""
+    """Add to `fixed` until the order is met. None once the cost is sure to pass `limit`."""
     plan = CutPlan(order, fixed)
     while plan.missing.any():
         rest, spent = plan.rest, stock_cost(plan)
@@ -100,7 +100,7 @@ def _released(fixed: list[Row], rng: np.random.Generator) -> list[Row]:
     return [row for row in rows if row[1]]
 
 
-def _burden(master: Master, plan: CutPlan) -> float:
+def _penalised_cost(master: MasterProblem, plan: CutPlan) -> float:
     """What the linear programme would charge for `plan`."""
     return stock_cost(plan) + float(master.penalties @ plan.missing) * master.unit
 

@@ -8,10 +8,10 @@ from nest.compiled import Floats, Ints, Task
 from nest.rect.codes import ACROSS, ALONG, Code, joined
 from nest.rect.grid_job import GridJob, earliest
 from nest.rect.plan import CutPattern, CutPlan, Row
+from nest.rect.settings import SAW
 
 # A good code for a blank, from each item's price and the most copies of it.
 Maker = Callable[[GridJob, int, Floats, Ints], Task[Code]]
-BLANKS_TRIED = 6
 
 
 def sheet_by_sheet(order: GridJob, make: Maker) -> Task[CutPlan]:
@@ -30,7 +30,7 @@ def sheet_by_sheet(order: GridJob, make: Maker) -> Task[CutPlan]:
                 blanks.remove(blank)
                 continue
             patterns.append(CutPattern(order, blank, code).within(missing))
-            if len(patterns) == BLANKS_TRIED or order.blanks[blank].stock.is_roll:
+            if len(patterns) == SAW.blanks_tried or order.blanks[blank].stock.is_roll:
                 break
         if not patterns:
             break

@@ -6,33 +6,34 @@ from nest.compiled import Floats, Ints, Records, Task, inlined, kernel, records
 from nest.rect.codes import Code
 from nest.rect.grid_job import GridJob
 from nest.rect.knapsack import best_fills
-from nest.rect.master import Offer, Pricing
-
-# A flawed bar is searched at this many places, which is exact unless its grid is finer.
-MOST_PLACES = 200_000
-FILLS_A_ROUND = 30
+from nest.rect.master import PricedCodes, Pricing
+from nest.rect.settings import SAW
 
 
-def best_codes(order: GridJob, blank: int, prices: Floats, caps: Ints, many: int = 1) -> Offer:
+def best_codes(
+    order: GridJob, blank: int, prices: Floats, caps: Ints, many: int = 1
+) -> PricedCodes:
     bar = order.blanks[blank]
     counts, most = best_fills(
         order.sizes[:, 0], prices, caps, bar.length, order.job.max_pieces, many
     )
     if not bar.zones or not counts:
-        return Offer(
+        return PricedCodes(
             [tuple(np.repeat(np.arange(len(each)), each).tolist()) for each in counts], most
         )
     code, _ = _around_flaws(order, blank, prices, caps, order.max_pieces)
-    if bar.length < MOST_PLACES:
+    if bar.length < SAW.flaw_places:
         most = min(
             most, _around_flaws(order, blank, prices, (caps > 0) * bar.length, bar.length)[1]
         )
-    return Offer([code] if code else [], most)
+    return PricedCodes([code] if code else [], most)
 
 
-def _price(order: GridJob, blank: int, prices: Floats, caps: Ints, wanted: float) -> Task[Offer]:
+def _price(
+    order: GridJob, blank: int, prices: Floats, caps: Ints, wanted: float
+) -> Task[PricedCodes]:
     yield
-    return best_codes(order, blank, prices, caps, FILLS_A_ROUND)
+    return best_codes(order, blank, prices, caps, SAW.fills_a_round)
 
 
 PRICING = Pricing(_price, keeps_caps=True)
@@ -49,7 +50,7 @@ def _around_flaws(
     items["cap"], items["grade"] = caps[chosen], order.grades[chosen]
     zones = records(len(bar.zones), start=whole, end=whole, grade=whole)
     zones[:] = [tuple(zone) for zone in bar.zones]
-    step = min(bar.length // MOST_PLACES + 1, int(items["length"].min()))
+    step = min(bar.length // SAW.flaw_places + 1, int(items["length"].min()))
     places = records(bar.length // step + 1, value=real, end=whole, item=whole, before=whole)
     place = _sweep(places, items, zones, bar.length, step, pieces)
     code, value = [], float(places["value"][place])

@@ -6,11 +6,8 @@ from nest.compiled import Floats, Task
 from nest.rect.bars.fills import best_codes
 from nest.rect.grid_job import GridJob
 from nest.rect.plan import CutPattern, Row
-from nest.rect.sequential import BLANKS_TRIED, cheapest_first
-
-# What a piece gains if the pattern would finish its order, and the noise on every price.
-FINISHING, NOISE = 0.002, 0.001
-MOST_COPIES = 12
+from nest.rect.sequential import cheapest_first
+from nest.rect.settings import SAW
 
 
 def length_prices(order: GridJob) -> Floats:
@@ -38,7 +35,7 @@ def sequential_rows(
         found = []
         for blank in (each for each in cheapest_first(rest) if rest.on_hand[each]):
             found += [*filter(None, [(yield from _most_usable(rest, blank, prices, goal, rng))])]
-            if len(found) == BLANKS_TRIED:
+            if len(found) == SAW.blanks_tried:
                 break
         if not found:
             break
@@ -59,11 +56,11 @@ def _most_usable(
 ) -> Task[tuple[float, CutPattern, int] | None]:
     """A lower goal for use only allows more patterns, so the highest one is found by halving."""
     wanted = np.minimum(
-        rest.needed[rest.needed > 0, None] // np.arange(1, MOST_COPIES), rest.on_hand[blank]
+        rest.needed[rest.needed > 0, None] // np.arange(1, SAW.most_copies), rest.on_hand[blank]
     )
     goals, net = np.union1d(wanted[wanted > 0], 1), prices - rest.freight[blank]
     net = np.maximum(net, 1e-6 * prices) + 1e-9 * rest.areas / rest.areas.max()
-    noisy = net * rng.uniform(1, 1 + NOISE, len(net))
+    noisy = net * rng.uniform(1, 1 + SAW.noise, len(net))
     cost = (
         rest.blanks[blank].length if rest.by_value or not rest.prices.any() else rest.prices[blank]
     )
@@ -73,7 +70,7 @@ def _most_usable(
         uses = int(goals[middle])
         caps = np.minimum(rest.most // uses, -(-rest.needed // uses))
         useful = np.minimum(rest.needed / np.maximum(caps * uses, 1), 1.0)
-        bonus = 1 + FINISHING * (caps * uses >= rest.needed)
+        bonus = 1 + SAW.finishing * (caps * uses >= rest.needed)
         codes, worth = best_codes(rest, blank, noisy * useful * bonus, caps).codes, 0.0
         if codes:
             pattern = CutPattern(rest, blank, codes[0])

@@ -5,10 +5,8 @@ from nest.rect.codes import Code
 from nest.rect.grid_job import GridJob, earliest
 from nest.rect.integer import best_selection
 from nest.rect.plan import CutPattern, CutPlan
-from nest.rect.standing import Standing
-
-# With set-ups each pattern is a yes or no, which branch and bound finds much harder.
-MOST_PATTERNS, MOST_WITH_SETUPS = 2000, 300
+from nest.rect.settings import SAW
+from nest.rect.shared_best import SharedBest
 
 
 def every_pattern(order: GridJob, most: int) -> list[CutPattern] | None:
@@ -32,24 +30,26 @@ def every_pattern(order: GridJob, most: int) -> list[CutPattern] | None:
     return [CutPattern(order, *each) for each in found]
 
 
-def exactly(standing: Standing) -> Task[None]:
+def exactly(shared: SharedBest) -> Task[None]:
     """The least cost, and then the fewest patterns at that cost."""
-    order = standing.order
-    patterns = every_pattern(order, MOST_WITH_SETUPS if order.job.setup_cost else MOST_PATTERNS)
+    order = shared.order
+    patterns = every_pattern(
+        order, SAW.listed_with_setups if order.job.setup_cost else SAW.listed_patterns
+    )
     yield
-    if patterns and not standing.is_proven:
-        rows, bound = best_selection(order, patterns, standing.seconds_left() / 2, strict=True)
-        standing.offer(CutPlan(order, rows).trimmed(), "listing")
-        standing.prove(float(order.needed @ order.worths) - bound if order.by_value else bound)
+    if patterns and not shared.is_proven:
+        rows, bound = best_selection(order, patterns, shared.seconds_left, strict=True)
+        shared.offer(CutPlan(order, rows).trimmed(), "listing")
+        shared.prove(float(order.needed @ order.worths) - bound if order.by_value else bound)
         yield
     if (
         patterns
-        and len(patterns) <= MOST_WITH_SETUPS
-        and standing.is_proven
+        and len(patterns) <= SAW.listed_with_setups
+        and shared.is_proven
         and not order.by_value
-        and len(standing.plan.rows) > 1
+        and len(shared.plan.rows) > 1
     ):
         rows, _ = best_selection(
-            order, patterns, standing.seconds_left() / 2, strict=True, at_cost=standing.plan.cost
+            order, patterns, shared.seconds_left, strict=True, at_cost=shared.plan.cost
         )
-        standing.offer(CutPlan(order, rows).trimmed(), "listing")
+        shared.offer(CutPlan(order, rows).trimmed(), "listing")

@@ -8,17 +8,17 @@ from nest.model.errors import InputError, InvalidLayoutError
 from nest.model.validate import shown
 from nest.rect.corrugator.orders import CorrugatorJob
 from nest.rect.corrugator.schedule import CorrugatorRun, Schedule, broken_rules
-from nest.rect.corrugator.setups import NONE, Lister, Setups
+from nest.rect.corrugator.setups import NONE, SetupLister, Setups
 from nest.sqp.highs import IntegerProgramme
 
 
 def best_schedule(problem: CorrugatorJob, seconds: float) -> Schedule:
-    started, listers = time.perf_counter(), [Lister(problem, roll) for roll in problem.rolls]
+    started, listers = time.perf_counter(), [SetupLister(problem, roll) for roll in problem.rolls]
     found = [_worthwhile(lister, lister.setups()) for lister in listers]
     orders = np.concatenate([setups.orders for setups in found])
     rolls = np.repeat(np.arange(len(found)), [len(setups.orders) for setups in found])
     scores = np.concatenate(
-        [*map(Lister.scores, listers, found), [r.change_cost for r in problem.rolls]]
+        [*map(SetupLister.scores, listers, found), [r.change_cost for r in problem.rolls]]
     )
     # An order can be left out at a price, so that the message can name it.
     unit, count = float(scores.max()) or 1.0, len(problem.orders)
@@ -53,7 +53,7 @@ def best_schedule(problem: CorrugatorJob, seconds: float) -> Schedule:
     return _schedule(problem, listers, chosen, gap)
 
 
-def _worthwhile(lister: Lister, setups: Setups) -> Setups:
+def _worthwhile(lister: SetupLister, setups: Setups) -> Setups:
     """Less those that cost more than their orders do in two set-ups, and take no less paper."""
     rows = zip(
         setups.orders.tolist(),
@@ -75,7 +75,7 @@ def _worthwhile(lister: Lister, setups: Setups) -> Setups:
 
 
 def _schedule(
-    problem: CorrugatorJob, listers: list[Lister], chosen: list[Setups], gap: float
+    problem: CorrugatorJob, listers: list[SetupLister], chosen: list[Setups], gap: float
 ) -> Schedule:
     runs, cost, paper, made = [], 0.0, 0.0, 0.0
     for lister, setups in sorted(

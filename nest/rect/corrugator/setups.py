@@ -15,7 +15,7 @@ from nest.rect.corrugator.orders import CorrugatorJob, Roll
 Array = Any
 # Stands in a list of orders where a set-up has fewer than three.
 NONE = -1
-HAIR = 1e-9
+TOLERANCE = 1e-9
 
 
 class Setups(NamedTuple):
@@ -29,12 +29,12 @@ class Setups(NamedTuple):
         return Setups(*(each[chosen] for each in self))
 
 
-class Lister:
+class SetupLister:
     def __init__(self, problem: CorrugatorJob, roll: Roll) -> None:
         self.problem, self.roll = problem, roll
         rows = [(o.length, o.width, o.quantity, o.most) for o in problem.orders] + [(1, 0, 0, 0)]
         self.length, self.width, self.needed, self.most = np.array(rows, float).T
-        self.room = (roll.width - 2 * problem.margin) * (1 + HAIR)
+        self.room = (roll.width - 2 * problem.margin) * (1 + TOLERANCE)
 
     def setups(self) -> Setups:
         """For each set of orders the cheapest, and shorter ones too if the roll may run out."""
@@ -44,7 +44,9 @@ class Lister:
 
     def blanks(self, setups: Setups) -> Array:
         """By row, run and order."""
-        cuts = np.floor(setups.lengths[:, :, None] / self.length[setups.orders][:, None] + HAIR)
+        cuts = np.floor(
+            setups.lengths[:, :, None] / self.length[setups.orders][:, None] + TOLERANCE
+        )
         return cuts * setups.lanes
 
     def costs(self, setups: Setups) -> Array:
@@ -93,8 +95,8 @@ class Lister:
             longest = (self.most[other] // np.maximum(beside, 1) + 1) * self.length[other]
             # The shared order's cuts in each run: at least, and at most.
             low, high = (
-                np.floor(least / length + HAIR),
-                np.where(other < 0, np.inf, np.ceil(longest / length - HAIR) - 1),
+                np.floor(least / length + TOLERANCE),
+                np.where(other < 0, np.inf, np.ceil(longest / length - TOLERANCE) - 1),
             )
             possible = (other[:, None] > other) & (
                 (own * low)[:, None] + own * low <= self.most[shared]
@@ -130,7 +132,7 @@ class Lister:
         if np.isfinite(self.roll.on_hand):
             # Each set's lengths lie below all earlier sets', so one running minimum serves all.
             lengths = setups.lengths[ranks].sum(axis=1) / max(
-                self.roll.on_hand, HAIR
+                self.roll.on_hand, TOLERANCE
             ) - 2 * np.cumsum(first)
             first[1:] |= lengths[1:] < np.minimum.accumulate(lengths)[:-1]
         return setups.only(ranks[first])

@@ -13,13 +13,7 @@ from nest.rect.codes import Code
 from nest.rect.grid_job import GridJob
 from nest.rect.panels.anneal_state import AnnealState, new_nodes, new_sheets, new_spaces
 from nest.rect.panels.recreate import recreate
-
-WORK_A_CALL = 1_500_000
-MOST_SYMBOLS = 1_500_000
-# In mean weights of a piece: the first and last temperatures, and the price of a trimming cut.
-HOT, COLD, TRIM_PRICE = 0.08, 0.01, 0.05
-# What a space of a whole sheet's area is worth, against leaving out that much.
-SPREAD = 0.6
+from nest.rect.settings import SAW
 
 
 class Slot(NamedTuple):
@@ -60,7 +54,7 @@ class Annealer:
         if money >= 0:
             by_area = 2 + int(2 * (loose @ order.areas) / max(min(rooms, default=1.0), 1.0))
             spare = min(int(blanks["left"].sum()), by_area, int(loose.sum()) + 2)
-        spare = min(spare + (len(order.blanks) > 1), MOST_SYMBOLS // symbols)
+        spare = min(spare + (len(order.blanks) > 1), SAW.goal_symbols // symbols)
         count = max(len(slots) + spare, 1)
         now, before, best = (new_sheets(count, symbols) for _ in range(3))
         for index, slot in enumerate(slots):
@@ -100,24 +94,28 @@ class Annealer:
         return bool(self.anneal.state["best_unplaced"][0] == 0)
 
     @property
-    def has_news(self) -> bool:
-        return self._standing < self.read
+    def has_improved(self) -> bool:
+        return self._score < self.read
 
     def run(self, effort: float) -> Task[None]:
         """`effort` is the work for each piece. With none, it only fills the gaps."""
-        total, state, hastens = (
+        total, state, ends_early = (
             max(effort * self.pieces, 1.0),
             self.anneal.state,
             self.purpose != "simpler",
         )
-        while self.work < total and not (hastens and self.is_whole):
-            state["temperature"] = self.weight * HOT * (COLD / HOT) ** (self.work / total)
-            recreate(self.anneal, int(min(WORK_A_CALL, total / 8 + 1)), hastens)
+        while self.work < total and not (ends_early and self.is_whole):
+            state["temperature"] = (
+                self.weight
+                * SAW.first_temperature
+                * (SAW.last_temperature / SAW.first_temperature) ** (self.work / total)
+            )
+            recreate(self.anneal, int(min(SAW.call_work, total / 8 + 1)), ends_early)
             self.work += max(int(state["work"][0]), 1)
             yield
 
     def best(self) -> list[Slot]:
-        self.read, best = self._standing, self.anneal.best
+        self.read, best = self._score, self.anneal.best
         return [
             Slot(
                 int(row["blank"]),
@@ -131,7 +129,7 @@ class Annealer:
         ]
 
     @property
-    def _standing(self) -> tuple[float, int]:
+    def _score(self) -> tuple[float, int]:
         return float(self.anneal.state["best_unplaced"][0]), int(self.anneal.state["best_trims"][0])
 
     def _blanks(self, slots: list[Slot], on_hand: Ints) -> Records:
@@ -190,9 +188,12 @@ class Annealer:
         reals = ["energy", "unplaced", "best_unplaced", "temperature", "leeway", "spread"]
         reals += ["trim_price", "cost", "cost_limit", "cheapest"]
         reals += ["least_length", "least_width", "least_area"]
-        state = records(1, **whole, **dict.fromkeys(reals, np.float64), is_choosy=np.bool_)
+        state = records(1, **whole, **dict.fromkeys(reals, np.float64), picks_by_worth=np.bool_)
         state["energy"] = state["unplaced"] = state["best_unplaced"] = math.inf
-        state["stages"], state["is_choosy"] = self.order.stages or 2**30, self.purpose == "fuller"
+        state["stages"], state["picks_by_worth"] = (
+            self.order.stages or 2**30,
+            self.purpose == "fuller",
+        )
         state["cost_limit"], state["cheapest"] = (
             money if money >= 0 else -math.inf,
             blanks["cost"].min(),
@@ -206,6 +207,6 @@ class Annealer:
             if used.any()
             else 0.0
         )
-        state["spread"], state["leeway"] = SPREAD * density / room, 0.5 * self.weight
-        state["trim_price"] = TRIM_PRICE * self.weight * (self.purpose == "simpler")
+        state["spread"], state["leeway"] = SAW.space_worth * density / room, 0.5 * self.weight
+        state["trim_price"] = SAW.trim_price * self.weight * (self.purpose == "simpler")
         return state

@@ -17,7 +17,7 @@ from nest.rect.codes import code_from
 from nest.rect.grid_job import GridJob
 from nest.rect.plan import CutPattern, CutPlan
 from nest.rect.sequential import at_once
-from nest.rect.standing import Standing
+from nest.rect.shared_best import SharedBest
 
 Genes = NDArray[np.int32]
 # The paper's settings.
@@ -37,8 +37,8 @@ class Decoder(Bundle):
     random: RandomState
 
 
-def evolve(standing: Standing, rng: np.random.Generator) -> Task[None]:
-    order = standing.order
+def evolve(shared: SharedBest, rng: np.random.Generator) -> Task[None]:
+    order = shared.order
     decoder = _decoder(order, at_once(order), rng)
     sheets, genes = len(decoder.sheets), len(decoder.seen)
     size = max(min(POPULATION_A_GENE * genes, MOST_GENES_IN_ALL // genes), 20)
@@ -62,9 +62,9 @@ def evolve(standing: Standing, rng: np.random.Generator) -> Task[None]:
             if fitness[0] < best - 1e-12:
                 best, stale = fitness[0], 0
                 _rate(decoder, population[:1], fitness[:1])
-                standing.offer(_plan_of(order, decoder), "genetic")
-                standing.has_answer = True
-        if stale >= STALE_PHASES or standing.is_proven:
+                shared.offer(_plan_of(order, decoder), "genetic")
+                shared.has_answer = True
+        if stale >= STALE_PHASES or shared.is_proven:
             return
 
 

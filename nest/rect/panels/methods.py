@@ -11,49 +11,43 @@ from nest.rect.codes import Code, tidied, tree_of
 from nest.rect.grid_job import GridJob
 from nest.rect.integer import best_selection
 from nest.rect.knapsack import best_fills
-from nest.rect.master import Offer, Pricing
+from nest.rect.master import PricedCodes, Pricing
 from nest.rect.panels import genetic, ho, rodrigo, tables, wang
-from nest.rect.panels.reshuffle import Reshuffler
+from nest.rect.panels.goals import GoalSearch
 from nest.rect.panels.two_stage import two_stages
 from nest.rect.plan import CutPattern, CutPlan
 from nest.rect.rounding import column_generation
 from nest.rect.sequential import Maker, sheet_by_sheet
-from nest.rect.standing import Standing
+from nest.rect.settings import SAW
+from nest.rect.shared_best import SharedBest
 
-# Additions in a table: for one sheet, and for each of the many patterns of an order.
-TABLE_WORK, PRICING_WORK = 6e9, 2e7
-# Calls of Wang's search for each pattern of an order, and for each candidate of the knapsack.
-WANG_CALLS, SMALL_MEMORY, CANDIDATES = 10, 20_000_000, 200
-MOST_LISTED = 20_000
-# Column generation pays where patterns repeat.
-MOST_ITEMS, LEAST_MEAN_QUANTITY = 400, 4
 Searches = list[Task[None]]
 
 
-def auto(standing: Standing, rngs: Iterator[np.random.Generator], workers: int) -> Searches:
-    order, searches = standing.order, []
+def auto(shared: SharedBest, rngs: Iterator[np.random.Generator], workers: int) -> Searches:
+    order, searches = shared.order, []
     if _is_one_sheet(order):
-        searches.append(_one_sheet(standing, exactly=True))
-    elif not order.has_roll and order.needed.any() and len(order.parts) <= MOST_ITEMS:
-        dives = 300 if order.needed.mean() >= LEAST_MEAN_QUANTITY else 0
+        searches.append(_one_sheet(shared, exactly=True))
+    elif not order.has_roll and order.needed.any() and len(order.parts) <= SAW.most_panels:
+        dives = SAW.dives if order.needed.mean() >= SAW.least_mean_quantity else 0
         searches += (
-            [column_generation(standing, PRICING, next(rngs), dives)]
-            if dives or len(order.parts) < 30
+            [column_generation(shared, PRICING, next(rngs), dives)]
+            if dives or len(order.parts) < SAW.few_panels
             else []
         )
-    return searches + [Reshuffler(standing, next(rngs)).run() for _ in range(workers)]
+    return searches + [GoalSearch(shared, next(rngs)).run() for _ in range(workers)]
 
 
 def _is_one_sheet(order: GridJob) -> bool:
     return order.by_value and order.on_hand.sum() == 1 and not order.has_roll
 
 
-def _offer(standing: Standing, code: Code, strategy: str) -> None:
-    pattern = CutPattern(standing.order, 0, code).within(standing.order.most)
-    standing.offer(
+def _offer(shared: SharedBest, code: Code, strategy: str) -> None:
+    pattern = CutPattern(shared.order, 0, code).within(shared.order.most)
+    shared.offer(
         CutPlan(
-            standing.order,
-            [(CutPattern(standing.order, 0, tidied(standing.order.sizes, pattern.code)), 1)],
+            shared.order,
+            [(CutPattern(shared.order, 0, tidied(shared.order.sizes, pattern.code)), 1)],
         ),
         strategy,
     )
@@ -63,34 +57,36 @@ def _value(order: GridJob, code: Code, prices: Floats) -> float:
     return float(sum(prices[order.items[symbol]] for symbol in code if symbol >= 0))
 
 
-def _one_sheet(standing: Standing, exactly: bool) -> Task[None]:
+def _one_sheet(shared: SharedBest, exactly: bool) -> Task[None]:
     """The dynamic programme and then, if its pattern has too many of a part, Wang's build."""
-    order, panel = standing.order, standing.order.panel(0)
+    order, panel = shared.order, shared.order.panel(0)
     offer = two_stages(panel, order.worths, order.most)
     for code in offer.codes:
-        _offer(standing, code, "two-stage")
+        _offer(shared, code, "two-stage")
     if 0 < order.stages <= 2:
-        standing.prove(offer.most)
+        shared.prove(offer.most)
     else:
-        code, is_best = yield from tables.best_pattern(panel, order.worths, TABLE_WORK)
-        _offer(standing, code, "guillotine")
-        standing.prove(_value(order, code, order.worths) if is_best else math.inf)
-    standing.has_answer = True
+        code, is_best = yield from tables.best_pattern(panel, order.worths, SAW.table_work)
+        _offer(shared, code, "guillotine")
+        shared.prove(_value(order, code, order.worths) if is_best else math.inf)
+    shared.has_answer = True
     search = (
         None
-        if standing.is_proven or not exactly
+        if shared.is_proven or not exactly
         else (yield from wang.new_search(panel, order.worths, order.most))
     )
     going = search is not None
     while search and going:
-        going = search.advance(standing.plan.value, order.step)
-        if search.value > standing.plan.value:
-            _offer(standing, search.code, "wang")
-        standing.prove(max(search.bound, standing.plan.value))
+        going = search.advance(shared.plan.value, order.step)
+        if search.value > shared.plan.value:
+            _offer(shared, search.code, "wang")
+        shared.prove(max(search.bound, shared.plan.value))
         yield
 
 
-def _price(order: GridJob, blank: int, prices: Floats, caps: Ints, wanted: float) -> Task[Offer]:
+def _price(
+    order: GridJob, blank: int, prices: Floats, caps: Ints, wanted: float
+) -> Task[PricedCodes]:
     """Two stages are quick to find, and mostly good enough until the last rounds."""
     panel, prices = order.panel(blank), prices * (caps > 0)
     offer = two_stages(panel, prices, caps, many=4)
@@ -98,9 +94,9 @@ def _price(order: GridJob, blank: int, prices: Floats, caps: Ints, wanted: float
         return offer
     most = float((prices / order.areas).max()) * panel.length * panel.width
     if offer.codes and _value(order, offer.codes[0], prices) > wanted:
-        return Offer(offer.codes, most)
-    code, is_best = yield from tables.best_pattern(panel, prices, PRICING_WORK)
-    return Offer([code], _value(order, code, prices) * (1 + 1e-8) if is_best else most)
+        return PricedCodes(offer.codes, most)
+    code, is_best = yield from tables.best_pattern(panel, prices, SAW.pricing_work)
+    return PricedCodes([code], _value(order, code, prices) * (1 + 1e-8) if is_best else most)
 
 
 PRICING = Pricing(_price, keeps_caps=False)
@@ -119,7 +115,9 @@ def _by_two_stages(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Ta
 
 def _by_table(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Task[Code]:
     return (
-        yield from tables.best_pattern(order.panel(blank), prices * (caps > 0), 10 * PRICING_WORK)
+        yield from tables.best_pattern(
+            order.panel(blank), prices * (caps > 0), 10 * SAW.pricing_work
+        )
     ).code
 
 
@@ -133,8 +131,8 @@ def _by_wang(
         .code
     )
     value = _value(order, start, prices)
-    search = yield from wang.new_search(order.panel(blank), prices, caps, SMALL_MEMORY)
-    for _ in range(WANG_CALLS):
+    search = yield from wang.new_search(order.panel(blank), prices, caps, SAW.wang_small_memory)
+    for _ in range(SAW.wang_calls):
         if search is None or not search.advance(max(value, to_beat), 0.0):
             break
         yield
@@ -149,7 +147,7 @@ def _by_area(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Task[Cod
     panel, best = order.panel(blank), CutPattern(order, blank, ())
     areas, room = order.areas.astype(np.int64), panel.length * panel.width
     caps = caps * np.isin(np.arange(len(caps)), panel.items[panel.fitting])
-    for _ in range(CANDIDATES):
+    for _ in range(SAW.area_candidates):
         fills, value = (
             best_fills(areas, prices, caps, room).counts,
             _value(order, best.code, prices),
@@ -158,19 +156,21 @@ def _by_area(order: GridJob, blank: int, prices: Floats, caps: Ints) -> Task[Cod
             break
         code = yield from _by_wang(order, blank, prices, fills[0], value)
         best = CutPattern(order, blank, code) if _value(order, code, prices) > value else best
-        room = int(fills[0] @ areas) - 1 - room // (10 * CANDIDATES)
+        room = int(fills[0] @ areas) - 1 - room // (10 * SAW.area_candidates)
     return best.code
 
 
-def _in_turn(standing: Standing, make: Maker, name: str) -> Task[None]:
-    standing.offer((yield from sheet_by_sheet(standing.order, make)), name)
+def _in_turn(shared: SharedBest, make: Maker, name: str) -> Task[None]:
+    shared.offer((yield from sheet_by_sheet(shared.order, make)), name)
 
 
 def listed_patterns(order: GridJob) -> Iterator[CutPattern]:
     """Rodrigo's patterns within the limit on stages, each set of pieces once."""
     seen = set()
     for blank in range(len(order.blanks)):
-        for code in islice(rodrigo.codes_on(order, blank), MOST_LISTED // len(order.blanks)):
+        for code in islice(
+            rodrigo.codes_on(order, blank), SAW.rodrigo_patterns // len(order.blanks)
+        ):
             pattern = CutPattern(order, blank, code)
             if (
                 code
@@ -181,24 +181,24 @@ def listed_patterns(order: GridJob) -> Iterator[CutPattern]:
                 yield pattern
 
 
-def _from_list(standing: Standing) -> Task[None]:
+def _from_list(shared: SharedBest) -> Task[None]:
     patterns = []
-    for pattern in listed_patterns(standing.order):
+    for pattern in listed_patterns(shared.order):
         patterns.append(pattern)
         if len(patterns) % 200 == 0:
             yield
     if patterns:
-        rows, _ = best_selection(standing.order, patterns, standing.seconds_left())
-        standing.offer(CutPlan(standing.order, rows).trimmed(), "rodrigo")
+        rows, _ = best_selection(shared.order, patterns, shared.seconds_left)
+        shared.offer(CutPlan(shared.order, rows).trimmed(), "rodrigo")
 
 
-def named(name: str, standing: Standing, rng: np.random.Generator) -> Task[None]:
-    if name in ("guillotine", "wang") and _is_one_sheet(standing.order):
-        return _one_sheet(standing, exactly=name == "wang")
+def named(name: str, shared: SharedBest, rng: np.random.Generator) -> Task[None]:
+    if name in ("guillotine", "wang") and _is_one_sheet(shared.order):
+        return _one_sheet(shared, exactly=name == "wang")
     others: dict[str, Callable[[], Task[None]]] = {
-        "rodrigo": lambda: _from_list(standing),
-        "genetic": lambda: genetic.evolve(standing, rng),
-        "columns": lambda: column_generation(standing, PRICING, rng),
+        "rodrigo": lambda: _from_list(shared),
+        "genetic": lambda: genetic.evolve(shared, rng),
+        "columns": lambda: column_generation(shared, PRICING, rng),
     }
     makers: dict[str, Maker] = {
         "ho": _by_ho,
@@ -207,4 +207,4 @@ def named(name: str, standing: Standing, rng: np.random.Generator) -> Task[None]
         "wang": _by_wang,
         "area-knapsack": _by_area,
     }
-    return _in_turn(standing, makers[name], name) if name in makers else others[name]()
+    return _in_turn(shared, makers[name], name) if name in makers else others[name]()

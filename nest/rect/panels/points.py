@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nest.compiled import Ints
-
-MOST_POINTS = 3000
+from nest.rect.settings import SAW
 
 
 def normal_points(sizes: Ints, extent: int, caps: Ints | None = None) -> Ints | None:
@@ -16,7 +15,7 @@ def normal_points(sizes: Ints, extent: int, caps: Ints | None = None) -> Ints | 
         while times <= copies and times * size <= extent:
             points = np.union1d(points, points[points <= extent - times * size] + times * size)
             times *= 2
-            if len(points) > MOST_POINTS:
+            if len(points) > SAW.table_points:
                 return None
     return points
 

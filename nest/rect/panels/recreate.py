@@ -26,13 +26,15 @@ def recreate(anneal: AnnealState, work: int, stop_when_whole: bool) -> bool:
     if state.energy == math.inf:
         for index in range(len(anneal.now.slots)):
             survey(anneal, index)
+        state.work = 0  # However little work is allowed, the gaps are filled once.
     while state.work < work and not (stop_when_whole and state.best_unplaced == 0):
         first, cost = state.energy == math.inf, state.cost
         state.touched = 0
         if not first:
             _ruin(anneal)
         limit = state.energy - state.temperature * math.log(uniform(anneal.random, 1e-12, 1.0))
-        unplaced = _refill(anneal, limit - state.energy + state.unplaced + state.leeway, first)
+        give_up_at = math.inf if first else limit - state.energy + state.unplaced + state.leeway
+        unplaced = _refill(anneal, give_up_at, first)
         merit, trims = _merit(anneal)
         energy = unplaced - state.spread * merit + state.trim_price * trims
         if unplaced < state.best_unplaced * (1 - 1e-12) or (
@@ -108,7 +110,11 @@ def _refill(anneal: AnnealState, give_up_at: float, surely: bool) -> float:
     for entry in queue[:count]:
         item = anneal.items[entry.item]
         while item.left > 0 and unplaced <= give_up_at:
-            if not surely and anneal.state[0].is_choosy and uniform(anneal.random, 0.0, 1.0) < SKIP:
+            if (
+                not surely
+                and anneal.state[0].picks_by_worth
+                and uniform(anneal.random, 0.0, 1.0) < SKIP
+            ):
                 break
             if not _place(anneal, item, 0.0 if surely else BLINK):
                 break

@@ -15,16 +15,14 @@ from nest.compiled import Floats, Ints, Task, inlined, kernel
 from nest.rect.codes import ACROSS, ALONG, Code, tree_of
 from nest.rect.grid_job import Panel
 from nest.rect.panels.points import normal_points, raster_points, rests_of
+from nest.rect.settings import SAW
 
 Rests = NDArray[np.int16]
-MOST_CELLS, MOST_STAGES = 6_000_000, 6
-WORK_A_CALL = 2e7
 # Each piece costs this share of the dearest, so that of equal patterns the simplest wins.
 FEE, TIE = 1e-10, 1e-13
-COARSE_CELLS = (2000, 1000, 500, 250, 120, 60)
 
 
-class Found(NamedTuple):
+class TablePattern(NamedTuple):
     """`is_best` says that no pattern of unlimited copies is worth more."""
 
     code: Code
@@ -41,7 +39,7 @@ class Grid:
     def work(self) -> float:
         """About the additions in a table of any stages."""
         xs, ys = map(len, self.points)
-        return xs * ys * (xs / 4 + ys / 8) if xs * ys <= MOST_CELLS else np.inf
+        return xs * ys * (xs / 4 + ys / 8) if xs * ys <= SAW.table_cells else np.inf
 
     def single_pieces(self, values: Floats) -> Floats:
         """The table of the best piece alone. `values` is by variant."""
@@ -69,7 +67,7 @@ def grid_of(
 
 def affordable_grid(panel: Panel, prices: Floats, work: float, raster: bool = True) -> Grid:
     """The true grid if its table takes no more than `work`, or else a coarser one."""
-    for each in (panel, *(panel.coarser(cells) for cells in COARSE_CELLS)):
+    for each in (panel, *(panel.coarser(cells) for cells in SAW.coarse_cells)):
         grid = grid_of(each, prices, raster=raster)
         if grid and grid.work <= work:
             break
@@ -77,8 +75,8 @@ def affordable_grid(panel: Panel, prices: Floats, work: float, raster: bool = Tr
     return grid
 
 
-def best_pattern(panel: Panel, prices: Floats, work: float) -> Task[Found]:
-    grid = affordable_grid(panel, prices, work / max(min(panel.stages, MOST_STAGES), 1))
+def best_pattern(panel: Panel, prices: Floats, work: float) -> Task[TablePattern]:
+    grid = affordable_grid(panel, prices, work / max(min(panel.stages, SAW.table_stages), 1))
     values, is_true = prices[panel.items] - FEE * prices.max(initial=0.0), grid.panel is panel
     rests = (rests_of(grid.points[0]), rests_of(grid.points[1]))
     single = grid.single_pieces(values)
@@ -86,16 +84,16 @@ def best_pattern(panel: Panel, prices: Floats, work: float) -> Task[Found]:
         table = yield from any_stages(grid, single.copy(), rests)
         code = _traced(grid, values, rests, [(single, -1), (table, 2)])
         if tree_of(panel.sizes, code).stages <= (panel.stages or np.inf):
-            return Found(code, is_true)
+            return TablePattern(code, is_true)
     best: tuple[float, Code] = (-1.0, ())
     for last_axis in (0, 1):
         layers = [(single, -1)]
-        for stage in range(min(panel.stages, MOST_STAGES)):
+        for stage in range(min(panel.stages, SAW.table_stages)):
             axis = (last_axis + stage) % 2
             layers.append(((yield from _one_more_stage(grid, layers[-1][0], rests, axis)), axis))
         if (value := float(layers[-1][0][-1, -1])) > best[0]:
             best = value, _traced(grid, values, rests, layers)
-    return Found(best[1], is_true and panel.stages <= MOST_STAGES)
+    return TablePattern(best[1], is_true and panel.stages <= SAW.table_stages)
 
 
 def any_stages(grid: Grid, table: Floats, rests: tuple[Rests, Rests]) -> Task[Floats]:
@@ -109,7 +107,7 @@ def any_stages(grid: Grid, table: Floats, rests: tuple[Rests, Rests]) -> Task[Fl
 
 def stretches(rows: int, work: float) -> Iterator[tuple[int, int]]:
     """The rows from 1 on, in stretches of some tens of milliseconds."""
-    step = max(int(rows * WORK_A_CALL / max(work, 1.0)), 1)
+    step = max(int(rows * SAW.table_call_work / max(work, 1.0)), 1)
     return ((first, min(first + step, rows)) for first in range(1, rows, step))
 
 

@@ -6,10 +6,11 @@ from nest.compiled import Floats, Ints
 from nest.rect import knapsack
 from nest.rect.codes import ACROSS, ALONG, Code, joined
 from nest.rect.grid_job import Panel
-from nest.rect.master import Offer
+from nest.rect.master import PricedCodes
+from nest.rect.settings import SAW
 
 
-def two_stages(panel: Panel, prices: Floats, caps: Ints, many: int = 1) -> Offer:
+def two_stages(panel: Panel, prices: Floats, caps: Ints, many: int = 1) -> PricedCodes:
     """Patterns in both directions, the best first. `caps` hold within each strip alone.
 
     On a panel of one stage they are single strips. `most` is infinite if sizes had to be rounded.
@@ -19,12 +20,12 @@ def two_stages(panel: Panel, prices: Floats, caps: Ints, many: int = 1) -> Offer
             panel.sizes.min(axis=1), prices[panel.items], caps[panel.items], max(panel[:2])
         )
     )
-    cells = knapsack.MOST_CELLS // 4 // (lots + 8)
+    cells = SAW.knapsack_cells // 4 // (lots + 8)
     used = panel.coarser(cells) if max(panel[:2]) > cells else panel
     found = [each for axis in (0, 1) for each in _strips_along(used, axis, prices, caps, many)]
     found.sort(key=lambda each: (-each[0], len(each[1])))
     most = found[0][0] if found else 0.0
-    return Offer([code for _, code in found], most if used is panel else np.inf)
+    return PricedCodes([code for _, code in found], most if used is panel else np.inf)
 
 
 def _strips_along(

@@ -16,8 +16,8 @@ from nest.rect.codes import ACROSS, ALONG, Code
 from nest.rect.grid_job import Panel
 from nest.rect.panels.points import below, rests_of
 from nest.rect.panels.tables import Grid, Rests, any_stages, grid_of, raise_row, stretches
+from nest.rect.settings import SAW
 
-MEMORY, MOST_WORK, WORK_A_CALL = 400_000_000, 1e9, 1_500_000
 SEARCHING, DONE, FULL = 0, 1, 2
 
 
@@ -106,7 +106,7 @@ class Wang:
         state = self.data.state
         state["step"] = step * (1 - 1e-6) or 1e-9 * self.bound
         state["goal"] = max(to_beat, self.value) + state["step"]
-        self.outcome = _search(self.data, WORK_A_CALL)
+        self.outcome = _search(self.data, SAW.call_work)
         return self.outcome == SEARCHING
 
     @property
@@ -129,10 +129,12 @@ class Wang:
         return tuple(reversed(code))
 
 
-def new_search(panel: Panel, prices: Floats, caps: Ints, memory: int = MEMORY) -> Task[Wang | None]:
+def new_search(
+    panel: Panel, prices: Floats, caps: Ints, memory: int = SAW.wang_memory
+) -> Task[Wang | None]:
     """None if the sheet is too finely divided for the table of bounds."""
     grid = grid_of(panel, prices * (caps > 0), caps)
-    if grid is None or grid.work > MOST_WORK or len(grid.variants) == 0:
+    if grid is None or grid.work > SAW.bound_work or len(grid.variants) == 0:
         return None
     rests = rests_of(grid.points[0]), rests_of(grid.points[1])
     inside = yield from any_stages(grid, grid.single_pieces(prices[panel.items]), rests)

@@ -15,12 +15,14 @@ from nest.rect.layouts import layout_of, plan_of
 from nest.rect.panels import methods as panels
 from nest.rect.plan import CutPlan
 from nest.rect.rounding import completed
-from nest.rect.standing import Standing
+from nest.rect.shared_best import SharedBest
 from nest.solve.core.run import Run
 from nest.solve.core.threads import Scheduler
 from nest.solve.runners.warm_up import ensure_compiled
 
 SWITCH_SECONDS = 1e-4
+# After Ctrl-C, the last plan is given up if its check would take longer.
+LAST_CHECK_SECONDS = 0.5
 
 
 @contextmanager
@@ -45,54 +47,77 @@ def by_saw(run: Run, saved: Layout | None) -> None:
 class _Sawing:
     def __init__(self, run: Run) -> None:
         self.run, self.order, self.effort = run, GridJob(run.job), run.journal.new_effort()
-        is_timed = run.budget.iterations is None
-        self.standing = Standing(self.order, lambda: run.budget.left if is_timed else math.inf)
-        self.scheduler = Scheduler(run, self._show)
+        self.shared = SharedBest(self.order, self._seconds_left)
+        self.scheduler = Scheduler(run, self._poll)
         self.shown: CutPlan | None = None
+        self.seconds_a_symbol = 0.0  # for making and checking a pattern's sheet
 
     def solve(self, saved: Layout | None) -> None:
-        run, order, standing = self.run, self.order, self.standing
+        run, order, shared = self.run, self.order, self.shared
         start = completed(plan_of(order, saved) if saved else CutPlan(order, []))
         if saved:
             run.best.offer(saved, "start")
         try:
             if run.options.method == "auto":
-                standing.offer(start, "construct")
+                shared.offer(start, "construct")
                 self._show()
             if order.parts and run.wants_more():
                 self._search()
         finally:
             # A method that has not placed all it could in time falls back on the first plan.
-            plan = standing.plan
+            plan = shared.plan
             if plan.missing.any() and not (order.by_value and plan.rows):
-                standing.offer(completed(plan) if plan.rows else start, "construct")
-            standing.has_answer = True
-            self._show()
+                shared.offer(completed(plan) if plan.rows else start, "construct")
+            shared.has_answer = True
+            is_urgent = run.layout is not None and run.budget.stopped_by == "interrupt"
+            if not is_urgent or self._check_seconds() < LAST_CHECK_SECONDS:
+                self._show()
         # A proof holds for saw cuts alone.
-        if run.job.is_sawn and (standing.is_proven or not order.parts):
+        if run.job.is_sawn and (shared.is_proven or not order.parts):
             run.budget.stop("optimum")
 
     def _search(self) -> None:
-        standing, budget, options = self.standing, self.run.budget, self.run.options
+        shared, budget, options = self.shared, self.run.budget, self.run.options
         methods = bars if self.run.job.is_bars else panels
         ensure_compiled(budget, "bars" if methods is bars else "panels")
         rngs = (np.random.default_rng([options.seed, number]) for number in count())
         if options.method == "auto":
-            searches = methods.auto(standing, rngs, options.workers)
+            searches = methods.auto(shared, rngs, options.workers)
         else:
-            searches = [methods.named(options.method, standing, next(rngs))]
+            searches = [methods.named(options.method, shared, next(rngs))]
         with _quick_thread_switches():
-            self.scheduler.together(searches, budget.spent, lambda: standing.has_answer)
+            self.scheduler.together(searches, budget.spent, lambda: shared.has_answer)
+
+    def _seconds_left(self) -> float:
+        budget = self.run.budget
+        return 0.0 if budget.spent() else budget.left if budget.iterations is None else math.inf
+
+    def _poll(self) -> None:
+        budget = self.run.budget
+        budget.reserve = self._check_seconds()
+        if self.run.best.is_due and budget.left > 0:
+            self._show()
+            budget.reserve = 0.0
+
+    def _check_seconds(self) -> float:
+        return self.seconds_a_symbol * _new_symbols(self.shared.plan)
 
     def _show(self) -> None:
-        run, order, standing = self.run, self.order, self.standing
-        plan, strategy = standing.plan, standing.strategy
+        run, order, shared = self.run, self.order, self.shared
+        plan, strategy = shared.plan, shared.strategy
         self.effort["iterations"] = self.scheduler.iterations
         # The bound holds for saw cuts alone, and for plans that place all that fits.
         holds = run.job.is_sawn and order.parts and (order.by_value or not plan.missing.any())
-        run.best.bound = standing.bound if holds else None
-        if plan is not self.shown and (run.options.method == "auto" or standing.has_answer):
-            self.shown, is_bars = plan, run.job.is_bars
+        run.best.bound = shared.bound if holds else None
+        if plan is not self.shown and (run.options.method == "auto" or shared.has_answer):
+            self.shown, is_bars, symbols = plan, run.job.is_bars, _new_symbols(plan)
             run.best.offer(
                 lambda: layout_of(bars.with_fillers(plan) if is_bars else plan), strategy
             )
+            if not self.seconds_a_symbol and symbols:
+                self.seconds_a_symbol = run.budget.reserve / symbols
+
+
+def _new_symbols(plan: CutPlan) -> int:
+    """A measure of the patterns that have not been checked."""
+    return sum(10 + len(each.code) for each, count in plan.rows if count not in each.sheets)

@@ -20,7 +20,7 @@ from nest.strategies.corners.joining import joined
 from nest.strategies.corners.rings import Ring, edges_of, polygon_of, ring_of
 from nest.strategies.corners.settings import CORNERS
 from nest.strategies.corners.sheet_search import SheetSearch
-from nest.strategies.corners.tiles import Member, Motion, Tile
+from nest.strategies.corners.tiles import Member, Tile, TileMotion
 
 # Joining and indexing a tile takes about as long as so many steps of the search.
 STEPS_A_TILE = 3
@@ -45,7 +45,7 @@ class SheetCover:
         self.tiles: dict[str, Tile] = {}
         for part in filter(may_tile, job.parts):
             if len(ring := ring_of(_grown(part.polygon, job.spacing / 2), near)) > 2:
-                self.tiles[part.name] = Tile([Member(part, ring, Motion())], ring, near)
+                self.tiles[part.name] = Tile([Member(part, ring, TileMotion())], ring, near)
         self.copies = Counter({tile: job.part(name).needed for name, tile in self.tiles.items()})
         self.area = sum(tile.area * copies for tile, copies in self.copies.items())
         self.rings = {each: ring for each in stock if len(ring := self._ring_of(each)) > 2}
@@ -158,6 +158,6 @@ def _settled(members: list[Member], sheet: Ring, near: float) -> list[Member]:
     matrix[:, :-1, 2] *= [each.part.rotations == "free" for each in members]
     moves = np.linalg.lstsq(matrix[:, :-1].reshape(len(rows), -1), -seen.imag[points, edges])[0]
     return [
-        each._replace(motion=Motion(np.exp(1j * angle), complex(x, y)).after(each.motion))
+        each._replace(motion=TileMotion(np.exp(1j * angle), complex(x, y)).after(each.motion))
         for each, (x, y, angle) in zip(members, moves.reshape(-1, 3).tolist(), strict=True)
     ]

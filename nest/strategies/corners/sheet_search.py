@@ -16,9 +16,9 @@ import numpy as np
 from nest.model.shapes import Array
 from nest.strategies.corners.rings import Ring, angles_of, combined, edges_of
 from nest.strategies.corners.settings import CORNERS
-from nest.strategies.corners.tiles import Motion, Tile
+from nest.strategies.corners.tiles import Tile, TileMotion
 
-Laid = tuple[tuple[Tile, Motion], ...]
+Laid = tuple[tuple[Tile, TileMotion], ...]
 
 
 class _Branching(NamedTuple):

@@ -12,7 +12,7 @@ from nest.strategies.corners.rings import Ring, angles_of, edges_of, polygon_of
 SAME_TURN = 1e-9
 
 
-class Motion(NamedTuple):
+class TileMotion(NamedTuple):
     """Mirror, multiply by `turn`, and add `shift`."""
 
     turn: complex = 1
@@ -23,15 +23,17 @@ class Motion(NamedTuple):
         points = [z.conjugate() for z in reversed(ring)] if self.mirrored else ring
         return [self.turn * z + self.shift for z in points]
 
-    def after(self, first: "Motion") -> "Motion":
+    def after(self, first: "TileMotion") -> "TileMotion":
         turn = first.turn.conjugate() if self.mirrored else first.turn
-        return Motion(self.turn * turn, self.of([first.shift])[0], self.mirrored != first.mirrored)
+        return TileMotion(
+            self.turn * turn, self.of([first.shift])[0], self.mirrored != first.mirrored
+        )
 
 
 class Member(NamedTuple):
     part: Part
     ring: Ring  # as the part is drawn
-    motion: Motion
+    motion: TileMotion
 
     def is_allowed(self) -> bool:
         part, motion = self.part, self.motion
@@ -51,17 +53,17 @@ class TileCorner(NamedTuple):
     """Of a tile after `motion`. Edge `leaving` starts at `ring[0]`."""
 
     tile: "Tile"
-    motion: Motion
+    motion: TileMotion
     ring: Ring
     leaving: complex
     angle: float
     next_angle: float
 
-    def laid(self, start: complex, heading: complex) -> Motion:
+    def laid(self, start: complex, heading: complex) -> TileMotion:
         """What brings this corner to `start`, with its edge along `heading` if it may turn."""
         turn = heading / self.leaving if self.tile.is_free else 1
         turn /= abs(turn)
-        return Motion(turn, start - turn * self.ring[0]).after(self.motion)
+        return TileMotion(turn, start - turn * self.ring[0]).after(self.motion)
 
 
 class Tile:
@@ -83,17 +85,17 @@ class Tile:
                     following = angles[(k + 1) % len(own)]
                     self.corners.append(TileCorner(self, motion, own, b - a, angles[k], following))
 
-    def moved(self, motion: Motion) -> list[Member]:
+    def moved(self, motion: TileMotion) -> list[Member]:
         return [Member(part, ring, motion.after(own)) for part, ring, own in self.members]
 
-    def _motions(self) -> Iterator[Motion]:
+    def _motions(self) -> Iterator[TileMotion]:
         listed = next((each for each in self.members if each.part.rotations != "free"), None)
         for mirrored in (False, True):
             turns: list[complex] = [1]
             if listed:
-                own = Motion(mirrored=mirrored).after(listed.motion).turn
+                own = TileMotion(mirrored=mirrored).after(listed.motion).turn
                 turns = [turn / own for turn in _turns(listed.part)]
-            for motion in (Motion(turn, 0, mirrored) for turn in turns):
+            for motion in (TileMotion(turn, 0, mirrored) for turn in turns):
                 if all(each.is_allowed() for each in self.moved(motion)):
                     yield motion
 

@@ -12,17 +12,11 @@ from nest.rect.codes import ALONG, Code, code_of, joined, tidied, tree_of
 from nest.rect.panels.annealer import Annealer, Slot
 from nest.rect.plan import CutPattern, CutPlan, Row
 from nest.rect.sequential import in_columns
-from nest.rect.standing import Standing
-
-# A goal takes in sheets until it has about this many pieces.
-ENOUGH_PIECES = 400
-# Work for each piece in a goal: at first, and at most. It doubles when goals fail.
-FIRST_EFFORT, MOST_EFFORT = 3_000, 400_000
-# Once the cost is proven, the search ends after this much work without a gain.
-PATIENCE = 1.5e8
+from nest.rect.settings import SAW
+from nest.rect.shared_best import SharedBest
 
 
-class ReshuffleGoal(NamedTuple):
+class SawGoal(NamedTuple):
     """If `slots` take the `loose` pieces, they and the `rest` make a better plan.
 
     More sheets may be opened for `money`. `tail` is the part of a roll that stays as it is.
@@ -35,29 +29,29 @@ class ReshuffleGoal(NamedTuple):
     tail: Code = ()
 
 
-Move = Callable[[CutPlan], ReshuffleGoal | None]
+Move = Callable[[CutPlan], SawGoal | None]
 
 
-class Reshuffler:
-    def __init__(self, standing: Standing, rng: np.random.Generator) -> None:
-        self.standing, self.order, self.rng = standing, standing.order, rng
+class GoalSearch:
+    def __init__(self, shared: SharedBest, rng: np.random.Generator) -> None:
+        self.shared, self.order, self.rng = shared, shared.order, rng
         self.spent, self.failures = Counter[Move](), Counter[Move]()
         self.step = 0.1  # the share of the last sheet to take off
 
     def run(self) -> Task[None]:
-        standing, idle = self.standing, 0.0
-        yield from self._pursue(self._anew(standing.plan), 0, "construct")
-        standing.has_answer = True
-        while (shares := self._open_moves(standing.plan)) and not (
-            standing.is_proven and idle > self._patience()
+        shared, idle, since_proof = self.shared, 0.0, 0.0
+        yield from self._pursue(self._anew(shared.plan), 0, "construct")
+        shared.has_answer = True
+        while (shares := self._open_moves(shared.plan)) and not (
+            shared.is_proven and self._has_done_enough(idle, since_proof)
         ):
             move, before = (
                 min(shares, key=lambda each: self.spent[each] / shares[each]),
-                standing.plan,
+                shared.plan,
             )
-            effort = min(FIRST_EFFORT * 2 ** (self.failures[move] / 2), MOST_EFFORT)
+            effort = min(SAW.first_effort * 2 ** (self.failures[move] / 2), SAW.most_effort)
             work = 1e6 + (yield from self._pursue(move(before), effort, move.__name__[1:]))
-            gained = standing.plan.beats(before, 5)
+            gained = shared.plan.beats(before, 5)
             self.spent[move] += int(work)
             self.failures[move] = (
                 max(self.failures[move] - 1, 0) if gained else min(self.failures[move] + 1, 40)
@@ -65,21 +59,23 @@ class Reshuffler:
             if move == self._shorter:
                 self.step = min(2 * self.step, 0.3) if gained else max(self.step / 2, 0.004)
             idle = 0.0 if gained else idle + work
+            since_proof += work * shared.is_proven
             yield from self._pursue(
-                self._fillers(standing.plan) if gained or idle == work else None, 0, "fillers"
+                self._fillers(shared.plan) if gained or idle == work else None, 0, "fillers"
             )
             yield
 
-    def _patience(self) -> float:
-        pieces = sum(len(pattern.code) for pattern, _ in self.standing.plan.rows) / 2
-        return (
-            0.0
-            if self.order.by_value and len(self.standing.plan.rows) == 1
-            else PATIENCE * min(pieces / 100, 1.0)
-        )
+    def _has_done_enough(self, idle: float, since_proof: float) -> bool:
+        """For fewer patterns and a longer remnant, once the cost is proven."""
+        rows = self.shared.plan.rows
+        if self.order.by_value and len(rows) == 1:
+            return idle > 0
+        pieces = sum(len(pattern.code) for pattern, _ in rows) / 2
+        patience = SAW.proven_patience * min(pieces, SAW.patience_pieces)
+        return idle > patience or since_proof > SAW.proven_work * pieces
 
     def _open_moves(self, plan: CutPlan) -> dict[Move, float]:
-        order, proven, shares = self.order, self.standing.is_proven, dict[Move, float]()
+        order, proven, shares = self.order, self.shared.is_proven, dict[Move, float]()
         if plan.missing.any() and not proven:
             return {self._fuller: 1.0}
         if plan.rows and (not proven or order.by_value):
@@ -90,27 +86,27 @@ class Reshuffler:
             shares[self._shorter] = 0.7
         return shares | {self._simpler: 0.05} if plan.rows else shares
 
-    def _pursue(self, goal: ReshuffleGoal | None, effort: float, strategy: str) -> Task[float]:
+    def _pursue(self, goal: SawGoal | None, effort: float, strategy: str) -> Task[float]:
         """Returns the work done."""
         if goal is None:
             return 0.0
-        standing, before = self.standing, self.standing.plan
+        shared, before = self.shared, self.shared.plan
         on_hand = CutPlan(self.order, goal.rest).spare_stock
         annealer = Annealer(
             self.order, goal.slots, goal.loose, on_hand, goal.money, strategy, self.rng
         )
         for _ in annealer.run(effort):
-            if annealer.has_news and (strategy == "fuller" or annealer.is_whole):
-                standing.offer(self._joined(goal, annealer), strategy)
-                before = standing.plan
-            if standing.plan.beats(before, 3) or (standing.is_proven and strategy == "fuller"):
+            if annealer.has_improved and (strategy == "fuller" or annealer.is_whole):
+                shared.offer(self._joined(goal, annealer), strategy)
+                before = shared.plan
+            if shared.plan.beats(before, 3) or (shared.is_proven and strategy == "fuller"):
                 break
             yield
-        if annealer.has_news:
-            standing.offer(self._joined(goal, annealer), strategy)
+        if annealer.has_improved:
+            shared.offer(self._joined(goal, annealer), strategy)
         return annealer.work
 
-    def _joined(self, goal: ReshuffleGoal, annealer: Annealer) -> CutPlan:
+    def _joined(self, goal: SawGoal, annealer: Annealer) -> CutPlan:
         order, rows = self.order, list(goal.rest)
         for slot in annealer.best():
             code = tidied(order.sizes, slot.code)
@@ -123,23 +119,23 @@ class Reshuffler:
                 )
             )
         plan = CutPlan(order, rows)
-        if plan.rows and len(plan.rows[-1][0].code) > ENOUGH_PIECES:  # Goals shorten it slowly.
+        if plan.rows and len(plan.rows[-1][0].code) > SAW.goal_pieces:  # Goals shorten it slowly.
             *others, (last, count) = plan.rows
             return CutPlan(order, [*others, (in_columns(last), count)])
         return plan
 
-    def _anew(self, plan: CutPlan) -> ReshuffleGoal | None:
+    def _anew(self, plan: CutPlan) -> SawGoal | None:
         """Start from nothing, where the order is small enough."""
         order = self.order
-        if order.by_value or order.has_roll or order.needed.sum() > 10 * ENOUGH_PIECES:
+        if order.by_value or order.has_roll or order.needed.sum() > 10 * SAW.goal_pieces:
             return None
-        return ReshuffleGoal([], [], order.needed, plan.cost * 1.5)
+        return SawGoal([], [], order.needed, plan.cost * 1.5)
 
-    def _fuller(self, plan: CutPlan) -> ReshuffleGoal:
+    def _fuller(self, plan: CutPlan) -> SawGoal:
         rest, slots = self._singles(plan)
-        return ReshuffleGoal(rest, slots, plan.missing, math.inf)
+        return SawGoal(rest, slots, plan.missing, math.inf)
 
-    def _cheaper(self, plan: CutPlan) -> ReshuffleGoal | None:
+    def _cheaper(self, plan: CutPlan) -> SawGoal | None:
         order, plan = self.order, plan.within(self.order.needed)
         rest, slots = self._singles(plan)
         money = (
@@ -163,11 +159,9 @@ class Reshuffler:
         for slot in {slots[gone], *rolls}:
             slots.remove(slot)
             loose += self._counts(slot.code)
-        return ReshuffleGoal(
-            rest, slots, loose, money - sum(order.prices[slot.blank] for slot in slots)
-        )
+        return SawGoal(rest, slots, loose, money - sum(order.prices[slot.blank] for slot in slots))
 
-    def _merged(self, plan: CutPlan) -> ReshuffleGoal | None:
+    def _merged(self, plan: CutPlan) -> SawGoal | None:
         """Two patterns on the same stock become one, and others take what is left over."""
         rows = sorted(plan.rows, key=lambda row: row[1] * self.rng.uniform(0.3, 1))
         (first, uses), *others = rows
@@ -177,11 +171,9 @@ class Reshuffler:
         second, more = alike[0]
         rest, slots = self._some([row for row in others if row[0] is not second])
         loose = uses * self._counts(first.code) + more * self._counts(second.code)
-        return ReshuffleGoal(
-            rest, [*slots, self._slot(first, uses + more)._replace(code=())], loose
-        )
+        return SawGoal(rest, [*slots, self._slot(first, uses + more)._replace(code=())], loose)
 
-    def _shorter(self, plan: CutPlan) -> ReshuffleGoal | None:
+    def _shorter(self, plan: CutPlan) -> SawGoal | None:
         order, plan = (
             self.order,
             plan.within(self.order.needed) if self.order.needed.any() else plan,
@@ -196,25 +188,23 @@ class Reshuffler:
         while tree_of(order.sizes, kept).length > length:
             kept = self._less(kept, length)
         slot = self._slot(*last)._replace(code=kept, length=length, above=ALONG if tail else 0)
-        return ReshuffleGoal(
+        return SawGoal(
             rest, [*slots, slot], last[1] * (self._counts(code) - self._counts(kept)), tail=tail
         )
 
-    def _simpler(self, plan: CutPlan) -> ReshuffleGoal | None:
+    def _simpler(self, plan: CutPlan) -> SawGoal | None:
         return (
-            ReshuffleGoal(*self._held(plan), np.zeros_like(plan.missing))
+            SawGoal(*self._held(plan), np.zeros_like(plan.missing))
             if self._is_small(plan)
             else None
         )
 
-    def _fillers(self, plan: CutPlan) -> ReshuffleGoal | None:
+    def _fillers(self, plan: CutPlan) -> SawGoal | None:
         left = self.order.most - np.maximum(plan.counts, self.order.needed)
-        return (
-            ReshuffleGoal(*self._held(plan, every=True), left) if left.any() and plan.rows else None
-        )
+        return SawGoal(*self._held(plan, every=True), left) if left.any() and plan.rows else None
 
     def _is_small(self, plan: CutPlan) -> bool:
-        return all(len(pattern.code) < 4 * ENOUGH_PIECES for pattern, _ in plan.rows)
+        return all(len(pattern.code) < 4 * SAW.goal_pieces for pattern, _ in plan.rows)
 
     def _held(self, plan: CutPlan, every: bool = False) -> tuple[list[Row], list[Slot]]:
         """Some rows as slots, with the last one kept to the length that it has."""
@@ -231,7 +221,7 @@ class Reshuffler:
     def _some(self, rows: list[Row]) -> tuple[list[Row], list[Slot]]:
         """The emptier rows, up to enough pieces, as slots; and the other rows."""
         rows = sorted(rows, key=lambda row: row[0].fullness * self.rng.uniform(0.85, 1))
-        taken = int(np.searchsorted(np.cumsum([len(p.code) for p, _ in rows]), 2 * ENOUGH_PIECES))
+        taken = int(np.searchsorted(np.cumsum([len(p.code) for p, _ in rows]), 2 * SAW.goal_pieces))
         return rows[taken:], [self._slot(*row) for row in rows[:taken]]
 
     def _singles(self, plan: CutPlan) -> tuple[list[Row], list[Slot]]:
@@ -243,7 +233,7 @@ class Reshuffler:
         ]
         patterns = [pattern for _, pattern in sorted(sheets, key=lambda each: each[0])]
         enough = 1 + int(
-            np.searchsorted(np.cumsum([len(p.code) + 6 for p in patterns]), 2.5 * ENOUGH_PIECES)
+            np.searchsorted(np.cumsum([len(p.code) + 6 for p in patterns]), 2.5 * SAW.goal_pieces)
         )
         taken = Counter(patterns[:enough])
         chosen = sorted(patterns[:enough], key=lambda pattern: pattern.fullness)
@@ -252,10 +242,10 @@ class Reshuffler:
     def _window(self, code: Code) -> tuple[Code, Code]:
         """Of a long roll, all but some columns, and those."""
         tree = tree_of(self.order.sizes, code)
-        if tree.symbol != ALONG or len(code) < ENOUGH_PIECES // 2:
+        if tree.symbol != ALONG or len(code) < SAW.goal_pieces // 2:
             return (), code
         columns = [code_of(tree.children[k]) for k in self.rng.permutation(len(tree.children))]
-        taken = 1 + int(np.searchsorted(np.cumsum([*map(len, columns)]), ENOUGH_PIECES // 4))
+        taken = 1 + int(np.searchsorted(np.cumsum([*map(len, columns)]), SAW.goal_pieces // 4))
         return joined(ALONG, columns[taken:]), joined(ALONG, columns[:taken])
 
     def _less(self, code: Code, length: int) -> Code:
