@@ -70,7 +70,7 @@ def test_parts_that_do_not_tile_are_given_up_soon():
     job = replace(job, stock=nest.Stock("sheet", length=1013.7, width=1031.3))
     cover = SheetCover(job, list(job.stock), lambda _: True)
     assert cover.search(np.random.default_rng(0), lambda: False) == []
-    assert cover.steps < 2 * CORNERS.trial_steps
+    assert cover.steps < 2 * CORNERS.patience[0]
 
 
 @pytest.mark.parametrize("play", [0.0, 2.0])

@@ -63,16 +63,16 @@ class SheetCover:
 
     def search(self, rng: np.random.Generator, is_over: Callable[[], bool]) -> list[Sheet]:
         best, gained_at, steps = list[FullSheet](), 0, float(CORNERS.sheet_steps[0])
-        patience = CORNERS.whole_steps if self.fills_whole_sheets else CORNERS.trial_steps
-        rounds = 0
-        while self.rings and self.steps - gained_at < patience and not is_over():
-            dropped = min(int(rng.geometric(0.4)) - 1, len(best))
+        rounds, is_whole = 0, self.fills_whole_sheets
+        while self.rings and not is_over():
+            if self.steps - gained_at >= CORNERS.patience[is_whole + bool(best)]:
+                break
+            dropped = min(int(rng.geometric(0.1 if rounds % 3 == 2 else 0.4)) - 1, len(best))
             full = [best[k] for k in rng.permutation(len(best))[dropped:]]
             # Only a search among single parts can show that no sheet is full.
             is_exhausted = self._add_sheets(full, rounds % 4 != 1, int(steps), rng, is_over)
             gain = (_area_of(full) - _area_of(best)) / self.area
-            if gain > 1e-6:
-                gained_at, patience = self.steps, max(patience, CORNERS.found_steps)
+            gained_at = self.steps if gain > 1e-6 else gained_at
             best = full if gain > -1e-6 else best
             is_done = self.area - _area_of(best) < 0.999 * min(self.areas.values())
             if is_done or (is_exhausted and not best):

@@ -11,11 +11,9 @@ class CornerSettings(NamedTuple):
     # The share for parts whose area is that of whole sheets, and for others.
     whole_share: float = 0.6
     trial_share: float = 0.15
-    # The search ends after so many steps without a gain: where the area is that of whole sheets,
-    # where a full sheet was found, and otherwise.
-    whole_steps: int = 60_000
-    found_steps: int = 4_000
-    trial_steps: int = 300
+    # The search ends after so many steps without a gain: with none, one or both of two signs,
+    # that the area is that of whole sheets and that a full sheet was found.
+    patience: tuple[int, int, int] = (300, 6_000, 40_000)
     # Steps for one sheet: in the first round, and at most.
     sheet_steps: tuple[int, int] = (100, 2_500)
     # How much likelier a piece is if its angle or an edge matches, or leaves what another has.
