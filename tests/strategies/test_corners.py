@@ -88,7 +88,7 @@ def test_a_part_that_is_a_little_too_large_gets_no_place():
 
 
 def test_a_free_remnant_saves_a_sheet():
-    job = tight_job("L", 0.0, "free", 1)
+    job = tight_job("hide", 0.0, "free", 1)
     small = nest.Part("tab", length=20, width=15, quantity=3)
     stock = (*job.stock, nest.Stock("plate", length=3000, width=1500))
     layout = solved(replace(job, parts=(small, *job.parts), stock=stock))
