@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nest.geometry.allowed import AllowedPoses, Orientation, Phases, along, facing
-from nest.geometry.directions import direction_of, directions_for
+from nest.geometry.angles import rooms_of
+from nest.geometry.directions import axes_of, direction_of, directions_for, in_order
 from nest.geometry.kinds import misfits
 from nest.geometry.pose_rules import (
     Key,
@@ -16,12 +17,12 @@ from nest.geometry.pose_rules import (
     Phase,
     bounds_to_folds,
     directed_groups,
+    least_free_first,
     match_axes,
     period_of,
     pinned_phases,
     shared_choices,
 )
-from nest.model.fabric import FABRIC
 from nest.model.job import Job
 from nest.model.layout import Placement
 from nest.model.part import Part
@@ -54,6 +55,12 @@ class Chooser(AllowedPoses):
         # The stock that most parts will lie on comes first, and so sets the period of a link.
         usable = [stock for stock in job.stock if stock.has_room(job.margin)]
         self.stock = sorted(usable, key=lambda each: (not each.repeat, -_room_of(each)))
+        self.roomiest = {
+            material: rooms_of((s for s in usable if s.takes(material)), job.margin)
+            .min(axis=1)
+            .max(initial=0.0)
+            for material in {part.material for part in job.parts}
+        }
         self.pinned = Choices({}, pinned_phases(job))
         self.members: dict[Key, list[Part]] = {}
         self.keys: dict[str, list[Key]] = {}
@@ -77,11 +84,19 @@ class Chooser(AllowedPoses):
         self.without_pose += unsuited
         self._leave_out(unsuited)
 
+    @classmethod
+    def of(cls, job: Job) -> "Chooser":
+        """Made once for a job, as the routes and the search all ask."""
+        if "_chooser" not in vars(job):
+            vars(job)["_chooser"] = cls(job)
+        chooser: Chooser = vars(job)["_chooser"]
+        return chooser
+
     def openings(self) -> list[Choices]:
         """`first`, and choices in which the garments lie across it."""
         found = [self.first]
         for turn in range(1, MOST_OPENINGS):
-            if any(len(_axes_of(each)) > turn for each in self.directions.values()):
+            if any(len(axes_of(each)) > turn for each in self.directions.values()):
                 choices, unsuited = self.completed(self.pinned, turn=turn)
                 found += [] if unsuited or choices in found else [choices]
         return found
@@ -117,7 +132,7 @@ class Chooser(AllowedPoses):
                 parts[part.name] = part
                 waiting += [each for each in self.keys[part.name] if each not in keys]
                 keys.update(self.keys[part.name])
-        return keys, _least_free_first(list(parts.values()))
+        return keys, least_free_first(list(parts.values()))
 
     def taken_by(
         self, placed: Iterable[tuple[Placement, Stock]], likely: Choices, any_angle: bool = False
@@ -180,8 +195,14 @@ class Chooser(AllowedPoses):
         return np.array([*sure, *others]), np.array([*sure])
 
     def has_pose(self, part: Part, direction: float | None) -> bool:
-        faced = facing(part, direction)
-        return faced is not None and any(self.some_poses(faced, self.pinned.phases))
+        if (faced := facing(part, direction)) is None:
+            return False
+        return self._fits_any_way(part) or any(self.some_poses(faced, self.pinned.phases))
+
+    def _fits_any_way(self, part: Part) -> bool:
+        """A quick test that holds for most pieces of a garment."""
+        is_plain = not (part.on_fold or part.matches)
+        return is_plain and math.hypot(*part.size) <= self.roomiest[part.material]
 
     def _leave_out(self, parts: list[Part]) -> None:
         for part in parts:
@@ -206,10 +227,13 @@ class Chooser(AllowedPoses):
         """`choices` with those that this part still needs, in each way that gives it a pose."""
         name, options = part.group or "", [choices]
         if name in self.directions and name not in choices.directions:
-            ordered = _in_order(self.directions[name], turn, self.is_reversed[name])
+            ordered = in_order(self.directions[name], turn, self.is_reversed[name])
             options = [choices.but(Choices({name: direction}, {})) for direction in ordered]
         for option in options:
             faced, seen = self.faced(part, option), list[Phases]()
+            if faced and self._fits_any_way(part):
+                yield option
+                continue
             for _, _, new in self.some_poses(faced, option.phases) if faced else ():
                 if new not in seen:
                     seen.append(new)
@@ -247,38 +271,6 @@ class Chooser(AllowedPoses):
         # Points that are spread wider than the tolerance leave further ones less of it.
         spare = min(slack, max(2 * slack - (max(strays) - min(strays)) / 2, 0.0))
         return Phase(period, offset + (min(strays) + max(strays)) / 2, spare)
-
-
-def _least_free_first(parts: list[Part]) -> list[Part]:
-    """Parts that join links, each after one that it shares a link with, and then the widest."""
-
-    def links_of(part: Part) -> set[Link]:
-        return {(match.to, axis) for match, axis in match_axes(part)} | (
-            {(FABRIC, 1)} if part.on_fold else set()
-        )
-
-    links = {part.name: links_of(part) for part in parts}
-    joining = {p.name: p for p in parts if len(links[p.name]) > len({a for _, a in links[p.name]})}
-    others = sorted((p for p in parts if p.name not in joining), key=lambda p: -p.size[1])
-    ordered, known = [], {(FABRIC, 0), (FABRIC, 1)}
-    while joining:
-        name = next((each for each in joining if links[each] & known), next(iter(joining)))
-        ordered.append(joining.pop(name))
-        known |= links[name]
-    return ordered + others
-
-
-def _axes_of(directions: list[float]) -> list[float]:
-    return list(dict.fromkeys(round(direction % 180.0, 9) for direction in directions))
-
-
-def _in_order(directions: list[float], turn: int, is_reversed: bool) -> list[float]:
-    """First those along the axis of this number, forwards or backwards."""
-    axes = _axes_of(directions)
-    axis = axes[turn % len(axes)]
-    return sorted(
-        directions, key=lambda d: (round(d % 180.0, 9) != axis, (d >= 180.0) != is_reversed)
-    )
 
 
 def _room_of(stock: Stock) -> float:

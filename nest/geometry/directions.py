@@ -37,6 +37,19 @@ def direction_of(
     return directions[int(np.sqrt((beyond - 1e-9).clip(min=0)).sum(axis=1).argmin())]
 
 
+def axes_of(directions: list[float]) -> list[float]:
+    return list(dict.fromkeys(round(direction % 180.0, 9) for direction in directions))
+
+
+def in_order(directions: list[float], turn: int, is_reversed: bool) -> list[float]:
+    """First those along the axis of this number, forwards or backwards."""
+    axes = axes_of(directions)
+    axis = axes[turn % len(axes)]
+    return sorted(
+        directions, key=lambda d: (round(d % 180.0, 9) != axis, (d >= 180.0) != is_reversed)
+    )
+
+
 def _candidates(parts: list[Part]) -> Iterator[list[float]]:
     """The angles that all parts list, and then those that take tilt or a slant."""
     listing = [part for part in parts if part.rotations != "free"]

@@ -104,6 +104,25 @@ def bounds_to_folds(stock: Stock, margin: float) -> tuple[float, float, float, f
     return left, bottom, right, (stock.width or 0.0) if "top" in stock.folds else top
 
 
+def least_free_first(parts: list[Part]) -> list[Part]:
+    """Parts that join links, each after one that it shares a link with, and then the widest."""
+
+    def links_of(part: Part) -> set[Link]:
+        return {(match.to, axis) for match, axis in match_axes(part)} | (
+            {(FABRIC, 1)} if part.on_fold else set()
+        )
+
+    links = {part.name: links_of(part) for part in parts}
+    joining = {p.name: p for p in parts if len(links[p.name]) > len({a for _, a in links[p.name]})}
+    others = sorted((p for p in parts if p.name not in joining), key=lambda p: -p.size[1])
+    ordered, known = [], {(FABRIC, 0), (FABRIC, 1)}
+    while joining:
+        name = next((each for each in joining if links[each] & known), next(iter(joining)))
+        ordered.append(joining.pop(name))
+        known |= links[name]
+    return ordered + others
+
+
 def _copies(job: Job, part: Part) -> int:
     """2 stands for any number above 1."""
     return 2 if job.objective == "max-kits" else part.quantity or 2

@@ -33,7 +33,7 @@ class Problem:
 
     def __init__(self, job: Job, locks: Locks = ()) -> None:
         self.job = job
-        self.chooser = Chooser(job) if has_pose_rules(job) else None
+        self.chooser = Chooser.of(job) if has_pose_rules(job) else None
         self.misfits = misfits(job) | (reasons_for_no_pose(self.chooser) if self.chooser else {})
         fitting = [part for part in job.parts if part.name not in self.misfits]
         self.scale = max(max(part.size) for part in fitting or job.parts)

@@ -232,7 +232,7 @@ def _kind_rows(
         upright = angles.upright_angle(hull, rooms[:, 1].max()) if free else 0.0
         matrix, turns = turning(upright, mirrored), _fitting_turns(kind, hull, upright, step, rooms)
         listed = np.arange(0.0, 360.0, 90.0) if free else np.array(kind.part.rotations)
-        if chooser and (kind.part.name in chooser.keys or chooser.binds(kind.part)):
+        if chooser and (chooser.binds(kind.part) or not len(turns)):
             allowed, sure = chooser.angles_with_poses(kind.part, mirrored, turns + upright)
             turns, listed = np.sort((allowed - upright) % 360.0), np.append(listed, sure - upright)
         rows = _new_rows(len(turns))

@@ -68,7 +68,7 @@ def _require_poses(job: Job) -> None:
     """A part that is merely too large is left out. One that its rules leave no pose is an error."""
     if not has_pose_rules(job):
         return
-    chooser = Chooser(job)
+    chooser = Chooser.of(job)
     for part in [*(p for p in job.parts if lacks_a_fold(p, job)), *chooser.without_pose]:
         cause, way_out = why_no_pose(part, chooser)
         raise InputError(f"part {shown(part.name)}: {cause}. {way_out}.")

@@ -31,12 +31,12 @@ def reason_to_pin(job: Job, method: str, start: Layout | None) -> str | None:
         return reason
     if _parted(job):
         return "the pieces of a garment are nested apart"
-    is_fixed = start is not None and _fixed_by(start, Chooser(job), method)
+    is_fixed = start is not None and _fixed_by(start, Chooser.of(job), method)
     return "the saved layout settles how a garment lies" if is_fixed else None
 
 
 def with_pins(run: Run, start: Layout | None, solve: Engine) -> None:
-    job, chooser, method = run.job, Chooser(run.job), run.options.method
+    job, chooser, method = run.job, Chooser.of(run.job), run.options.method
     keys = set(chooser.members) if _reason_to_pin_all(job, method) else _parted(job)
     if start is None:
         ways = chooser.openings()
