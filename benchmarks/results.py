@@ -43,6 +43,6 @@ def judged(trial: Trial, referee: Path | None) -> Result:
 def _figure(layout: nest.Layout) -> float | None:
     if layout.job.is_bars:
         return sum(sheet.count for sheet in layout.sheets)
-    if layout.job.is_sawn:
-        return layout.value if layout.job.objective == "max-value" else layout.cost
-    return layout.kits
+    if layout.job.objective == "max-value":
+        return layout.value
+    return layout.cost if layout.job.is_sawn else layout.kits

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import nest
+from benchmarks.orders import order_of
 from benchmarks.trial import peak_megabytes
 
 
@@ -24,6 +25,10 @@ def shapes(parts: int) -> nest.Job:
     return replace(job, parts=tuple(many))
 
 
+def kinds(count: int) -> nest.Job:
+    return order_of([part.polygon for part in nest.datasets.load("swim").parts], count, 1)
+
+
 def kitchen(parts: int) -> nest.Job:
     rng = np.random.default_rng(1)
     sizes = rng.integers((300, 80), (1500, 620), (parts // 5, 2)).tolist()
@@ -31,8 +36,8 @@ def kitchen(parts: int) -> nest.Job:
         nest.Part(f"panel {k}", length=a, width=b, quantity=5, rotations=(0, 90)[: 1 + k % 2])
         for k, (a, b) in enumerate(sizes)
     ]
-    state = nest.Stock("state", length=2800, width=2070)
-    return nest.Job(panels, state, units="mm", cuts="guillotine", spacing=3.2, margin=10)
+    board = nest.Stock("board", length=2800, width=2070)
+    return nest.Job(panels, board, units="mm", cuts="guillotine", spacing=3.2, margin=10)
 
 
 def bars(pieces: int, kinds: int = 200, seed: int = 1) -> nest.Job:
@@ -51,6 +56,7 @@ def solving(make: Callable[[int], nest.Job], size: int, seconds: float) -> str:
     figures = [
         f"{make.__name__}, {size:,} parts",
         f"{layout.statistics.history[0][0]:.2f}",
+        f"{layout.statistics.boxed_parts:,}",
         f"{layout.statistics.seconds:.1f}",
         f"{100 * layout.utilization:.2f}",
         "" if layout.gap is None else f"{layout.gap:.2%}",
@@ -75,13 +81,14 @@ def writing(size: int) -> str:
 def main() -> None:
     cases: list[tuple[Callable[[int], nest.Job], int, float]] = [
         *((shapes, count, 10) for count in (500, 5000, 50_000)),
+        *((kinds, count, 10) for count in (100, 1000, 10_000)),
         (kitchen, 300, 5),
         *((bars, count, 10) for count in (10_000, 100_000)),
     ]
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
     ) as pool:
-        print("| job | first layout, s | run, s | utilization | gap | MB |")
+        print("| job | first layout, s | boxed | run, s | utilization | gap | MB |")
         for case in cases:
             print(pool.submit(solving, *case).result(), flush=True)
         print("| checked and saved | JSON | SVG | HTML | MB |")
