@@ -47,18 +47,24 @@ def within(cores: Polygons, others: Any, gaps: Any) -> NDArray[np.bool_]:
 def _cores(job: Job, parts: list[Part], tolerance: float) -> dict[str, shapely.Polygon]:
     """They are kept on the job, as a run checks the same parts again and again."""
     cores: dict[str, shapely.Polygon] = vars(job).setdefault("_cores", {})
-    for part in parts:
-        if part.name not in cores:
-            cores[part.name] = _core(part, job, tolerance)
+    new = list({part.name: part for part in parts if part.name not in cores}.values())
+    if new and job.is_bars:
+        cores |= {p.name: shapely.box(tolerance, 0.25, p.size[0] - tolerance, 0.75) for p in new}
+    elif new:
+        cores |= zip((part.name for part in new), _shrunk(new, job, tolerance), strict=True)
     return cores
 
 
-def _core(part: Part, job: Job, tolerance: float) -> shapely.Polygon:
-    if part.is_bar:
-        return shapely.box(tolerance, 0.25, part.size[0] - tolerance, 0.75)
-    polygon = part.polygon if job.parts_in_holes else shapely.Polygon(part.polygon.exterior)
+def _shrunk(parts: list[Part], job: Job, tolerance: float) -> Polygons:
+    polygons: Any = np.array([part.polygon for part in parts], dtype=object)
+    if not job.parts_in_holes:
+        polygons = shapely.polygons(shapely.get_exterior_ring(polygons))
     # Far from the origin GEOS lowers its precision, so the offset is made near it.
-    corner = np.array(polygon.bounds[:2])
-    core = shapely.transform(polygon, lambda points: points - corner)
-    core = core.buffer(-tolerance, join_style="mitre")
-    return shapely.transform(core, lambda points: points + corner)
+    corners = shapely.bounds(polygons)[:, :2]
+    near = shapely.buffer(_moved(polygons, -corners), -tolerance, join_style="mitre")
+    return _moved(near, corners)
+
+
+def _moved(polygons: Polygons, shifts: Array) -> Polygons:
+    points, owners = shapely.get_coordinates(polygons, return_index=True)
+    return shapely.set_coordinates(polygons.copy(), points + shifts[owners])

@@ -82,12 +82,13 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def version_of(*modules: str) -> str:
-    """It changes with the kernels of these modules or packages of nest, and with their callees."""
-    paths = [PACKAGE / module.replace(".", "/") for module in modules]
-    files = [file for path in paths for file in (path.with_suffix(".py"), *path.rglob("*.py"))]
+def version_of(*packages: str) -> str:
+    """It changes with these packages of nest, and with the kernels that they call."""
+    files = [file for name in packages for file in (PACKAGE / name.replace(".", "/")).rglob("*.py")]
+    # Files without kernels count too, as they may shape the arrays that kernels get.
+    own = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()
     return _digest(
-        "", *sorted({s for file in files if _kernels_in(file) for s in _sources_of(file)})
+        own, *sorted({s for file in files if _kernels_in(file) for s in _sources_of(file)})
     )
 
 

@@ -128,6 +128,11 @@ class _Facts:
     def has_locks(self) -> bool:
         return self.start is not None and any(each.locked for each in self.start.placements)
 
+    @property
+    def has_fillers(self) -> bool:
+        job = self.job
+        return job.objective == "min-material" and any(p.quantity != p.needed for p in job.parts)
+
     @cached_property
     def has_groups(self) -> bool:
         return bool(grouped_by(self.job, "same_sheet"))
@@ -260,6 +265,9 @@ def _rows(facts: _Facts) -> Verdict:
         share = limits.first_row_seconds / facts.seconds
         is_quick = facts.parts <= limits.first_row_parts
         return ("it gives a true nest at once", min(share, 1.0), True) if is_quick else None
+    # The general search would drop the fillers, and be too slow to add them again.
+    if facts.has_fillers and kinds > facts.seconds * limits.parts_a_second:
+        return f"there are {kinds:,} kinds of part, and fillers", 1.0
     seconds = limits.row_seconds + limits.row_seconds_each * (facts.parts + kinds)
     # The depth maps of the next route need at least as long again to gain anything.
     return f"there are {kinds:,} kinds of part", min(
@@ -271,7 +279,7 @@ def _transfers(facts: _Facts) -> Verdict:
     job, start, limits = facts.job, facts.start, THRESHOLDS
     if start is None or start.unplaced or job.objective != "min-material" or facts.has_locks:
         return None
-    if any(p.quantity != p.needed for p in job.parts) or any(s.is_roll for s in job.stock):
+    if facts.has_fillers or any(s.is_roll for s in job.stock):
         return None
     sheets = sum(sheet.count for sheet in start.sheets)
     if (

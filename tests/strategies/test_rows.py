@@ -9,6 +9,8 @@ from shapes import FRAME, assert_sound, quick, star
 import nest
 from nest.geometry.layouts import layout_of
 from nest.geometry.problem import Problem
+from nest.solve.core.budget import Budget
+from nest.solve.runners import many_kinds
 from nest.strategies.rows import runs
 from nest.strategies.rows.figures import Figures
 from nest.strategies.rows.search import RowSearch
@@ -96,7 +98,7 @@ def test_fillers_take_the_gaps_and_no_more_material():
     job = order(30)
     filler = nest.Part("filler", length=0.1, width=0.1, quantity=None, min_quantity=0)
     bare = layout_of(searched(job)[0])
-    filled = layout_of(searched(nest.Job([*job.parts, filler], job.stock))[0])
+    filled = layout_of(searched(nest.Job([*job.parts, filler], job.stock), 60)[1])
     assert len(filled.placements) > 100 and filled.used_length < 1.05 * bare.used_length
     assert_sound(filled)
 
@@ -116,10 +118,9 @@ def test_two_threads_share_one_plan_without_overlap():
 
 
 def test_a_construction_that_is_cut_short_keeps_its_sheets_and_says_so(monkeypatch, caplog):
-    from nest.solve.core.budget import Budget
-
     calls = iter(range(10**9))
-    monkeypatch.setattr(Budget, "is_overdue", lambda *_: next(calls) > 12)
+    monkeypatch.setattr(Budget, "whole_left", property(lambda _: 12 - next(calls)))
+    monkeypatch.setattr(many_kinds, "GRACE", 1e-9)
     layout = nest.solve(order(400), 1e-3, workers=1)
     assert 0 < layout.statistics.boxed_parts < 400 and not layout.unplaced
     [warning] = layout.statistics.warnings

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from nest.model.job import Job
-from nest.model.layout import Layout, Sheet, copies_in
+from nest.model.layout import Layout, Sheet, copies_in, notes_of, with_notes
 from nest.solve.compose.pieces import rest_of, with_rest_unplaced
 from nest.solve.compose.settings import COMPOSE
 from nest.solve.core import estimates
@@ -24,7 +24,8 @@ def by_repeated_sheets(run: Run, start: Layout | None, solve: Engine) -> None:
         return
 
     def take(_: object, found: Layout) -> None:
-        run.best.offer(Layout(job, [*sheets, *found.sheets], found.unplaced), "repeat")
+        joined = Layout(job, [*sheets, *found.sheets], found.unplaced)
+        run.best.offer(with_notes(joined, notes_of(found)), "repeat")
 
     if rest.parts and rest.stock:
         run.run_stage(solve, rest, None, 0.9, on_gain=take)

@@ -10,6 +10,7 @@ from nest.model.job import Job
 from nest.model.layout import TOLERANCE, Layout, Sheet, notes_of, remembered, with_notes
 from nest.model.part import Part
 from nest.model.shapes import largest_piece
+from nest.solve.compose.pieces import changed
 from nest.solve.core.incumbent import Incumbent
 from nest.solve.core.run import Engine, Run
 
@@ -63,7 +64,7 @@ def _grown_job(job: Job, slack: float) -> Job:
 
 
 def _grown(part: Part, room: float) -> Part:
-    plain = replace(part, clearance=0.0, value=part.worth, drawing=None)
+    plain = changed(part, clearance=0.0, value=part.worth, drawing=None)
     if part.is_bar:
         return replace(plain, length=part.size[0] + 2 * room)
     left, bottom, right, top = part.polygon.bounds

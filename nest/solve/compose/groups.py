@@ -13,12 +13,12 @@ from functools import partial
 import numpy as np
 
 from nest.model.job import Job, grouped_by
-from nest.model.layout import Layout, Sheet
+from nest.model.layout import Layout, Sheet, notes_of, with_notes
 from nest.model.part import Part
 from nest.model.stock import Stock
 from nest.model.validate import shown
 from nest.solve.compose.one_sheet import Copies, OneSheet, copies_on
-from nest.solve.compose.pieces import rest_of, with_rest_unplaced
+from nest.solve.compose.pieces import changed, rest_of, with_rest_unplaced
 from nest.solve.compose.settings import COMPOSE
 from nest.solve.core import estimates
 from nest.solve.core.incumbent import Incumbent
@@ -121,12 +121,19 @@ class _Packing:
     def _place(self, copies: Copies) -> bool:
         """On the fullest sheet that takes them, or else on a new one of the cheapest stock."""
         share, patient_tries = self._share_for(self._area(copies)) / 3, 2
+        # Past the time, only an answer is wanted.
+        tries = COMPOSE.group_tries if self.run.budget.whole_left > 0 else 1
         for index in sorted(range(len(self.sheets)), key=lambda k: -self._fill(self.sheets[k])):
             sheet = self.sheets[index]
             stock, together = self.stock[sheet.stock], copies + copies_on(sheet)
             if (fill := self._area(together) / _room(stock)) > 1 + 1e-6:
                 continue
-            is_patient = patient_tries > 0 and fill < self.best_fill + COMPOSE.bolder_fill
+            # Of many sheets, only a few are tried, and the last tries go to the surer ones.
+            is_bold = fill > self.best_fill + COMPOSE.bolder_fill * (tries - 2)
+            if not tries or (is_bold and len(self.sheets) > COMPOSE.group_tries):
+                continue
+            tries -= 1
+            is_patient = patient_tries > 0 and fill < self.best_fill + 2 * COMPOSE.bolder_fill
             patient_tries -= is_patient
             if found := self.one.holding(stock, together, sheet, share if is_patient else None):
                 self.sheets[index], self.best_fill = found, max(self.best_fill, fill)
@@ -156,7 +163,11 @@ class _Packing:
         own = copies_on(sheet)
         if not self.by_value:
             needed = [part for part in offered if part.needed]
-            offered = [replace(p, quantity=p.needed, min_quantity=None, value=None) for p in needed]
+            offered = [changed(p, quantity=p.needed, min_quantity=None, value=None) for p in needed]
+        if not self.by_value:
+            # A sample of all sizes does as well as hundreds of kinds, and is quick to prepare.
+            step = len(offered) // COMPOSE.offered_kinds + 1
+            offered = sorted(offered, key=lambda part: -part.area)[len(self.sheets) % step :: step]
         if all(part.quantity == own[part.name] for part in offered):
             return sheet
         share = self._share_for(_room(stock) - self._area(own)) / 2
@@ -180,7 +191,7 @@ class _Packing:
         def take(found: Incumbent, layout: Layout) -> None:
             reasons = self.reasons | {each.part: each.reason for each in layout.unplaced}
             whole = with_rest_unplaced(self.run.job, [*sheets, *layout.sheets], reasons)
-            self.run.best.offer(whole, found.strategy)
+            self.run.best.offer(with_notes(whole, notes_of(layout)), found.strategy)
 
         if not (has_rest and rest.stock):
             packed = with_rest_unplaced(self.run.job, self.sheets, self.reasons)

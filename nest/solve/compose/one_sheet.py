@@ -7,7 +7,7 @@ from nest.model.job import Job
 from nest.model.layout import Layout, Sheet, copies_in
 from nest.model.part import Part
 from nest.model.stock import Stock
-from nest.solve.compose.pieces import with_quantities
+from nest.solve.compose.pieces import changed, with_quantities
 from nest.solve.core.incumbent import OnGain
 from nest.solve.core.run import Engine, Run
 
@@ -45,7 +45,7 @@ class OneSheet:
         for name, count in kept.items():
             part = self.job.part(name)
             worth = KEPT_WORTH * dearest * part.area
-            parts.setdefault(name, replace(part, quantity=count, min_quantity=None, value=worth))
+            parts.setdefault(name, changed(part, quantity=count, min_quantity=None, value=worth))
         best = start
 
         def take(_: object, layout: Layout) -> None:

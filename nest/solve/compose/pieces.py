@@ -1,5 +1,6 @@
 """Smaller jobs made from a job."""
 
+import copy
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -7,9 +8,17 @@ from dataclasses import replace
 from nest.model.job import Job
 from nest.model.layout import Layout, Sheet, Unplaced, copies_in
 from nest.model.part import Part
+from nest.model.validate import store
 from nest.solve.core.estimates import stock_left
 
 NO_STOCK = "the stock ran out"
+
+
+def changed(part: Part, **fields: object) -> Part:
+    """With other counts or values. Unlike `replace`, it does not validate the outline again."""
+    other = copy.copy(part)
+    store(other, **fields)
+    return other
 
 
 def with_quantities(job: Job, quantities: Mapping[str, int]) -> Job:
@@ -18,7 +27,7 @@ def with_quantities(job: Job, quantities: Mapping[str, int]) -> Job:
     exact = tuple(
         part
         if part.quantity == part.needed == count
-        else replace(part, quantity=count, min_quantity=None)
+        else changed(part, quantity=count, min_quantity=None)
         for part, count in parts
     )
     return replace(job, parts=exact, objective="min-material")
@@ -31,7 +40,7 @@ def rest_of(job: Job, sheets: list[Sheet]) -> Job:
     def less(part: Part) -> Part:
         count, least = cut[part.name], part.min_quantity
         left = part.quantity and part.quantity - count
-        return replace(part, quantity=left, min_quantity=least and max(least - count, 0))
+        return changed(part, quantity=left, min_quantity=least and max(least - count, 0))
 
     left = (part for part in job.parts if part.quantity != cut[part.name])
     parts = tuple(less(part) if cut[part.name] else part for part in left)

@@ -14,8 +14,12 @@ class ComposeSettings(NamedTuple):
     orders_share: float = 0.15
     group_orders: int = 8
     group_share: float = 0.2
-    # Groups that would fill more of a sheet than the best so far, by this much, get a quick try.
-    bolder_fill: float = 0.12
+    # A group is tried on so many sheets. Each try aims this much lower than the one before, from
+    # about the best fill so far.
+    group_tries: int = 4
+    bolder_fill: float = 0.07
+    # So many kinds of loose part are offered to a sheet of groups.
+    offered_kinds: int = 60
 
     # Kits. For a step of more than one kit, and for the sheets that repeat if others are left.
     leap_share: float = 0.25

@@ -45,11 +45,13 @@ class Budget:
             self.stop("time")
         return self.stopped_by is not None
 
-    def is_overdue(self, grace: float) -> bool:
-        """Whether the whole run is stopped, or this many seconds past its time."""
-        if self.whole:
-            return self.whole.is_overdue(grace)
-        return self.stopped_by not in (None, "time") or self.left < -grace
+    @property
+    def whole_left(self) -> float:
+        """Of the whole run's time, less this stage's reserve."""
+        whole = self
+        while whole.whole:
+            whole = whole.whole
+        return whole.seconds - whole.elapsed - max(whole.reserve, self.reserve)
 
     def count(self, iterations: int) -> None:
         if self.iterations is not None and iterations >= self.iterations:

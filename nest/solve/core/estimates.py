@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from nest.model.job import Job
@@ -57,13 +58,16 @@ def box_fill(job: Job) -> float:
     """The share of their boxes that the parts take, with the holes that no part can lie in."""
     if not all(p.rotations == "free" or any(a % 90 == 0 for a in p.rotations) for p in job.parts):
         return 0.0
-    outer = [shapely.Polygon(part.polygon.exterior).area for part in job.parts]
-    least_hole, taken, boxes = min(outer) if job.parts_in_holes else math.inf, 0.0, 1e-300
-    for part, area, copies in zip(job.parts, outer, likely_copies(job), strict=True):
-        holes = (shapely.Polygon(ring).area for ring in part.polygon.interiors)
-        taken += copies * (area - sum(hole for hole in holes if hole >= least_hole))
-        boxes += copies * math.prod(part.size)
-    return taken / boxes
+    polygons = [part.polygon for part in job.parts]
+    rings, owners = shapely.get_rings(polygons, return_index=True)
+    areas, is_outer = (
+        np.array(shapely.area(shapely.polygons(rings))),
+        np.diff(owners, prepend=-1) > 0,
+    )
+    least_hole = areas[is_outer].min() if job.parts_in_holes else math.inf
+    copies = np.array(likely_copies(job))
+    taken = np.where(is_outer, areas, -areas * (areas >= least_hole)) @ copies[owners]
+    return float(taken / (copies @ [math.prod(part.size) for part in job.parts] + 1e-300))
 
 
 def main_stock(job: Job) -> Stock:

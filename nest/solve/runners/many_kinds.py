@@ -1,18 +1,21 @@
 """The search on rows: a true nest at once, however many kinds of part there are."""
 
+import math
+
 from nest.model.layout import Layout
 from nest.solve.core.run import Run
 from nest.solve.core.threads import Scheduler
 from nest.solve.runners.plans import Plans
 from nest.solve.runners.warm_up import ensure_compiled, is_compiled
 from nest.strategies.rows.search import RowSearch
+from nest.strategies.rows.settings import seconds_to_construct, settings_for
 
-# The first construction may run this many seconds over the time, as boxes are far worse.
+# Past the time, a construction that needs only this many seconds goes on, as boxes are far worse.
 GRACE = 0.4
-# If it takes longer than this, what it has placed is shown, with boxes for the rest.
+# If it is not half done after this, what it has placed is shown, with boxes for the rest.
 PATIENCE = 1.0
 # About what the check of a layout takes, until that is known.
-SECONDS_A_PART = 2e-4
+SECONDS_A_PART = 1.2e-4
 
 
 def on_rows(run: Run, saved: Layout | None) -> None:
@@ -30,9 +33,10 @@ def on_rows(run: Run, saved: Layout | None) -> None:
         plan, moves = search.best, sum(int(each.status["moves"][0]) for each in search.windows)
         plans.note_effort(scheduler.iterations, moves)
         if plan is None and (is_last or budget.elapsed > began + PATIENCE):
-            plans.take_boxes(nested := search.so_far())
-            done = max(nested.counts.sum() / plans.problem.needed.sum(), 0.05)
-            run.journal.seconds_needed = (budget.elapsed - began) * (1 / done - 1)
+            done = search.share_placed
+            if is_last or (done < 0.5 and budget.whole_left > 4 * budget.reserve):
+                run.journal.seconds_needed = (1 - done) * seconds_to_construct(plans.problem)
+                plans.take_boxes(search.so_far())
         elif plan is not None and plan is not shown:
             shown = plan
             if plan.beats(plans.leader):
@@ -47,13 +51,18 @@ def on_rows(run: Run, saved: Layout | None) -> None:
         if search.best:
             return budget.until_started or budget.spent()
         # Only the whole run's time cuts the first construction short, and only if boxes stand in.
-        return budget.stopped_by == "interrupt" or (may_cut_short and budget.is_overdue(GRACE))
+        if budget.stopped_by == "interrupt" or not may_cut_short or budget.whole_left > 0:
+            return budget.stopped_by == "interrupt"
+        taken, done = budget.elapsed - began, search.share_placed
+        return taken > GRACE and taken * (1 - done) > done * max(GRACE, budget.reserve)
 
     def progress() -> float:
         return 1.0 if budget.until_started else scheduler.progress
 
     start = plans.start if plans.start is plans.leader else None
-    scheduler, search = Scheduler(run, poll), RowSearch(plans.problem, start, progress)
+    seconds = budget.whole_left if budget.iterations is None else math.inf
+    settings = settings_for(plans.problem, max(seconds, GRACE))
+    scheduler, search = Scheduler(run, poll), RowSearch(plans.problem, start, progress, settings)
     streams = plans.streams(1 if budget.iterations else run.options.workers)
     tasks = [search.work(rng, rng is streams[0]) for rng in streams]
     try:

@@ -99,7 +99,7 @@ def _patterns() -> None:
 def _panels() -> None:
     from nest.rect.grid_job import GridJob
     from nest.rect.panels import methods
-    from nest.rect.standing import Standing
+    from nest.rect.shared_best import SharedBest
 
     parts = [
         Part("long", length=7, width=2, quantity=3),
@@ -108,13 +108,13 @@ def _panels() -> None:
     stock = Stock("sheet", length=11, width=11, quantity=1)
     rngs = iter(np.random.default_rng(0).spawn(20))
     for stages, method in ((3, "wang"), (None, "ho"), (None, "genetic"), (None, "auto")):
-        standing = Standing(
+        shared = SharedBest(
             GridJob(Job(parts, stock, objective="max-value", cuts="guillotine", stages=stages))
         )
         for search in (
-            methods.auto(standing, rngs, 1)[::-1]
+            methods.auto(shared, rngs, 1)[::-1]
             if method == "auto"
-            else [methods.named(method, standing, next(rngs))]
+            else [methods.named(method, shared, next(rngs))]
         ):
             list(islice(search, 50))
     _knapsacks()
@@ -122,12 +122,16 @@ def _panels() -> None:
 
 def _bars() -> None:
     from nest.rect.bars.fills import best_codes
+    from nest.rect.bars.merging import merged
     from nest.rect.grid_job import GridJob
+    from nest.rect.plan import CutPattern, CutPlan
 
     order = GridJob(
         Job([Part("peg", length=2)], Stock("bar", length=9, flaws=[Flaw(start=1, end=2)]))
     )
     best_codes(order, 0, order.worths, order.most)
+    plan = CutPlan(order, [(CutPattern(order, 0, code), 1) for code in ((0,), (0, 0))])
+    next(merged(plan, 0, np.random.default_rng(0)))
     _knapsacks()
 
 

@@ -60,9 +60,13 @@ class RowSearch:
                 time.sleep(0.001)
             yield
 
+    @property
+    def share_placed(self) -> float:
+        return float(np.mean(self.shared[0].state.copies["sheet"] != POOL)) if self.shared else 0.0
+
     def so_far(self) -> Plan:
         """What the first construction has placed."""
-        return self.shared[0].plan(self.known) if self.shared and not self.best else self.start
+        return self.shared[0].plan({}) if self.shared and not self.best else self.start
 
     def _lead(self, window: RowWindow, rng: np.random.Generator) -> Task[None]:
         problem, settings, before = self.problem, self.settings, self.progress()
@@ -164,14 +168,17 @@ class RowSearch:
         order = np.argsort(-(problem.worths / problem.areas).round(9)[pool["kind"]], kind="stable")
         copies = np.concatenate([used, pool[order][: limits.PARTS - len(used)]], dtype=used.dtype)
         filled, last = Sheets(self.figures, copies, sheets.types), int(used["sheet"].max(initial=0))
+        known, is_first = dict[object, Arrangement](), self.best is None
         for sheet, sheet_type in enumerate(filled.types):
+            if is_first:  # A short run keeps the fillers that it got to.
+                self.best = filled.plan(known)
             if sheet >= last or sheet_type.stock.is_roll:
                 filled.state.sheets["wall"][sheet] = max(
                     filled.end_of(sheet), sheet_type.locked_end
                 )
             if filled.end_of(sheet) or sheet_type.locked:
                 yield from filled.fill(window, sheet, 0.0)
-        return filled.plan({})
+        return filled.plan(known)
 
     def _new_window(self, rng: np.random.Generator) -> RowWindow:
         self.windows.append(self.figures.new_window(3 * limits.PARTS, rng))

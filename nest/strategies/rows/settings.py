@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from nest.geometry.problem import Problem
+
 
 class RowSettings(NamedTuple):
     # A typical part is this many rows high, within limits for a sheet and for all figures.
@@ -22,7 +24,11 @@ class RowSettings(NamedTuple):
     # The cost of reaching past the end so far, or past the end that this density would give.
     past_end: float = 4.0
     hoped_density: float = 0.9
-    # Such constructions may take this share of the time.
+    # About what a construction takes for each part and angle. The first is made coarser if it
+    # would take more than this share of the time.
+    seconds_a_figure: float = 1e-4
+    first_share: float = 0.4
+    # All constructions may take this share of the time.
     construction_share: float = 0.5
     # It fills a stretch that holds about so many parts at a time.
     stretch_parts: int = 120
@@ -78,3 +84,25 @@ class RowSettings(NamedTuple):
 
 
 ROWS = RowSettings()
+
+
+def seconds_to_construct(problem: Problem) -> float:
+    """A rough estimate, for one thread."""
+    angles = [
+        (1 + kind.part.mirror) * (ROWS.fewest_angles if kind.turns else len(kind.part.rotations))
+        for kind in problem.kinds
+    ]
+    return float(problem.needed.clip(max=10_000) @ angles) * ROWS.seconds_a_figure
+
+
+def settings_for(problem: Problem, seconds: float) -> RowSettings:
+    """A coarse nest of all parts is far better than a fine one of some."""
+    haste = seconds_to_construct(problem) / (ROWS.first_share * seconds)
+    if haste <= 1:
+        return ROWS
+    return ROWS._replace(
+        rows_a_part=max(ROWS.rows_a_part / haste**0.6, 25.0),
+        stride=min(ROWS.stride * haste**0.6, 0.4),
+        fill_figures=max(int(2 * ROWS.fewest_angles / haste), 4),
+        skip_after=max(int(ROWS.skip_after / haste), 2),
+    )

@@ -135,8 +135,9 @@ class Sheets:
             dict[object, Arrangement](),
         )
         copies = copies[np.argsort(copies["sheet"], kind="stable")]
-        ends = np.searchsorted(copies["sheet"], np.arange(len(self.types) + 1))
-        for number, sheet_type in enumerate(self.types):
+        types = list(self.types)  # Other threads may add to them.
+        ends = np.searchsorted(copies["sheet"], np.arange(len(types) + 1))
+        for number, sheet_type in enumerate(types):
             own = copies[ends[number] : ends[number + 1]]
             key = number, sheet_type, *(own[name].tobytes() for name in ("x", "row", "figure"))
             rows, x, kinds = figures.table[own["figure"]], own["x"], own["kind"].astype(np.int64)
