@@ -134,6 +134,12 @@ def test_loose_parts_fill_the_sheets_of_groups():
     assert_sound(layout)
 
 
+def test_loose_parts_that_miss_the_roll_of_a_group_go_on_other_stock():
+    parts = [tile("side", 4, 4, quantity=2, group="box"), tile("lid", 9, 9)]
+    stock = [nest.Stock("roll", width=5), nest.Stock("sheet", length=10, width=10)]
+    assert not quick(nest.Job(parts, stock, groups={"box": SAME_SHEET})).unplaced
+
+
 def test_a_group_too_large_for_any_sheet_is_named():
     sheet, groups = nest.Stock("sheet", length=10, width=10), {"hood": SAME_SHEET}
     with pytest.raises(nest.InputError, match=r"group 'hood'.*108% of the largest"):

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from nest.model.job import Job, grouped_by
-from nest.model.layout import Layout, Sheet, notes_of, with_notes
+from nest.model.layout import Layout, Sheet, copies_in, notes_of, with_notes
 from nest.model.part import Part
 from nest.model.stock import Stock
 from nest.model.validate import shown
@@ -21,7 +21,7 @@ from nest.solve.compose.one_sheet import Copies, OneSheet, copies_on
 from nest.solve.compose.pieces import changed, rest_of, with_rest_unplaced
 from nest.solve.compose.settings import COMPOSE
 from nest.solve.core import estimates
-from nest.solve.core.incumbent import Incumbent
+from nest.solve.core.incumbent import Incumbent, OnGain
 from nest.solve.core.run import Engine, Run
 
 
@@ -182,26 +182,43 @@ class _Packing:
     def _finish(self) -> None:
         """Nest the loose parts that are left. Without any, the last sheet is nested once more."""
         loose = [part for part in self._offered(self.sheets) if part.group not in self.groups]
-        has_rest, sheets, last = any(self.by_value or p.needed for p in loose), self.sheets, None
+        has_rest, sheets = any(self.by_value or part.needed for part in loose), self.sheets
+        names, spare = {part.name for part in loose}, self._spare_stock()
+        if not (has_rest and spare):
+            packed = with_rest_unplaced(self.run.job, sheets, self.reasons)
+            self.run.best.offer(packed, "groups")
         if sheets and not self.by_value and (not has_rest or self.stock[sheets[-1].stock].is_roll):
-            *sheets, last = sheets
-        rest, names = rest_of(self.job, sheets), {p.name for p in loose} | copies_on(last).keys()
-        rest = replace(rest, parts=tuple(part for part in rest.parts if part.name in names))
+            *before, last = sheets
+            rest, take = self._rest_after(
+                before, names | copies_on(last).keys(), must_fit=bool(spare)
+            )
+            choices = [*([] if has_rest else self._cheaper(rest, last)), self.stock[last.stock]]
+            for left, stock in zip(range(len(choices), 0, -1), choices, strict=True):
+                share = 1 / (left + bool(has_rest and spare))
+                found = self.one.nested(rest, stock, last if left == 1 else None, share, take)
+            # What the roll cannot take goes on other stock. If it takes all, that may be cheaper.
+            if found and found.unplaced and copies_on(last) <= copies_in(found):
+                sheets = [*before, *found.sheets]
+        rest, take = self._rest_after(sheets, names)
+        if has_rest and rest.parts and rest.stock and not self.run.is_over():
+            self.run.run_stage(self.one.solve, rest, None, on_gain=take)
+        elif has_rest:
+            self.run.best.offer(with_rest_unplaced(self.run.job, sheets, self.reasons), "groups")
+
+    def _rest_after(
+        self, sheets: list[Sheet], names: set[str], must_fit: bool = False
+    ) -> tuple[Job, OnGain]:
+        """The job of these parts that the sheets leave, and what joins its layouts to them."""
 
         def take(found: Incumbent, layout: Layout) -> None:
+            if must_fit and layout.unplaced:
+                return
             reasons = self.reasons | {each.part: each.reason for each in layout.unplaced}
             whole = with_rest_unplaced(self.run.job, [*sheets, *layout.sheets], reasons)
             self.run.best.offer(with_notes(whole, notes_of(layout)), found.strategy)
 
-        if not (has_rest and rest.stock):
-            packed = with_rest_unplaced(self.run.job, self.sheets, self.reasons)
-            self.run.best.offer(packed, "groups")
-        if last is not None:
-            choices = [*([] if has_rest else self._cheaper(rest, last)), self.stock[last.stock]]
-            for left, stock in zip(range(len(choices), 0, -1), choices, strict=True):
-                self.one.nested(rest, stock, last if left == 1 else None, 1 / left, take)
-        elif rest.parts and rest.stock and not self.run.is_over():
-            self.run.run_stage(self.one.solve, rest, None, on_gain=take)
+        rest = rest_of(self.job, sheets)
+        return replace(rest, parts=tuple(p for p in rest.parts if p.name in names)), take
 
     def _cheaper(self, rest: Job, sheet: Sheet) -> list[Stock]:
         """A few kinds of sheet that might hold the same parts for less."""

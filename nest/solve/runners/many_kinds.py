@@ -22,7 +22,7 @@ def on_rows(run: Run, saved: Layout | None) -> None:
     plans, budget = Plans(run, saved), run.budget
     if not plans.problem.needed.any() or run.is_over():
         return
-    if not is_compiled("rows") and run.layout is None:
+    if not is_compiled("rows") and not run.has_answer:
         plans.take_boxes()
     ensure_compiled(budget, "rows")
     budget.reserve = budget.reserve or SECONDS_A_PART * int(plans.problem.needed.sum())

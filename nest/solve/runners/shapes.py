@@ -48,7 +48,7 @@ def search(run: Run, saved: Layout | None) -> None:
 def setups_for(plans: Plans, count: int) -> list[Setup]:
     """What each worker needs, with the kernels compiled. There are none if the run is over."""
     run, problem = plans.run, plans.problem
-    if run.layout is None:
+    if not run.has_answer:
         plans.take_boxes()
     if run.is_over() or not problem.kinds:
         return []
