@@ -97,3 +97,11 @@ def test_failed_attempts_are_disturbed_by_swaps_and_by_inserts(monkeypatch):
     monkeypatch.setattr(Placer, "separate", watched)
     quick(mixed_job(), 2)
     assert moves == {"swap", "insert"}
+
+
+def test_a_sheet_that_a_goal_empties_goes_to_the_missing_parts_at_once(monkeypatch):
+    monkeypatch.setattr(Search, "_add", lambda _: iter(()))
+    sizes = {"a": 2, "b": 2, "large": 4}
+    parts = [nest.Part(name, length=size, width=size) for name, size in sizes.items()]
+    job = nest.Job(parts, nest.Stock("sheet", length=4, width=4, quantity=2))
+    assert not quick(start(job, ("sheet", "a"), ("sheet", "b")), 1).unplaced

@@ -253,7 +253,7 @@ class Search(Worker):
         attempt = yield from self.placer.separate(poses, int(patience))
         sheets, clear = self.placer.sheets_of(attempt.poses), attempt.overlap == 0
         if clear:
-            self._keep(self._joined(goal, sheets), strategy)
+            yield from self._keep_reached(goal, sheets, strategy)
         affordable = self.counts.work < self.polish_share * self.work * (1 + clear)
         if affordable and not hasty and attempt.overlap <= to_polish:
             yield from self._polish(goal, sheets, clear)
@@ -273,7 +273,16 @@ class Search(Worker):
             if result is None:
                 return
             sheets[index] = result
-        self._keep(self._joined(goal, sheets), "polish" if goal.to_beat else goal.strategy)
+        yield from self._keep_reached(goal, sheets, "polish" if goal.to_beat else goal.strategy)
+
+    def _keep_reached(self, goal: Goal, sheets: list[Arrangement], strategy: str) -> Task[None]:
+        """Missing parts first get the stock that it frees, as the run may end at this plan."""
+        plan = self._joined(goal, sheets)
+        freed = Counter(s.type for s in self.plan.sheets) - Counter(s.type for s in plan.sheets)
+        if freed and plan.missing.any() and plan.beats(self.plan):
+            plan = yield from completed(self.placer, plan, self.rng)
+            self._staged(goal, sheets)
+        self._keep(plan, strategy)
 
     def _joined(self, goal: Goal, sheets: list[Arrangement]) -> Plan:
         plan = Plan(self.problem, [*goal.rest, *sheets])
