@@ -34,16 +34,16 @@ MOST_STEPS_BACK = 2000
 MOST_OPENINGS = 3
 
 
-class Choices(NamedTuple):
+class PoseChoices(NamedTuple):
     directions: dict[str, float]
     phases: dict[Link, Phase]
 
-    def only(self, keys: Collection[Key]) -> "Choices":
+    def only(self, keys: Collection[Key]) -> "PoseChoices":
         directions = {name: each for name, each in self.directions.items() if name in keys}
-        return Choices(directions, {link: p for link, p in self.phases.items() if link in keys})
+        return PoseChoices(directions, {link: p for link, p in self.phases.items() if link in keys})
 
-    def but(self, other: "Choices") -> "Choices":
-        return Choices(self.directions | other.directions, self.phases | other.phases)
+    def but(self, other: "PoseChoices") -> "PoseChoices":
+        return PoseChoices(self.directions | other.directions, self.phases | other.phases)
 
 
 class Chooser(AllowedPoses):
@@ -61,7 +61,7 @@ class Chooser(AllowedPoses):
             .max(initial=0.0)
             for material in {part.material for part in job.parts}
         }
-        self.pinned = Choices({}, pinned_phases(job))
+        self.pinned = PoseChoices({}, pinned_phases(job))
         self.members: dict[Key, list[Part]] = {}
         self.keys: dict[str, list[Key]] = {}
         for key, parts in shared_choices(job).items():
@@ -92,7 +92,7 @@ class Chooser(AllowedPoses):
         chooser: Chooser = vars(job)["_chooser"]
         return chooser
 
-    def openings(self) -> list[Choices]:
+    def openings(self) -> list[PoseChoices]:
         """`first`, and choices in which the garments lie across it."""
         found = [self.first]
         for turn in range(1, MOST_OPENINGS):
@@ -101,7 +101,7 @@ class Chooser(AllowedPoses):
                 found += [] if unsuited or choices in found else [choices]
         return found
 
-    def completed(self, given: Choices, turn: int = 0) -> tuple[Choices, list[Part]]:
+    def completed(self, given: PoseChoices, turn: int = 0) -> tuple[PoseChoices, list[Part]]:
         """`given` with all other choices made, and the parts that this leaves no pose."""
         choices, unsuited, done = given, list[Part](), set[Key]()
         for key in self.members:
@@ -115,12 +115,12 @@ class Chooser(AllowedPoses):
                 choices = choices.but(found)
         return self._defaults().but(choices), unsuited
 
-    def changed(self, choices: Choices, change: Choices, key: Key) -> Choices | None:
+    def changed(self, choices: PoseChoices, change: PoseChoices, key: Key) -> PoseChoices | None:
         """With this change of one choice, and new phases if it needs them. None if none suit."""
         keys, parts = self.bound_up_with(key)
         for kept in (keys, {each for each in keys if isinstance(each, str)}):
             found = self._suiting(parts, choices.only(kept).but(self.pinned).but(change), 0)
-            if isinstance(found, Choices):
+            if isinstance(found, PoseChoices):
                 return choices.but(found)
         return None
 
@@ -135,8 +135,11 @@ class Chooser(AllowedPoses):
         return keys, least_free_first(list(parts.values()))
 
     def taken_by(
-        self, placed: Iterable[tuple[Placement, Stock]], likely: Choices, any_angle: bool = False
-    ) -> Choices:
+        self,
+        placed: Iterable[tuple[Placement, Stock]],
+        likely: PoseChoices,
+        any_angle: bool = False,
+    ) -> PoseChoices:
         """The choices that these placements have made, or come nearest to. `likely` breaks ties."""
         turns, offsets = dict[str, list[tuple[float, float]]](), dict[Link, list[Phase]]()
         for at, stock in placed:
@@ -152,13 +155,13 @@ class Chooser(AllowedPoses):
             for name, own in turns.items()
         }
         phases = {link: self._middle(own, likely.phases[link]) for link, own in offsets.items()}
-        return Choices(directions, phases)
+        return PoseChoices(directions, phases)
 
     def binds(self, part: Part) -> bool:
         """Whether rules narrow where it may lie. Beside halves, others keep a fold's margin."""
         return part.on_fold or part.name in self.matched or self.has_fold_margins
 
-    def faced(self, part: Part, choices: Choices) -> Part | None:
+    def faced(self, part: Part, choices: PoseChoices) -> Part | None:
         return facing(part, choices.directions.get(part.group or ""))
 
     def some_poses(self, part: Part, phases: Phases) -> Iterator[tuple[Orientation, Stock, Phases]]:
@@ -209,7 +212,7 @@ class Chooser(AllowedPoses):
             for key in self.keys.pop(part.name, ()):
                 self.members[key] = [each for each in self.members[key] if each is not part]
 
-    def _suiting(self, parts: list[Part], given: Choices, turn: int) -> Choices | Part:
+    def _suiting(self, parts: list[Part], given: PoseChoices, turn: int) -> PoseChoices | Part:
         """Choices that suit these parts, by backtracking, or the part that it never got past."""
         stack, furthest, steps_back = [iter([given])], 0, 0
         while stack and steps_back < MOST_STEPS_BACK:
@@ -223,12 +226,12 @@ class Chooser(AllowedPoses):
                 stack.append(self._extended(parts[len(stack) - 1], choices, turn))
         return parts[furthest]
 
-    def _extended(self, part: Part, choices: Choices, turn: int) -> Iterator[Choices]:
+    def _extended(self, part: Part, choices: PoseChoices, turn: int) -> Iterator[PoseChoices]:
         """`choices` with those that this part still needs, in each way that gives it a pose."""
         name, options = part.group or "", [choices]
         if name in self.directions and name not in choices.directions:
             ordered = in_order(self.directions[name], turn, self.is_reversed[name])
-            options = [choices.but(Choices({name: direction}, {})) for direction in ordered]
+            options = [choices.but(PoseChoices({name: direction}, {})) for direction in ordered]
         for option in options:
             faced, seen = self.faced(part, option), list[Phases]()
             if faced and self._fits_any_way(part):
@@ -237,18 +240,18 @@ class Chooser(AllowedPoses):
             for _, _, new in self.some_poses(faced, option.phases) if faced else ():
                 if new not in seen:
                     seen.append(new)
-                    yield option.but(Choices({}, dict(new))) if new else option
+                    yield option.but(PoseChoices({}, dict(new))) if new else option
                 if not new:
                     break
 
-    def _defaults(self) -> Choices:
+    def _defaults(self) -> PoseChoices:
         """For the choices that no part with a pose has a say in."""
         links = [key for key in self.members if not isinstance(key, str)]
         phases = {
             link: Phase(next(filter(None, (period_of(s, link[1]) for s in self.job.stock))), 0, 0)
             for link in links
         }
-        return Choices({name: each[0] for name, each in self.directions.items()}, phases)
+        return PoseChoices({name: each[0] for name, each in self.directions.items()}, phases)
 
     def _phases_at(
         self, part: Part, orientation: Orientation, at: tuple[float, float], stock: Stock

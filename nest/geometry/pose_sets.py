@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from nest.geometry.allowed import Orientation, Span, along
-from nest.geometry.choices import Choices, Chooser
+from nest.geometry.choices import Chooser, PoseChoices
 from nest.geometry.layouts import placements_on
 from nest.geometry.plan import Arrangement, Plan
 from nest.geometry.problem import Problem
@@ -17,7 +17,7 @@ class PoseSets:
 
     def __init__(self, problem: Problem, chooser: Chooser) -> None:
         self.problem, self.chooser, self.choices = problem, chooser, chooser.first
-        self._known: tuple[Plan, Choices] | None = None
+        self._known: tuple[Plan, PoseChoices] | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> "PoseSets | None":
@@ -34,7 +34,7 @@ class PoseSets:
             self._known = plan, choices
         self.choices = self._known[1]
 
-    def taken_by(self, sheets: Iterable[Arrangement]) -> Choices:
+    def taken_by(self, sheets: Iterable[Arrangement]) -> PoseChoices:
         placed = (
             (placement, sheet.type.stock)
             for sheet in (sheets if self.chooser.members else ())
@@ -55,10 +55,10 @@ class PoseSets:
             return False
         if isinstance(key, str):
             others = [d for d in chooser.directions[key] if d != self.choices.directions[key]]
-            change = Choices({key: others[rng.integers(len(others))]}, {})
+            change = PoseChoices({key: others[rng.integers(len(others))]}, {})
         else:
             phase = self.choices.phases[key]
-            change = Choices({}, {key: phase._replace(offset=rng.uniform(0, phase.period))})
+            change = PoseChoices({}, {key: phase._replace(offset=rng.uniform(0, phase.period))})
         changed = chooser.changed(self.choices, change, key)
         self.choices = changed or self.choices
         return changed is not None

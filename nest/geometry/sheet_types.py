@@ -9,8 +9,7 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from nest.geometry.obstacles import MOST_TILES_ACROSS, TILE_SIZE, Obstacles, outside_of
-from nest.geometry.obstacles import Obstacle as Obstacle
+from nest.geometry.obstacles import MOST_TILES_ACROSS, TILE_SIZE, Obstacle, Obstacles, outside_of
 from nest.geometry.pose_rules import bounds_to_folds
 from nest.model.job import Job
 from nest.model.layout import Placement

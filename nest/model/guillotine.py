@@ -22,7 +22,7 @@ class Cut:
     end: tuple[float, float]
 
 
-class Piece(NamedTuple):
+class SawnPiece(NamedTuple):
     """Boxes that are still in one piece, which the cuts of `stage` part along `axis`."""
 
     members: list[int]
@@ -49,14 +49,14 @@ def stages_needed(boxes: Array, kerf: float) -> tuple[int, tuple[int, ...]]:
 
 
 def _stages(boxes: Sequence[Box], gap: float, first_axis: int) -> tuple[int, tuple[int, ...]]:
-    most, waiting = 0, [Piece(list(range(len(boxes))), first_axis, 1)]
+    most, waiting = 0, [SawnPiece(list(range(len(boxes))), first_axis, 1)]
     while waiting:
         members, axis, stage = waiting.pop()
         if len(members) > 1:
             groups, most = groups_of(boxes, members, axis, gap), max(most, stage)
             if len(groups) == 1 and stage > 1:
                 return most, tuple(sorted(members))
-            waiting += [Piece(group, 1 - axis, stage + 1) for group in groups]
+            waiting += [SawnPiece(group, 1 - axis, stage + 1) for group in groups]
     return most, ()
 
 
@@ -100,7 +100,7 @@ def _trims(sheet: Box, trimmed: Box, kerf: float, tolerance: float) -> Iterator[
 def _lines(
     boxes: Sequence[Box], whole: Box, first_axis: int, kerf: float, tolerance: float
 ) -> Iterator[_Line]:
-    waiting = [(Piece(list(range(len(boxes))), first_axis, 1), whole)]
+    waiting = [(SawnPiece(list(range(len(boxes))), first_axis, 1), whole)]
     while waiting:
         (members, axis, stage), region = waiting.pop()
         free_from, pieces = region[axis], []
@@ -114,7 +114,7 @@ def _lines(
             free_from, piece = end + kerf, list(region)
             piece[axis], piece[axis + 2] = start, end
             if len(members) > 1 or stage == 1:
-                pieces.append((Piece(group, 1 - axis, stage + 1), piece))
+                pieces.append((SawnPiece(group, 1 - axis, stage + 1), piece))
         waiting += reversed(pieces)
 
 

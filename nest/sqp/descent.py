@@ -15,7 +15,7 @@ from nest.sqp.thesis_model import shortfall, squared_ends
 from nest.sqp.thesis_settings import SETTINGS
 
 
-class Window(Model):
+class NearbyModel(Model):
     """Some parts of a larger model, among the bodies near them, which stay where they are.
 
     The thesis solves for all parts after each change. Those on other sheets would not move.
@@ -53,7 +53,7 @@ class Window(Model):
         return cost, gradient / force, force
 
 
-def descend(window: Window, to_beat: float) -> Task[bool]:
+def descend(window: NearbyModel, to_beat: float) -> Task[bool]:
     """Sparse steps to a local optimum. False as soon as it seems to overlap or to cost too much.
 
     The first step parts the deep overlaps by their maximum depth. Unlike in the thesis, the rest
@@ -86,14 +86,14 @@ def descend(window: Window, to_beat: float) -> Task[bool]:
     return (yield from _clear(window, radius)) and window.cost()[0] < to_beat
 
 
-def descend_by_slsqp(window: Window, halt: Callable[[], bool]) -> Task[None]:
+def descend_by_slsqp(window: NearbyModel, halt: Callable[[], bool]) -> Task[None]:
     """Runs of SLSQP, with the active set renewed between them."""
     for share in SETTINGS.slsqp_radii:
         minimise(window, window.weights, share * window.size, halt)
         yield
 
 
-def _clear(window: Window, radius: float) -> Task[bool]:
+def _clear(window: NearbyModel, radius: float) -> Task[bool]:
     """Take out the last overlap with the least movement. False if it does not shrink."""
     before, no_cost = math.inf, np.zeros(window.variables + 1)
     while True:

@@ -14,7 +14,7 @@ from nest.compiled import Floats, Records, kernel, records
 from nest.geometry.allowed import along
 from nest.geometry.angles import allowed_range
 from nest.geometry.bodies import Bodies
-from nest.geometry.choices import Choices
+from nest.geometry.choices import PoseChoices
 from nest.geometry.plan import Arrangement
 from nest.geometry.pose_rules import Link
 from nest.geometry.pose_sets import PoseSets
@@ -74,7 +74,7 @@ class RuledModel(Model):
             if not isinstance(key, str) and all(here[p.name] == self.most[p.name] for p in parts)
         ]
 
-    def _rule(self, index: int, choices: Choices) -> list[tuple[float, ...]]:
+    def _rule(self, index: int, choices: PoseChoices) -> list[tuple[float, ...]]:
         """Narrow the angles and the margins of one body. Returns its ties."""
         sheet, scale, body = self.sheet, self.problem.scale, self.bodies.table[index]
         kind, stock = self.problem.kinds[sheet.kinds[index]], sheet.type.stock

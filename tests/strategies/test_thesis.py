@@ -10,10 +10,10 @@ import nest
 from nest.geometry.layouts import layout_of, plan_of
 from nest.geometry.problem import Problem
 from nest.geometry.variants import variant_sets
-from nest.sqp.descent import Window, descend
+from nest.sqp.descent import NearbyModel, descend
 from nest.sqp.model import ConvexPartsCache, Counts, Model
 from nest.strategies.thesis import moves
-from nest.strategies.thesis.frame import Frame
+from nest.strategies.thesis.frame import SheetFrame
 from nest.strategies.thesis.trial import Trial
 
 METHODS = ["sqp-swap", "sqp-insert", "slsqp-swap", "slsqp-insert"]
@@ -36,7 +36,7 @@ def sheets_used(layout):
 
 def frame_of(layout):
     problem = Problem(layout.job)
-    return Frame(plan_of(problem, layout), Model(problem, ConvexPartsCache(), Counts()))
+    return SheetFrame(plan_of(problem, layout), Model(problem, ConvexPartsCache(), Counts()))
 
 
 def with_and_without(move, start, method, monkeypatch):
@@ -92,7 +92,7 @@ def test_sqp_pushes_a_part_off_the_virtual_object_between_sheets(past_the_middle
     poses = frame.parts.copy()
     poses["x"][1], poses["y"][1] = (frame.lengths[0] + frame.starts[1]) / 2 + past_the_middle, 0.75
     frame.restore(poses)
-    window = Window(frame.problem, ConvexPartsCache(), Counts())
+    window = NearbyModel(frame.problem, ConvexPartsCache(), Counts())
     for _ in range(3):  # Each solve gives up on so deep an overlap, but goes a step further.
         window.open(frame.model, np.arange(2), frame.weights)
         list(descend(window, np.inf))

@@ -9,7 +9,7 @@ from nest.model.job import Job
 from nest.model.layout import Layout, Notes, material_of, notes_of, with_notes
 from nest.solve.compose.pieces import with_rest_unplaced
 from nest.solve.compose.settings import COMPOSE
-from nest.solve.compose.sharing import Material, Sheets, best_sharing, sheets_in, ways_to_share
+from nest.solve.compose.sharing import Material, SheetCounts, best_sharing, sheets_in, ways_to_share
 from nest.solve.core.incumbent import Incumbent
 from nest.solve.core.options import BAR_METHODS, PANEL_METHODS
 from nest.solve.core.run import Engine, Run
@@ -73,7 +73,7 @@ class _Materials:
         stops = {each.budget.stopped_by for each in stages}
         run.stage_stopped_by = next((s for s in ("time", "iterations") if s in stops), "converged")
 
-    def first_layout(self, material: Material, allowed: Sheets) -> Layout:
+    def first_layout(self, material: Material, allowed: SheetCounts) -> Layout:
         """A quick layout of one material, with these many sheets of the stock that is limited."""
         run, job, tried = self.run, self._job_of(material, allowed), self.tried[material]
         if id(job) not in tried:
@@ -110,11 +110,11 @@ class _Materials:
         shared = any(stock.quantity and not stock.material for stock in self.job.stock)
         return shared and len(self.weights) > 1
 
-    def _left_for(self, material: Material, layouts: dict[Material, Layout]) -> Sheets:
+    def _left_for(self, material: Material, layouts: dict[Material, Layout]) -> SheetCounts:
         others = (sheets_in(layout) for each, layout in layouts.items() if each != material)
         return self.on_hand - sum(others, Counter[str]())
 
-    def _job_of(self, material: Material, allowed: Sheets) -> Job:
+    def _job_of(self, material: Material, allowed: SheetCounts) -> Job:
         """The sheets that hold its locked parts are always allowed."""
         if start := self.starts.get(material):
             locked = [s for s in start.sheets if any(each.locked for each in s.placements)]

@@ -6,7 +6,7 @@ a pinned phase binds each of its parts alone.
 
 from dataclasses import replace
 
-from nest.geometry.choices import Choices, Chooser
+from nest.geometry.choices import Chooser, PoseChoices
 from nest.geometry.pose_rules import Key, PinnedPhases, has_choices, shared_choices
 from nest.model.errors import InputError
 from nest.model.job import Job, grouped_by
@@ -88,7 +88,7 @@ def _fixed_by(start: Layout, chooser: Chooser, method: str) -> set[Key]:
     return {*locked.directions, *locked.phases, *odd, *_going_on(start, chooser, method)[1]}
 
 
-def _going_on(start: Layout, chooser: Chooser, method: str) -> tuple[Choices, set[Key]]:
+def _going_on(start: Layout, chooser: Chooser, method: str) -> tuple[PoseChoices, set[Key]]:
     """The layout's choices, and those of them that were given up as they left a part no pose."""
     every = _taken(start, chooser, False)
     locked = _taken(start, chooser, True, every).but(chooser.pinned)
@@ -112,7 +112,9 @@ def _without(start: Layout, chooser: Chooser, given_up: set[Key]) -> list[Sheet]
     return [sheet for sheet in kept if sheet.placements]
 
 
-def _taken(start: Layout, chooser: Chooser, locked: bool, likely: Choices | None = None) -> Choices:
+def _taken(
+    start: Layout, chooser: Chooser, locked: bool, likely: PoseChoices | None = None
+) -> PoseChoices:
     placed = (
         (each, stock_of(start, sheet))
         for sheet in start.sheets
@@ -122,7 +124,7 @@ def _taken(start: Layout, chooser: Chooser, locked: bool, likely: Choices | None
     return chooser.taken_by(placed, chooser.first.but(likely or chooser.first), any_angle=True)
 
 
-def _pinned(chooser: Chooser, choices: Choices) -> Job:
+def _pinned(chooser: Chooser, choices: PoseChoices) -> Job:
     job, directions = chooser.job, choices.directions
 
     def pinned(part: Part) -> Part:

@@ -11,10 +11,10 @@ from nest.solve.core.ranking import TOLERANCES, Rank, is_ahead, rank_of
 
 Material = str | None
 # How many sheets, by the name of their stock.
-Sheets = Counter[str]
+SheetCounts = Counter[str]
 
 
-def sheets_in(layout: Layout) -> Sheets:
+def sheets_in(layout: Layout) -> SheetCounts:
     sheets = Counter[str]()
     for sheet in layout.sheets:
         sheets[sheet.stock] += sheet.count
@@ -22,10 +22,12 @@ def sheets_in(layout: Layout) -> Sheets:
 
 
 def ways_to_share(
-    materials: list[Material], on_hand: Sheets, nested: Callable[[Material, Sheets], Layout]
+    materials: list[Material],
+    on_hand: SheetCounts,
+    nested: Callable[[Material, SheetCounts], Layout],
 ) -> Iterator[Layout]:
     """The layouts worth weighing, the most telling first. Each is made as it is asked for."""
-    wanted = dict[Material, Sheets]()
+    wanted = dict[Material, SheetCounts]()
     for material in materials:
         yield (layout := nested(material, on_hand))
         wanted[material] = sheets_in(layout)
@@ -52,10 +54,10 @@ def ways_to_share(
 
 
 def best_sharing(
-    choices: dict[Material, list[Layout]], on_hand: Sheets
+    choices: dict[Material, list[Layout]], on_hand: SheetCounts
 ) -> dict[Material, Layout] | None:
     """One layout of each material, such that the stock is enough and their sum ranks best."""
-    Sharing = tuple[Rank, Sheets, dict[Material, Layout]]
+    Sharing = tuple[Rank, SheetCounts, dict[Material, Layout]]
     by_rank = cmp_to_key(lambda a, b: is_ahead(b[0], a[0]) - is_ahead(a[0], b[0]))  # type: ignore[index]
     sharings: list[Sharing] = [((0.0,) * len(TOLERANCES), on_hand, {})]
     for material, layouts in choices.items():

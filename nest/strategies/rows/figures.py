@@ -1,20 +1,19 @@
 """A job's parts and obstacles as figures, and the windows that threads see them through."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
-from nest.compiled import Floats, Records, Task, records
+from nest.compiled import Records, Task, records
 from nest.compiled.random import random_state
-from nest.geometry import angles
-from nest.geometry.kinds import FIT_SLACK, Kind
+from nest.geometry.kinds import FIT_SLACK
 from nest.geometry.plan import Arrangement
 from nest.geometry.problem import Problem
 from nest.geometry.sheet_types import NO_GRADE, SheetType
-from nest.model.part import Part
 from nest.strategies.rows.exchange import MOST_LIFTED, MOST_OFFERED
+from nest.strategies.rows.outlines import angles_of, edges_of, obstacles_of
 from nest.strategies.rows.runs import MOST_RUNS, draw_figures, new_figures, new_rows, new_runs
 from nest.strategies.rows.settings import RowSettings
 from nest.strategies.rows.state import new_copies
@@ -22,8 +21,6 @@ from nest.strategies.rows.window import ROW_LENGTH, RowWindow
 
 # Parts of more grades than this keep off some flaws that they could lie on.
 MOST_LAYERS = 4
-# Slants are sought for so many sizes of stock.
-MOST_ROOMS = 8
 FIGURES_A_CALL = 2000
 
 
@@ -56,10 +53,11 @@ class Figures:
         self.runs = new_runs(0)
 
     def draw(self) -> Task[None]:
-        table, (edges, ends) = self.table, _edges_of(self.polygons)
+        table, (edges, ends) = self.table, edges_of(self.polygons)
         table["first_edge"], table["end_edge"] = ends[table["kind"]], ends[table["kind"] + 1]
-        span = np.hypot(*np.ptp(edges[:, :2], axis=0)) * 2
-        tallest = min(span, max(each.width for each in self.problem.sheet_types) + 6)
+        # No part is taller than 2 at any angle, and obstacles do not turn.
+        boxes = shapely.bounds(self.polygons)
+        tallest = max(2.0, (boxes[:, 3] - boxes[:, 1]).max())
         rows = int((tallest + 2 * table["room"].max() + 1) / self.height) + 4
         scratch, pieces, done, used = new_rows(rows), [], 0, 0
         while done < len(table):
@@ -138,7 +136,7 @@ class Figures:
             (number, degrees, mirrored)
             for number, kind in enumerate(problem.kinds)
             for mirrored in (False, True)[: 1 + kind.part.mirror]
-            for degrees in _angles_of(kind, mirrored, int(count) // 4 * 4, rooms)
+            for degrees in angles_of(kind, mirrored, int(count) // 4 * 4, rooms)
         ]
         table = self._new(*np.transpose(rows), room=problem.spacing)  # type: ignore[misc]
         table["y"], table["reach"] = np.nan, settings.halo * np.sqrt(problem.areas[table["kind"]])
@@ -172,7 +170,11 @@ class Figures:
         widest = max(each.width for each in problem.sheet_types)
         drawn = float((np.sqrt(problem.hull_areas) + problem.spacing)[owners].sum())
         finest = max(widest / settings.most_rows, drawn / settings.most_rows_drawn)
-        return max(self.typical / settings.rows_a_part, finest, 2 / settings.most_rows / 10)
+        return max(
+            (self.typical + problem.spacing) / settings.rows_a_part,
+            finest,
+            2 / settings.most_rows / 10,
+        )
 
     def _placed(self, sheet: Arrangement) -> Records:
         table = self._new(sheet.kinds, sheet.degrees, sheet.mirrored, self.problem.spacing)
@@ -180,7 +182,7 @@ class Figures:
         return table
 
     def _obstacles(self, sheet_type: SheetType) -> Records:
-        rows = list(_obstacles_of(self.problem, sheet_type))
+        rows = list(obstacles_of(self.problem, sheet_type))
         table = self._new(
             len(self.polygons) + np.arange(len(rows)), 0.0, False, [r[1] for r in rows]
         )
@@ -196,64 +198,3 @@ class Figures:
         table["kind"], table["degrees"], table["mirrored"] = kinds, degrees, mirrored
         table["room"], table["layers"] = room, -1
         return table
-
-
-def _angles_of(kind: Kind, mirrored: bool, count: int, rooms: Floats) -> Sequence[float]:
-    part = kind.part
-    if not kind.turns:
-        return part.rotations  # type: ignore[return-value]
-    hull = kind.hull_of(mirrored)
-    if part.rotations == "free":
-        degrees = angles.upright_angle(hull, rooms[:, 1].max()) + np.arange(count) * 360.0 / count
-    else:
-        degrees = angles.search_angles(part, 90.0 if count <= 8 else max(part.tilt / 2, 5.0))
-    if 2 * np.hypot(*hull.T).max() > rooms.min():
-        fitting = degrees[angles.room_left(hull, degrees, rooms) >= 0]
-        slanted = [_slants(part, hull, degrees, room) for room in rooms[:MOST_ROOMS, None]]
-        is_slant_only = all(map(len, slanted))
-        degrees = np.concatenate([[] if is_slant_only else fitting, *slanted])
-    return list(degrees % 360.0) or [angles.roomiest_angle(part, hull, rooms)[0]]
-
-
-def _slants(part: Part, hull: Floats, usual: Floats, room: Floats) -> Floats:
-    """If the part fits only at a slant, the angles of its least box, as the most copies fit so."""
-    square = usual[np.abs(angles.difference(usual, usual[0]) + 1e-9) % 90 < 1e-6]
-    if angles.room_left(hull, square, room).max() >= 0:
-        return np.zeros(0)
-    hull, fine = hull[:: len(hull) // 200 + 1], np.arange(0.0, 360.0, 0.05)
-    fine = fine[angles.room_left(hull, fine, room) >= 0]
-    fine = fine[[angles.is_allowed(part, each) for each in fine.tolist()]] if fine.size else fine
-    return fine[np.argsort(angles.sizes_at(hull, fine).prod(axis=1), kind="stable")[:4]]
-
-
-def _obstacles_of(
-    problem: Problem, sheet_type: SheetType
-) -> Iterator[tuple[shapely.Geometry, float, int]]:
-    """Each in the solver's frame, with the room that it keeps and its grade."""
-    job, stock, scale = problem.job, sheet_type.stock, problem.scale
-
-    def framed(polygon: shapely.Polygon) -> shapely.Polygon:
-        return shapely.transform(polygon, lambda points: (points - sheet_type.origin) / scale)
-
-    if stock.outline:
-        sheet = framed(stock.polygon)
-        around = sheet.envelope.buffer(0.01, join_style="mitre")
-        yield shapely.Polygon(around.exterior, [sheet.exterior]), job.margin / scale, 0
-    for flaw in stock.flaws:
-        yield framed(flaw.polygon), job.margin / scale, flaw.grade
-    for each in sheet_type.locked:
-        polygon = framed(each.apply(job.part(each.part).polygon))
-        yield (
-            polygon if job.parts_in_holes else shapely.Polygon(polygon.exterior),
-            problem.spacing,
-            0,
-        )
-
-
-def _edges_of(polygons: list[shapely.Geometry]) -> tuple[Floats, Records]:
-    """Rows of x0, y0, x1 and y1, and where each polygon's begin."""
-    rings, owners = shapely.get_rings(polygons, return_index=True)
-    points, ring_of = shapely.get_coordinates(rings, return_index=True)
-    starts = np.flatnonzero(ring_of[:-1] == ring_of[1:])
-    edges = np.column_stack([points[starts], points[starts + 1]])
-    return edges, np.searchsorted(owners[ring_of[starts]], np.arange(len(polygons) + 1))

@@ -13,7 +13,7 @@ from nest.model import limits
 from nest.strategies.rows.exchange import exchange
 from nest.strategies.rows.figures import Figures
 from nest.strategies.rows.settings import ROWS, RowSettings
-from nest.strategies.rows.sheets import WORK_A_CALL, Sheets, in_the_pool, length_for, on_sheets
+from nest.strategies.rows.sheets import WORK_A_CALL, RowSheets, in_the_pool, length_for, on_sheets
 from nest.strategies.rows.state import POOL
 from nest.strategies.rows.window import RowWindow
 
@@ -39,7 +39,7 @@ class RowSearch:
         self.windows: list[RowWindow] = []
         # What the other threads help with: filling new sheets with so many choices, or, with none,
         # exchanges.
-        self.shared: tuple[Sheets, int] | None = None
+        self.shared: tuple[RowSheets, int] | None = None
         self.is_done = False
         self.known: dict[object, Arrangement] = {}
         self.best_bare: Plan | None = None  # without fillers
@@ -86,12 +86,12 @@ class RowSearch:
             sheets = sheets if self.best_bare is plan else other
         yield from self._exchange(sheets, window, rng)
 
-    def _constructed(self, window: RowWindow, start: Plan, choices: int) -> Task[Sheets]:
+    def _constructed(self, window: RowWindow, start: Plan, choices: int) -> Task[RowSheets]:
         """With the locked sheets first, and the emptiest last, where the pool is cut from."""
         figures, pool = self.figures, in_the_pool(start.missing)
         copies = np.concatenate([pool, on_sheets(figures, start)], dtype=pool.dtype)
         order = np.argsort(-figures.kinds["priority"][copies["kind"]], kind="stable")
-        sheets = Sheets(figures, copies[order], [sheet.type for sheet in start.sheets])
+        sheets = RowSheets(figures, copies[order], [sheet.type for sheet in start.sheets])
         for sheet in range(len(start.sheets)):
             yield from sheets.fill(window, sheet, 0.0, choices)
         self.shared = sheets, choices
@@ -103,7 +103,9 @@ class RowSearch:
         yield from self._offer(plan, sheets, window)
         return sheets
 
-    def _exchange(self, sheets: Sheets, window: RowWindow, rng: np.random.Generator) -> Task[None]:
+    def _exchange(
+        self, sheets: RowSheets, window: RowWindow, rng: np.random.Generator
+    ) -> Task[None]:
         is_by_value, pause = self.problem.job.objective != "min-material", 4.0 * WORK_A_CALL
         self.shared = sheets, 0
         while (plan := self.best_bare) and plan.counts.any():
@@ -123,7 +125,7 @@ class RowSearch:
             pause = max((_work_of(window) - before) / COMPLETING_SHARE, 2 * WORK_A_CALL)
             yield
 
-    def _walls(self, sheets: Sheets) -> Floats:
+    def _walls(self, sheets: RowSheets) -> Floats:
         """Walls that leave the sheets a little less room than the best plan takes."""
         first, last = self.settings.cuts
         room, walls = self.least_room * (1 - first * (last / first) ** self.progress()), []
@@ -133,8 +135,8 @@ class RowSearch:
         return np.array(walls)
 
     def _completed(
-        self, sheets: Sheets, window: RowWindow, rng: np.random.Generator
-    ) -> Task[Sheets]:
+        self, sheets: RowSheets, window: RowWindow, rng: np.random.Generator
+    ) -> Task[RowSheets]:
         """The sheets as they are, with the pool behind their walls."""
         whole, walls = sheets.copy(window), sheets.state.sheets["wall"]
         for sheet, sheet_type in enumerate(whole.types):
@@ -144,7 +146,7 @@ class RowSearch:
         yield from whole.fill_new(window, whole.any_roomy_type(rng))
         return whole
 
-    def _offer(self, plan: Plan, sheets: Sheets, window: RowWindow) -> Task[None]:
+    def _offer(self, plan: Plan, sheets: RowSheets, window: RowWindow) -> Task[None]:
         if not plan.beats(self.best_bare):
             return
         self.best_bare = plan
@@ -159,7 +161,7 @@ class RowSearch:
             self.strategy = "exchange" if self.shared and not self.shared[1] else "construct"
             self.best = plan
 
-    def _with_fillers(self, plan: Plan, sheets: Sheets, window: RowWindow) -> Task[Plan]:
+    def _with_fillers(self, plan: Plan, sheets: RowSheets, window: RowWindow) -> Task[Plan]:
         problem, used = self.problem, sheets.state.copies[sheets.state.copies["sheet"] != POOL]
         free = sum(free_room(problem, each, each.wall) for each in plan.sheets)
         pool = in_the_pool(
@@ -167,7 +169,10 @@ class RowSearch:
         )
         order = np.argsort(-(problem.worths / problem.areas).round(9)[pool["kind"]], kind="stable")
         copies = np.concatenate([used, pool[order][: limits.PARTS - len(used)]], dtype=used.dtype)
-        filled, last = Sheets(self.figures, copies, sheets.types), int(used["sheet"].max(initial=0))
+        filled, last = (
+            RowSheets(self.figures, copies, sheets.types),
+            int(used["sheet"].max(initial=0)),
+        )
         known, is_first = dict[object, Arrangement](), self.best is None
         for sheet, sheet_type in enumerate(filled.types):
             if is_first:  # A short run keeps the fillers that it got to.

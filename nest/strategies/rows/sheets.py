@@ -27,7 +27,7 @@ ENDLESS, NO_WALLS = 1e9, np.zeros(0)
 MOST_POOLED = 100_000
 
 
-class Sheets:
+class RowSheets:
     """Copies on sheets, with the types of those."""
 
     def __init__(self, figures: Figures, copies: Records, types: list[SheetType]) -> None:
@@ -118,14 +118,14 @@ class Sheets:
         own = self.state.copies[self.state.copies["sheet"] == sheet]
         return float((own["x"] + self.figures.table["box"][own["figure"], 2]).max(initial=0.0))
 
-    def copy(self, window: RowWindow, walls: Floats = NO_WALLS) -> "Sheets":
+    def copy(self, window: RowWindow, walls: Floats = NO_WALLS) -> "RowSheets":
         """With no walls but the stock's, and without the sheets that a wall has closed."""
         copies = new_copies(len(self.state.copies))
         take_copies(window, self.state, walls, copies)
         used = max(
             int(copies["sheet"].max(initial=POOL)) + 1, sum(bool(t.locked) for t in self.types)
         )
-        return Sheets(self.figures, copies, self.types[:used])
+        return RowSheets(self.figures, copies, self.types[:used])
 
     def plan(self, known: dict[object, Arrangement]) -> Plan:
         """Sheets that are `known` from the last plan stay the same objects, and so stay checked."""
@@ -148,13 +148,13 @@ class Sheets:
         known.update(sheets)
         return Plan(self.problem, sheets.values())
 
-    def in_order(self, numbers: list[int]) -> "Sheets":
+    def in_order(self, numbers: list[int]) -> "RowSheets":
         """With only these sheets, which must be all that hold parts."""
         new_numbers = np.full(len(self.types) + 1, POOL)
         new_numbers[numbers] = np.arange(len(numbers))
         copies = self.state.copies.copy()
         copies["sheet"] = new_numbers[copies["sheet"]]
-        return Sheets(self.figures, copies, [self.types[number] for number in numbers])
+        return RowSheets(self.figures, copies, [self.types[number] for number in numbers])
 
     def _area_on(self, sheet: int) -> float:
         copies = self.state.copies

@@ -8,7 +8,7 @@ import numpy as np
 from nest.compiled import Ints, Record, Records, inlined, kernel, records, subroutine
 from nest.compiled.bundle import Bundle
 from nest.compiled.lock import acquire, release
-from nest.strategies.rows.window import RowWindow, Spot, best_spot, clear, free_area, stamp
+from nest.strategies.rows.window import RowFit, RowWindow, best_spot, clear, free_area, stamp
 
 POOL = -1
 RECENT_CHANGES = 64
@@ -114,7 +114,7 @@ def fill(window: RowWindow, state: RowState, choices: int, figures: int, work: i
     while status.cursor < len(copies):
         if status.work > until:
             return False
-        best, chosen, merit, found = Spot(0.0, -1, 0, 0.0), -1, -math.inf, 0
+        best, chosen, merit, found = RowFit(0.0, -1, 0, 0.0), -1, -math.inf, 0
         slot, last_kind, first_area = status.cursor, -1, 0.0
         while slot < len(copies) and found < choices:
             kind = window.kinds[copies[slot].kind]
@@ -123,7 +123,7 @@ def fill(window: RowWindow, state: RowState, choices: int, figures: int, work: i
             is_new = copies[slot].sheet == POOL and copies[slot].kind != last_kind
             if is_new and window.failed[copies[slot].kind] != status.filling:
                 last_kind = copies[slot].kind
-                spot = Spot(0.0, -1, 0, 0.0)
+                spot = RowFit(0.0, -1, 0, 0.0)
                 if kind.area <= status.free:
                     spot = best_spot(window, kind, figures)
                     status.failures = 0 if spot.figure >= 0 else status.failures + 1
@@ -150,7 +150,7 @@ def fill(window: RowWindow, state: RowState, choices: int, figures: int, work: i
 
 
 @inlined
-def _claim(state: RowState, slot: int, sheet: int, spot: Spot) -> bool:
+def _claim(state: RowState, slot: int, sheet: int, spot: RowFit) -> bool:
     """False if another thread was quicker."""
     copy = state.copies[slot]
     acquire(state.lock)

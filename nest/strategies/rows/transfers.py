@@ -16,7 +16,7 @@ from nest.sqp.polish import cleared
 from nest.strategies.overlap_state import new_poses, put_all
 from nest.strategies.placer import Placer
 from nest.strategies.rows.figures import Figures
-from nest.strategies.rows.sheets import Sheets, in_the_pool
+from nest.strategies.rows.sheets import RowSheets, in_the_pool
 from nest.strategies.rows.window import RowWindow
 
 
@@ -113,7 +113,7 @@ class Transfers:
         with self.lock:
             full, pool = list(self.sheets.values()), in_the_pool(self.pool)
         order = np.argsort(-self.figures.kinds["priority"][pool["kind"]], kind="stable")
-        last = Sheets(self.figures, pool[order], [sheet.type for sheet in full])
+        last = RowSheets(self.figures, pool[order], [sheet.type for sheet in full])
         yield from last.fill_new(window, last.any_roomy_type(rng), choices=4)
         self.offer(Plan(self.problem, [*full, *last.plan({}).sheets]))
 

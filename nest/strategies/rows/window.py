@@ -17,7 +17,7 @@ ROW_LENGTH, FAR = 138, 1e30
 TELLING_RUNS = 14
 
 
-class Spot(NamedTuple):
+class RowFit(NamedTuple):
     score: float
     figure: int
     row: int
@@ -108,9 +108,9 @@ def free_area(window: RowWindow) -> float:
 
 
 @subroutine
-def best_spot(window: RowWindow, kind: Record, most_figures: int) -> Spot:
+def best_spot(window: RowWindow, kind: Record, most_figures: int) -> RowFit:
     """Where a part of this kind fits closest. The figure is -1 if it fits nowhere."""
-    best, count = Spot(-math.inf, -1, 0, 0.0), kind.end_figure - kind.first_figure
+    best, count = RowFit(-math.inf, -1, 0, 0.0), kind.end_figure - kind.first_figure
     start, tried = below(window.random, count), min(count, most_figures)
     for k in range(tried):
         number = kind.first_figure + (start + k * count // tried) % count
@@ -130,7 +130,7 @@ def best_spot(window: RowWindow, kind: Record, most_figures: int) -> Spot:
             found = finer if finer.figure >= 0 else found
         if found.figure >= 0 and found.score > best.score:
             best = found
-    return Spot(best.score, best.figure, best.row + window.status[0].bottom, best.x)
+    return RowFit(best.score, best.figure, best.row + window.status[0].bottom, best.x)
 
 
 @subroutine
@@ -144,11 +144,11 @@ def _scan(
     from_x: float,
     to_x: float,
     to_beat: float,
-) -> Spot:
+) -> RowFit:
     """The best end of a stretch in which the figure can slide, in these rows of the window."""
     status, figure = window.status[0], window.figures[number]
     first, end, base = figure.first[BODY], figure.end[BODY], layer * status.rows
-    few, best = min(first + TELLING_RUNS, end), Spot(to_beat, -1, 0, 0.0)
+    few, best = min(first + TELLING_RUNS, end), RowFit(to_beat, -1, 0, 0.0)
     from_x = max(from_x, status.left - figure.box[0] - GIVE)
     to_x = min(
         to_x, min(status.right - figure.box[2] + 2 * GIVE, status.last_start - figure.box[0])
@@ -171,7 +171,7 @@ def _scan(
                 for at in (near, last):
                     if at <= min(far, to_x + 4 * GIVE) and near <= to_x:
                         score = _score(window, figure, base, row, at)
-                        best = Spot(score, number, row, at) if score > best.score else best
+                        best = RowFit(score, number, row, at) if score > best.score else best
             x = far + status.height
         if row == high:
             return best

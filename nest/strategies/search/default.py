@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from nest.compiled import Records, Task
-from nest.geometry.choices import Choices
+from nest.geometry.choices import PoseChoices
 from nest.geometry.plan import Arrangement, Plan
 from nest.sqp.polish import cleared, polish
 from nest.strategies import perturb
@@ -196,7 +196,7 @@ class Search(Worker):
             return
         placer, strategy, stage = self.placer, goal.strategy, self.stage
         self.agree_with(self.plan)
-        poses, closest = self._staged(goal, goal.sheets), list[tuple[Attempt, Choices | None]]()
+        poses, closest = self._staged(goal, goal.sheets), list[tuple[Attempt, PoseChoices | None]]()
         for _ in range(attempts):
             before, fitting = self.plan, perturb.made_to_fit(placer.state, poses, self.rng)
             if fitting is None:
@@ -223,7 +223,7 @@ class Search(Worker):
         return self.placer.poses_near(sheets)
 
     def _disturbed(
-        self, goal: Goal, attempt: Attempt, choices: Choices | None, may_turn: bool
+        self, goal: Goal, attempt: Attempt, choices: PoseChoices | None, may_turn: bool
     ) -> tuple[Records, str]:
         """With two parts swapped, one inserted elsewhere or a garment turned, and which it was."""
         poses, sets = attempt.poses, self.pose_sets

@@ -17,7 +17,7 @@ from nest.sqp.model import ConvexPartsCache, Model
 from nest.sqp.thesis_settings import SETTINGS
 
 
-class Frame:
+class SheetFrame:
     """The parts of a plan as the first bodies of one model, and the virtual objects after them."""
 
     def __init__(self, plan: Plan, like: Model) -> None:

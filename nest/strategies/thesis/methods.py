@@ -12,11 +12,11 @@ import numpy as np
 
 from nest.compiled import Ints, Task
 from nest.geometry.plan import Plan
-from nest.sqp.descent import Window, descend, descend_by_slsqp
+from nest.sqp.descent import NearbyModel, descend, descend_by_slsqp
 from nest.sqp.thesis_settings import SETTINGS
 from nest.strategies.filling import completed
 from nest.strategies.thesis import moves
-from nest.strategies.thesis.frame import Frame
+from nest.strategies.thesis.frame import SheetFrame
 from nest.strategies.thesis.review import Review
 from nest.strategies.thesis.trial import Trial
 from nest.strategies.worker import Setup, Worker
@@ -30,7 +30,7 @@ class _Strategy(Worker):
         super().__init__(setup, rng)
         if self.by_slsqp:
             import_module("scipy.optimize")  # Now, so that the limit on BLAS threads covers it.
-        self.window = Window(self.problem, setup.convex_parts, self.counts)
+        self.window = NearbyModel(self.problem, setup.convex_parts, self.counts)
 
     def run(self) -> Task[None]:
         start = (yield from self.mended_start()).without_fillers()
@@ -39,9 +39,9 @@ class _Strategy(Worker):
         yield from review.hand_in(plan, "construct")
         self.has_started = True
         while plan.counts.any():
-            plan = yield from self._improve(Frame(plan, self.model), review)
+            plan = yield from self._improve(SheetFrame(plan, self.model), review)
 
-    def _improve(self, frame: Frame, review: Review) -> Task[Plan]:
+    def _improve(self, frame: SheetFrame, review: Review) -> Task[Plan]:
         """Search one frame, until there is a plan with more parts to go on from."""
         trial = Trial(frame, self.setup.variants, self.rng)
         least, shortest, fuller = math.inf, trial.poses, None
@@ -89,7 +89,7 @@ class _Strategy(Worker):
                 return False
         return True
 
-    def _around(self, frame: Frame, changed: list[int], others: Ints) -> Ints:
+    def _around(self, frame: SheetFrame, changed: list[int], others: Ints) -> Ints:
         most = SETTINGS.slsqp_window_parts if self.by_slsqp else SETTINGS.window_parts
         count = max(most, len(changed))
         if len(others) <= count:

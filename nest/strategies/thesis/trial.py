@@ -11,7 +11,7 @@ from nest.geometry.angles import allowed_range
 from nest.geometry.bodies import place
 from nest.geometry.variants import Variants
 from nest.sqp.thesis_settings import SETTINGS
-from nest.strategies.thesis.frame import Frame
+from nest.strategies.thesis.frame import SheetFrame
 from nest.strategies.thesis.raster import draw_others, least_overlap, new_raster
 
 
@@ -21,7 +21,7 @@ class Trial:
     Each `sort` of move has a limit on what its parts may cover, which follows the moves seen.
     """
 
-    def __init__(self, frame: Frame, variants: Variants, rng: np.random.Generator) -> None:
+    def __init__(self, frame: SheetFrame, variants: Variants, rng: np.random.Generator) -> None:
         self.frame, self.rng, self.raster = frame, rng, new_raster(SETTINGS.most_cells)
         self.radii: list[float] = frame.parts["radius"].tolist()
         bodies, count = frame.model.bodies, len(frame.parts)
@@ -113,7 +113,7 @@ class Trial:
         return angles
 
 
-def _angles_of(frame: Frame, variants: Variants, kind: int) -> Records:
+def _angles_of(frame: SheetFrame, variants: Variants, kind: int) -> Records:
     rows, real = variants.table[variants.first[kind] : variants.first[kind + 1]], np.float64
     angles = records(len(rows), radians=real, least=real, most=real, mirrored=np.bool_)
     ranges = [allowed_range(frame.problem.kinds[kind].part, each) for each in rows["degrees"]]
