@@ -62,7 +62,7 @@ class Curve:
         elif self.kind == "text" and mirrors:  # It stays readable, in the mirrored box.
             numbers = (numbers[0], 1 - numbers[1])
         dx, dy = float(offset[0]), float(offset[1])
-        points = tuple((x * a + y * c + dx, x * b + y * d + dy) for x, y in curve.points)
+        points = tuple([(x * a + y * c + dx, x * b + y * d + dy) for x, y in curve.points])
         style = self.style.scaled(math.sqrt(abs(a * d - b * c)))
         return Curve(
             curve.kind, points, numbers, curve.weights, self.text, self.layer, self.colour, style

@@ -4,7 +4,8 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise, repeat
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,11 +109,10 @@ def _add_span(trace: Trace, start: complex, end: complex, bulge: float, toleranc
     quarters = math.ceil(abs(sweep) / (math.pi / 2) - 1e-9) or 1
     chords = quarters * min(math.ceil(abs(sweep) / quarters / turn - 1e-6) or 1, MOST_CHORDS_AN_ARC)
     step, to_tip = cmath.rect(1, sweep / chords), 1 + 1j * math.tan(sweep / chords / 2)
-    for _ in range(chords):
-        trace.tips.append((centre + arm * to_tip,))
-        arm *= step
-        trace.points.append(centre + arm)
-    trace.points[-1] = end
+    arms = list(accumulate(repeat(step, chords - 1), mul, initial=arm))
+    trace.tips.extend([(centre + each * to_tip,) for each in arms])
+    trace.points.extend([centre + each for each in arms[1:]])
+    trace.points.append(end)
 
 
 def _ellipse_spans(curves: list[Curve]) -> tuple[SpanPoints, list[int]]:

@@ -38,7 +38,10 @@ class Chains:
 
 
 def points_of(chain: Chain) -> list[complex]:
-    return [chain[0].trace.points[0], *(point for link in chain for point in link.trace.points[1:])]
+    points = chain[0].trace.points[:1]
+    for link in chain:
+        points += link.trace.points[1:]
+    return points
 
 
 def chained(links: list[Link], join: float) -> Chains:

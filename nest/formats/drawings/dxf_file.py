@@ -4,7 +4,7 @@ import io
 import logging
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from struct import error as StructError
 from typing import Any
@@ -63,8 +63,12 @@ def _from_text(text: str) -> Any:
     try:
         return ezdxf.read(io.StringIO(text))
     except (*_DAMAGE, StopIteration):
-        escaped = re.sub("[\x80-\uffff]", lambda found: f"\\U+{ord(found[0]):04X}", text)
-        return recover.read(io.BytesIO(escaped.encode(errors="replace")))[0]
+        text = re.sub("[\x80-\uffff]", lambda found: f"\\U+{ord(found[0]):04X}", text)
+    with suppress(*_DAMAGE, StopIteration):
+        return recover.read(io.BytesIO(text.encode(errors="replace")))[0]
+    # The last section holds settings, and nothing that is drawn.
+    text = re.sub(r"\n0\nSECTION\n2\nOBJECTS\n.*", "\n0\nEOF\n", text, flags=re.S)
+    return recover.read(io.BytesIO(text.encode(errors="replace")))[0]
 
 
 def _decoded(data: bytes) -> str:

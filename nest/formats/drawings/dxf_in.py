@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from ezdxf.xclip import XClip
 
 from nest.formats.document import Document
 from nest.formats.drawings.dxf_curves import boundaries_of, curve_of
 from nest.formats.drawings.dxf_file import damage_as_input_error, load_dxf
 from nest.formats.drawings.dxf_styles import Look, Tables
 from nest.formats.drawings.parts import document_of, without_garbage_collection
-from nest.formats.drawings.sketch import Sketch, require_few_entities
+from nest.formats.drawings.sketch import Sketch, flag, require_few_entities
 from nest.formats.options import ReadOptions
 from nest.formats.text import read_bytes
 from nest.model.drawing import Curve
@@ -79,6 +80,13 @@ def _wider(style: Style, factor: float) -> Style:
     return replace(style, width=style.width * factor) if style.width else style
 
 
+def _is_clipped(insert: Any) -> bool:
+    if not insert.has_extension_dict:
+        return False
+    clip = XClip(insert)
+    return bool(clip.has_clipping_path and clip.is_clipping_enabled)
+
+
 class _Blocks:
     def __init__(self, document: Any, tables: Tables, sketch: Sketch) -> None:
         self.document, self.tables, self.sketch = document, tables, sketch
@@ -119,8 +127,17 @@ class _Blocks:
                 what = "entity that is invisible or on a frozen or switched-off layer"
                 sketch.skip(what, may_be_wanted=True)
             elif kind == "INSERT":
-                for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                    curves += self._inserted(copy, look)
+                copies = entity.multi_insert() if entity.mcount > 1 else [entity]
+                inserted = [curve for copy in copies for curve in self._inserted(copy, look)]
+                curves += inserted
+                if inserted and _is_clipped(entity):
+                    sketch.doubt(
+                        f"the block {shown(entity.dxf.name)} on layer {shown(look.layer)} is "
+                        "clipped (XCLIP), but is read whole. Explode and trim it, or give "
+                        f"{flag('--ignore-layers', inserted[0].layer)}.",
+                        inserted[0],
+                        kind="clipped blocks",
+                    )
             elif kind == "HATCH" and entity.dxf.solid_fill:
                 self._fill(entity, look, curves, places)
             elif curve := curve_of(entity):

@@ -11,6 +11,8 @@ from nest.model.style import rgb_of
 
 # In millimetres: about the counterbore of an M48 screw.
 WIDEST_COUNTERBORE = 85
+# Stroke widths in millimetres: laser drivers cut up to 0.003 in, and engrave from about 0.5 pt.
+WIDEST_CUT, ENGRAVED = 0.08, 0.17
 GREEN, BLUE = 3, 5
 
 
@@ -83,6 +85,13 @@ def _doubts(
         yield text(f"in {colour}{index}", f"in {rgb_of(outline.first.colour)}", colour)
     if fill and fill != outline.first.style.fill and not is_white(fill):
         yield text(f"filled with {fill}", where(outline.first), fill)
+    thin, wide = ((each.style.width or 0.0) / sketch.millimetre for each in (outline.first, curve))
+    if sketch.is_svg and outline.first.style.stroked and thin <= WIDEST_CUT and wide >= ENGRAVED:
+        yield (
+            f"loops {where(curve)} have a wide stroke, which a laser engraves, within hairline "
+            "outlines. They are kept as drawn, and no part is laid in them. If they are holes, "
+            f"give {sketch.cut_flag(curve.layer)}."
+        )
 
 
 def _is_counterbore(loop: Loop, sketch: Sketch) -> bool:

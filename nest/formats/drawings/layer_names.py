@@ -28,7 +28,9 @@ def _pattern(starts: str = "", anywhere: str = "", whole: str = "") -> re.Patter
 
 _NOT_CUT = _pattern(
     r"(?:no|non|not|dont|don_t|kiss|half|partial)_cut nicht_schn kein_schn ne_pas_(?:de)?coup "
-    r"no_cort non_tagli niet_snij mi_chair"
+    r"no_cort non_tagli niet_snij mi_chair halb_schn demi_coup medio_cort mezzo_tagli meio_cort "
+    # Inventor's flat patterns: embossed and punched forms, and the lines of rolled bends.
+    "iv_(?:feature_profile|alt_rep|roll)"
 )
 _CUTTING = _pattern(
     r"cut(?!e) through thru durch coup decoup cort[ea] recort tagli snij sned skar cie[ct] "
@@ -52,13 +54,13 @@ _MARKING = _pattern(
     "rowek bigow гравир гиб маркир",
     anywhere="engrav gravur gravier markier bieg tasche senkung",
 )
-_DEPTH = _pattern("depth deep tief profond profund diep djup glebok")
+_DEPTH = _pattern(r"depth deep tief profond profund diep djup glebok z\b")
 _LETTERING = _pattern(r"text(?!il) testo tekst label\b napis текст", anywhere="beschrift")
 _NOTES = _pattern(
     r"defpoints dims?\b dimension bema vermass cotation acota quotatur maatvoer wymiar mattsatt "
     r"title schriftfeld schriftkopf cartouche cajetin cartiglio construction hilfs hulplijn "
     r"cent(?:er|re)_(?:line|mark) arc_centers mittellin hartlijn annotat guide_line viewport "
-    "размер",
+    "iv_tool_cent iv_unconsumed размер",
     whole="labels flaws remnants notes? guides? guias? guida axes axis achsen? ejes? assi "
     "cot[ea]s? quote",
 )

@@ -73,9 +73,10 @@ class DrawnPart:
         return polygon
 
     @cached_property
-    def edges(self) -> shapely.MultiLineString:
+    def edges(self) -> Any:
         loops = (self.outline, *self.holes, *self.doubtful)
-        edges = shapely.MultiLineString([loop.polygon.exterior for loop in loops])
+        rings = shapely.get_exterior_ring([loop.polygon for loop in loops])
+        edges: Any = shapely.multilinestrings(rings)
         shapely.prepare(edges)
         return edges
 
@@ -92,10 +93,12 @@ def link_along(points: Any, like: Curve) -> Link:
     return Link(curve, traced(curve, 0.0))
 
 
-def line_of(chain: Chain) -> shapely.LineString | shapely.Point:
+def line_of(chain: Chain) -> Any:
+    """A line string, or a point."""
     points = points_of(chain)
     xy = coordinates(points)
-    return shapely.LineString(xy) if len(set(points)) > 1 else shapely.Point(xy[0])
+    line: Any = shapely.linestrings(xy) if len(set(points)) > 1 else shapely.points(xy[0])
+    return line
 
 
 def is_rectangle(polygon: shapely.Polygon) -> bool:
@@ -140,7 +143,7 @@ def _bounding(loop: Loop, grow: bool) -> shapely.Polygon:
         if is_arc and all(bows := link.trace.tips):
             # Within an arc, a point between two tips lies on the line that joins them.
             is_outer = side * cross(bows[0][0] - start, rest[0] - start) > 0
-            points += [*(tip for (tip,) in bows), rest[-1]] if is_outer else rest
+            points += [*[tip for (tip,) in bows], rest[-1]] if is_outer else rest
             continue
         for end, tips in zip(rest, link.trace.tips, strict=True):
             for tip in tips:

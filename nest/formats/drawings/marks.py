@@ -1,12 +1,14 @@
 """Gives marks and open lines to the parts that they lie on, and reports the rest."""
 
+from itertools import compress
+
 import numpy as np
 import shapely
 
 from nest.formats.drawings.chains import Chain, points_of
 from nest.formats.drawings.gaps import doubt_open_holes, require_no_open_outline
 from nest.formats.drawings.loops import DrawnPart, line_of
-from nest.formats.drawings.shared_edges import doubt_shared_edges
+from nest.formats.drawings.shared_edges import doubt_shared_edges, without_neighbours
 from nest.formats.drawings.sketch import Sketch, flag, where
 from nest.report.words import with_units
 
@@ -27,6 +29,9 @@ def attach_marks(
     nearby: list[list[DrawnPart]] = [[] for _ in chains]
     for index, k in tree.query(lines, "dwithin", join).T.tolist() if chains else ():
         nearby[index].append(figures[k])
+    pairs = [(index, figure) for index, near in enumerate(nearby) for figure in near]
+    covered = shapely.covers([f.outline.polygon for _, f in pairs], lines[[k for k, _ in pairs]])
+    within = set(compress(pairs, covered))
     for index, (chain, line, near) in enumerate(zip(chains, lines, nearby, strict=True)):
         points, is_cut = points_of(chain), index < len(open_chains)
         if len(near) > 1:
@@ -36,7 +41,8 @@ def attach_marks(
             if not is_cut:
                 _skip_mark(chain, sketch)
             continue
-        [owner], share = near, _share_on(near[0], line, in_holes=False)
+        [owner] = near
+        share = 1.0 if (index, owner) in within else _share_on(owner, line, in_holes=False)
         if is_cut and _runs_along(owner, shapely.get_coordinates(line), join):
             sketch.skip("doubled curve", len(chain))
         elif is_cut and share < 0.5:
@@ -47,6 +53,7 @@ def attach_marks(
                 lines_on.setdefault(owner, []).append(chain)
             elif abs(points[-1] - points[0]) <= join and len(points) > 3 and share < 0.9999:
                 owner.overhangs += _overhang(owner, line, join)
+    strays = without_neighbours(strays, figures, sketch, join)
     require_no_open_outline(strays, figures, sketch, join)
     for chain in strays:
         _skip_line(chain, sketch)

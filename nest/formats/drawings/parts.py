@@ -23,7 +23,7 @@ from nest.model.errors import InputError
 from nest.model.job import Job
 from nest.model.part import Part
 from nest.model.shapes import Array
-from nest.model.validate import shown
+from nest.model.validate import Ring, shown
 
 _NO_RULES = ("name", "quantity", "outline", "holes", "drawing")
 
@@ -131,16 +131,19 @@ def _likeness(outlines: Array, drawing: Drawing) -> object:
     # The odd factor keeps round coordinates away from the middle between two steps.
     grid = 1.0137e-7 * 10 ** math.ceil(math.log10(2.03 * (outlines - corner).max()))
 
-    def snapped(points: Any) -> frozenset[complex]:
-        steps = np.round((np.array(points) - corner) / grid) + 0.0
-        return frozenset(steps.view(np.complex128).ravel().tolist())
+    left, low = corner.tolist()
+
+    def snapped(points: Ring) -> frozenset[tuple[int, int]]:
+        return frozenset([(round((x - left) / grid), round((y - low) / grid)) for x, y in points])
 
     marks = frozenset(
         (c.kind, c.text, snapped(c.points), tuple(round(abs(n), 6) for n in c.numbers))
         for c in drawing.marks
     )
     doubtful = frozenset(snapped(c.points) for k in drawing.doubtful for c in drawing.holes[k])
-    return snapped(outlines), marks, doubtful, frozenset(map(_paint, drawing))
+    steps = np.sort((np.rint((outlines - corner) / grid) + 0.0).view(np.complex128), axis=None)
+    corners = steps[np.append(True, steps[1:] != steps[:-1])].tobytes()
+    return corners, marks, doubtful, frozenset(map(_paint, drawing))
 
 
 def _paint(curve: Curve) -> object:

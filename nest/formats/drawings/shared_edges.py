@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 
 from nest.formats.drawings.chains import Chain, points_of
-from nest.formats.drawings.loops import DrawnPart, Loop, line_of, link_along
-from nest.formats.drawings.sketch import Sketch, where
+from nest.formats.drawings.loops import DrawnPart, Loop, line_of, link_along, polygon_of
+from nest.formats.drawings.sketch import Sketch, flag, where
+from nest.model.errors import InputError
 from nest.model.tracing import coordinates
 
 
@@ -15,12 +16,10 @@ def doubt_shared_edges(figure: DrawnPart, chains: list[Chain], sketch: Sketch, j
     """`chains` are the open lines on the figure. One part too large can still be cut apart."""
     pens = {(curve.layer, curve.colour) for curve in figure.outline.curves}
     chains = [c for c in chains if (c[0].curve.layer, c[0].curve.colour) in pens]
+    if not chains or sketch.chosen(chains[0][0].curve):
+        return
     edge, lines = figure.outline.polygon.exterior, [line_of(chain) for chain in chains]
-    if (
-        not lines
-        or sketch.chosen(chains[0][0].curve)
-        or not shapely.dwithin(edge, lines, join).any()
-    ):
+    if not shapely.dwithin(edge, lines, join).any():
         return
     crossed = set(_touching(figure.holes, lines, join))
     faces = _faces([figure.outline, *crossed], chains, join)
@@ -33,6 +32,32 @@ def doubt_shared_edges(figure: DrawnPart, chains: list[Chain], sketch: Sketch, j
             chains[0][0].curve,
             figure.outline.start,
         )
+
+
+def without_neighbours(
+    chains: list[Chain], figures: list[DrawnPart], sketch: Sketch, join: float
+) -> list[Chain]:
+    """`chains` lie on no part. One that starts and ends on an outline may be the next part."""
+    if not chains:
+        return chains
+    edges = shapely.STRtree([figure.outline.polygon.exterior for figure in figures])
+    rest = []
+    for chain in chains:
+        points, curve = points_of(chain), chain[0].curve
+        ends = shapely.points(coordinates([points[0], points[-1]]))
+        if len(points) < 3 or len(set(edges.query(ends, "dwithin", join)[0])) < 2:
+            rest.append(chain)
+            continue
+        text = (
+            f"an open line {where(curve)} starts and ends on an outline, near "
+            f"{sketch.place(points[0])}. If it is a part that shares an edge, give --shared-edges, "
+            f"and otherwise {flag('--ignore-layers', curve.layer)}."
+        )
+        if edges.query(shapely.make_valid(polygon_of(points)), "contains_properly").size:
+            raise InputError(text)  # Its holes would pass for parts.
+        sketch.skip("open line on no part")
+        sketch.doubt(f"{text} It is left out.", curve, points[0], "lines beside outlines")
+    return rest
 
 
 def divided(

@@ -20,6 +20,8 @@ INITIAL |= {"fill-opacity": "1", "stroke-opacity": "1", "text-anchor": "start"}
 INITIAL |= {"font-size": str(FONT_SIZE), "font-family": "", "font-weight": "", "font-style": ""}
 INITIAL |= {"dominant-baseline": "auto", "white-space": "normal", "-inkscape-stroke": ""}
 _FONT = re.compile(r"(.*?)([\d.]+(?:[a-z]+|%))(?:\s*/\s*\S+)?\s+(.+)")
+# Selectors of tags and classes alone, as Illustrator and CorelDRAW write them.
+_PLAIN_SHEET = re.compile(r"(?:\s*+[.\w-]++\s*+(?:,|\{[^{}]*+\}))*+\s*+")
 _FONT_SIZES = {"xx-small": "9", "x-small": "10", "small": "13", "medium": "16", "large": "18"}
 _FONT_SIZES |= {"x-large": "24", "xx-large": "32", "smaller": "83%", "larger": "120%"}
 
@@ -27,17 +29,28 @@ _FONT_SIZES |= {"x-large": "24", "xx-large": "32", "smaller": "83%", "larger": "
 class Cascade:
     def __init__(self, root: Element) -> None:
         self.rules: dict[Element, list[Any]] = {}
-        matcher, is_styled = cssselect2.Matcher(), False
+        matcher, is_styled, looks_around = cssselect2.Matcher(), False, False
         for sheet in root.iter():
             if sheet.tag.rpartition("}")[2] == "style" and _is_for_screen(sheet.get("media", "")):
-                for selector, declarations in _rules("".join(sheet.itertext())):
+                text = "".join(sheet.itertext())
+                looks_around |= not _PLAIN_SHEET.fullmatch(text)
+                for selector, declarations in _rules(text):
                     matcher.add_selector(selector, declarations)
                     is_styled = True
-        for each in (
-            cssselect2.ElementWrapper.from_xml_root(root).iter_subtree() if is_styled else ()
-        ):
-            # They come in the order of their weight.
-            self.rules[each.etree_element] = [m[3] for m in matcher.match(each) if m[2] is None]
+
+        def matched(element: Any) -> list[Any]:
+            """In the order of their weight."""
+            return [match[3] for match in matcher.match(element) if match[2] is None]
+
+        wrapped = cssselect2.ElementWrapper.from_xml_root
+        if is_styled and looks_around:
+            self.rules = {e.etree_element: matched(e) for e in wrapped(root).iter_subtree()}
+        elif is_styled:
+            alike: dict[tuple[str, str | None], list[Any]] = {}
+            for each in root.iter():
+                if (key := (each.tag, each.get("class"))) not in alike:
+                    alike[key] = matched(wrapped(each))
+                self.rules[each] = alike[key]
 
     def styled(self, element: Element) -> Properties:
         """What CSS says of it, which goes before its attributes."""

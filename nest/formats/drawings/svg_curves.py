@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import svgelements as svg
@@ -127,6 +127,11 @@ class _Point(NamedTuple):
 
 def path_curves(data: str, closes: bool = False) -> list[Curve]:
     """A curve for each subpath. With `closes` each one is closed, as a fill closes it."""
+    return list(_parsed(data, closes))
+
+
+@lru_cache(maxsize=256)  # Copies of a shape differ in their transforms alone.
+def _parsed(data: str, closes: bool) -> list[Curve]:
     pen, parser, data = _Pen(closes), svg.SVGLexicalParser(), data.strip().removeprefix("none")
     parser.parse(pen, data)
     if rest := data[parser.pos :].strip(" ,\t\r\n"):
@@ -159,7 +164,7 @@ def shape_curves(
         return []
     if rx != ry:
         return [Curve("ellipse", ((x, y), (x + rx, y), (x, y + ry)), (0.0, math.tau))]
-    return [replace(polyline([(x + rx, y), (x - rx, y), (x + rx, y)], [1, 1]), kind="circle")]
+    return [Curve("circle", ((x + rx, y), (x - rx, y), (x + rx, y)), (1.0, 1.0))]
 
 
 def _rectangle(x: float, y: float, width: float, height: float, rx: float, ry: float) -> Curve:

@@ -135,9 +135,12 @@ class _Reader:
     def _transform(own: Properties, box: values.Box, place: _Place) -> Array:
         if "transform" not in own:
             return place.matrix
-        font = float(place.state["font-size"])
-        origin = values.origin_of(own.get("transform-origin") or "0 0", box, font)
-        return values.about(values.transform_of(own["transform"], box[2:]), *origin) @ place.matrix
+        matrix = values.transform_of(own["transform"], box[2:])
+        if own.get("transform-origin") or any(box[:2]):
+            font = float(place.state["font-size"])
+            origin = values.origin_of(own.get("transform-origin") or "0 0", box, font)
+            matrix = values.about(matrix, *origin)
+        return matrix @ place.matrix
 
     def _content(
         self, element: Element, tag: str, own: Properties, place: _Place, use: Element | None
@@ -172,7 +175,8 @@ class _Reader:
         closes = bool(style.fill) and not style.stroked
         curves = shape_curves(tag, data, lambda name: _length(own, name, place), closes)
         # A straight line has no inside to fill. Files without any style mean it as a line.
-        line = replace(style, stroked=True, fill=None, shape=0) if style.fill else style
+        is_filled_line = style.fill and any(curve.kind == "line" for curve in curves)
+        line = replace(style, stroked=True, fill=None, shape=0) if is_filled_line else style
         return [
             curve.painted(
                 place.layer or colour or UNPAINTED, colour, line if curve.kind == "line" else style

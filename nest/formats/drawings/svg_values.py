@@ -23,12 +23,14 @@ def numbers_in(text: str) -> list[float]:
     return [float(each) for each in re.findall(_NUMBER, text)]
 
 
+@lru_cache(maxsize=1024)
 def quantity_of(text: str) -> tuple[float, str] | None:
     """The number and its unit, in lower case."""
     found = _QUANTITY.fullmatch(text.strip())
     return (float(found[1]), found[2].lower()) if found else None
 
 
+@lru_cache(maxsize=1024)
 def length_of(text: str | None, whole: float, font_size: float = FONT_SIZE) -> float | None:
     """In user units, with `whole` as 100%. None if it is absent or left to the browser."""
     if text is None or (text := text.strip().lower()) in ("", "auto", "none", "normal"):

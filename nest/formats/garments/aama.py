@@ -3,24 +3,25 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from nest.formats.drawings.dxf_curves import curve_of
 from nest.formats.garments import pieces as layers
 from nest.formats.garments.dxf_blocks import Block, BlockFile
 from nest.formats.garments.pattern import GarmentPattern, tolerances_of
-from nest.formats.garments.pieces import Piece, geometry_of, lines_on
+from nest.formats.garments.pieces import Piece, geometry_of, lines_on, points_along
 from nest.formats.garments.rule_table import table_for
 from nest.formats.garments.valentina import flat_pattern, read_label
 from nest.formats.options import ReadOptions
 from nest.formats.pattern_options import hands_in
 from nest.model.drawing import Curve, polyline
-from nest.model.validate import about, shown
+from nest.model.validate import Ring, about, shown
 
 STANDARD_LAYERS = {*map(str, (*range(16), *range(80, 88)))}
 # Few drawings but patterns use these beside layer 1.
@@ -174,6 +175,17 @@ def _with_flags(curves: list[Curve], join: float) -> list[Curve]:
     return flagged
 
 
+def _stretches(line: Curve, curve: Curve, near: float) -> Iterator[tuple[Ring, int, int]]:
+    """The line's points, and the two at which the curve ends. A closed line has two ways round."""
+    points, ends = line.points, np.array([curve.points[0], curve.points[-1]])
+    gaps = np.linalg.norm(np.array(points) - ends[:, None], axis=2)
+    first, last = sorted(gaps.argmin(axis=1).tolist())
+    if first < last and gaps.min(axis=1).max() <= near:
+        yield points, first, last
+        if line.is_closed:
+            yield points[last:-1] + points[: last + 1], 0, len(points) - 1 - last + first
+
+
 def _validated(curves: list[Curve], join: float, tolerance: float) -> list[Curve]:
     """A line holds only its turn and curve points; its validation curve shows what lies between."""
 
@@ -186,6 +198,19 @@ def _validated(curves: list[Curve], join: float, tolerance: float) -> list[Curve
             and true.hausdorff_distance(drawn) > tolerance
         )
 
+    def with_stretches(line: Curve, fine: list[Curve]) -> Curve:
+        """A validation curve may show just the stretch between two of the line's points."""
+        for curve in fine if line.kind in ("line", "polyline") and not any(line.numbers) else ():
+            for points, first, last in _stretches(line, curve, 5 * join):
+                if refines([curve], [polyline(points[first : last + 1])]):
+                    between = points_along(curve, tolerance).tolist()
+                    if math.dist(between[0], points[first]) > math.dist(between[-1], points[first]):
+                        between.reverse()
+                    new = polyline([*points[: first + 1], *between[1:-1], *points[last:]])
+                    line = replace(new, layer=line.layer, text=line.text)
+                    break
+        return line
+
     for layer, twin in VALIDATION.items():
         fine, coarse = lines_on(curves, twin), lines_on(curves, layer)
         better: dict[int, list[Curve]] = {}
@@ -193,8 +218,8 @@ def _validated(curves: list[Curve], join: float, tolerance: float) -> list[Curve
             better = {id(curve): [] for curve in coarse} | {id(coarse[0]): fine}
         for curve in () if better else coarse:
             near = (c for c in fine if math.dist(c.points[0], curve.points[0]) <= 5 * join)
-            if found := next((c for c in near if refines([c], [curve])), None):
-                better[id(curve)] = [found]
+            found = next((c for c in near if refines([c], [curve])), None)
+            better[id(curve)] = [found] if found else [with_stretches(curve, fine)]
         curves = [
             each if each is curve else replace(each, layer=curve.layer, text=curve.text)
             for curve in curves

@@ -20,6 +20,8 @@ class Numbers:
 
     def measure(self, cell: str) -> Measure:
         """The number in a cell, and its unit if it names one."""
+        if _is_digits(cell):
+            return float(cell), None
         require_value(cell)
         return measure_in(cell, self.decimal_mark)
 
@@ -35,6 +37,8 @@ class Numbers:
 
     def counted(self, cell: str) -> tuple[int, str]:
         """The pieces in such as "4", "x4", "2 pairs" or "2L + 2R", and the word for them."""
+        if _is_digits(cell):
+            return int(cell), ""
         require_value(cell)
         text = words.plain(cell).replace("\u00d7", "x")
         if words.compact(text) in words.NOTHING - {"na"}:
@@ -47,6 +51,11 @@ class Numbers:
         word = re.sub(r"[\W_]", "", found[3]) or re.sub(r"[\W_]", "", found[1])
         pieces = self.measure(found[2])[0] * words.COUNTED.get(word, 1)
         return validate.whole(pieces, "it", least=0), word
+
+
+def _is_digits(cell: str) -> bool:
+    """Most cells are, and need no closer look."""
+    return len(cell) < 7 and cell.isascii() and cell.isdigit()
 
 
 def require_value(cell: str) -> None:

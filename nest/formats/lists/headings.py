@@ -59,7 +59,8 @@ def heading_of(text: str) -> Heading:
         return Heading(text, numbered, numbered, unit, qualifiers)
     # A letter or an abbreviation among other words is seldom meant.
     heads = [word for word in heads if len(word) > 2 or not others]
-    heads = [word for word in heads if len(word) > 1] or heads
+    if any(len(word) > 1 and MEANING_OF[word] != "size" for word in heads):
+        heads = [word for word in heads if len(word) > 1]
     if not heads:
         return Heading(text, None, "", unit, qualifiers, has_unknown_word=bool(others))
     word = min(heads, key=lambda each: (_PRECEDENCE.index(MEANING_OF[each]), RANK_OF[each]))

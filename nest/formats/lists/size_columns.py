@@ -137,7 +137,7 @@ def _weigh_the_others(columns: Columns, tiers: dict[int, int]) -> None:
                 for _, cells in columns.table.rows
             ):
                 columns.places.setdefault(f"finished_{roles[0]}", place)
-        elif heading.meaning == "size" and tiers[place] == tier and len(taken) == 2:
+        elif heading.meaning == "size" and tiers[place] in (tier, PLAIN) and len(taken) == 2:
             if any(
                 TWO_SIZES.search(row[place]) and not row[taken[0]] for _, row in columns.table.rows
             ):

@@ -151,12 +151,30 @@ def _continues(headings: list[Heading], row: list[str]) -> bool:
 def _joined(upper: list[str], lower: list[str]) -> list[Heading]:
     """An upper cell spans the empty ones after it, as far as they stand over sizes."""
     headings, spanning = [], ""
-    for above, below in zip(upper, lower, strict=True):
+    for above, below in zip(_moved_left(upper, lower), lower, strict=True):
         own = heading_of(below)
         is_spanned = own.meaning in (*AXES, "thickness") or (own.qualifiers and not own.meaning)
         spanning = above or (spanning if is_spanned else "")
         headings.append(heading_of(below) if above == below else stacked(spanning, below))
     return headings
+
+
+def _moved_left(upper: list[str], lower: list[str]) -> list[str]:
+    """A label such as "Cutting size" may stand over any one of the sizes that it is for."""
+    sets: list[dict[str, int]] = [{}]
+    for place, cell in enumerate(lower):
+        axis = heading_of(cell).meaning or ""
+        if axis not in (*AXES, "thickness") or axis in sets[-1]:
+            sets.append({})
+        if axis in (*AXES, "thickness"):
+            sets[-1][axis] = place
+    moved = list(upper)
+    for places in (list(each.values()) for each in sets):
+        labelled = [place for place in places if upper[place]]
+        label = heading_of(upper[labelled[0]] if len(labelled) == 1 else "")
+        if label.meaning in (None, "size") and label.qualifiers & {"cut", "finished"}:
+            moved[labelled[0]], moved[places[0]] = "", label.text
+    return moved
 
 
 def _with_letters_told_apart(headings: list[Heading]) -> list[Heading]:

@@ -38,7 +38,7 @@ HEADINGS = {
     "stuckzahl stueckzahl quantities qtys qnt qtty quan anz stck mge qta qt nbre nb cant ctd cdad "
     "unidades uds piezas pzas pezzi pz stuks hoeveelheid qtd qtde szt pocet nooff noreq noreqd "
     "norequired numberrequired nrequired pairs paar paare paires pares paia coppie paren amount "
-    "demand aant st sets onhand qtyonhand quantityonhand instock available bedarf q",
+    "demand aant st sets onhand qtyonhand quantityonhand instock available bedarf nos q",
     "profile": "profile profil profilo perfil profiel section crosssection querschnitt sezione "
     "seccion doorsnede",
     "size": "size sizes dimensions dimension dims dim masse mass abmessung abmessungen abmasse "

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "\u0131": "i"})
 
@@ -14,6 +15,7 @@ def plain(text: str) -> str:
     return "".join(each for each in letters if not unicodedata.combining(each))
 
 
+@lru_cache(maxsize=4096)
 def compact(text: str) -> str:
     """Plain, and without spaces and punctuation unless there is nothing else."""
     return re.sub(r"[\W_]", "", plain(text)) or text.strip()
@@ -97,15 +99,18 @@ _MATERIAL = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def is_total(cell: str) -> bool:
     return bool(_TOTAL.fullmatch(plain(cell)))
 
 
+@lru_cache(maxsize=4096)
 def mentions_total(cell: str) -> bool:
     """Such as "Total length" or "Oak total", but also "Total station bracket"."""
     return bool(_WITH_TOTAL.search(plain(cell[:200])))
 
 
+@lru_cache(maxsize=4096)
 def is_ditto(cell: str) -> bool:
     return len(cell) < 20 and bool(_DITTO.fullmatch(cell))
 
@@ -116,6 +121,7 @@ def names_stock(title: str) -> bool:
     return len(words) <= 2 and not STOCK.isdisjoint(words) and not names_material(title)
 
 
+@lru_cache(maxsize=4096)
 def names_material(title: str) -> bool:
     return bool(_MATERIAL.search(plain(title)))
 

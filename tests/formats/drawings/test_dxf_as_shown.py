@@ -1,10 +1,12 @@
 """DXF as CAD shows it, from the rules of the format's reference."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 import shapely
+from ezdxf.xclip import XClip
 
 import nest
 from nest.model.tracing import coordinates, traced
@@ -160,3 +162,23 @@ def test_metres_that_cannot_be_meant(drawn, caplog):
     assert drawn(draw).units == "m" and "--assume-units mm" in caplog.text
     job = drawn(draw, assume_units="mm")
     assert (job.units, job.parts[0].area) == ("mm", 5000)
+
+
+def test_a_whole_file_without_subclass_markers(drawn, tmp_path):
+    drawn(plate)
+    file = tmp_path / "part.dxf"
+    file.write_text(re.sub(r"100\nAcDb\w+\n", "", file.read_text()))
+    assert nest.read(file).parts[0].area == 5000
+
+
+@pytest.mark.parametrize("is_enabled", [True, False])
+def test_a_clipped_reference_is_read_whole_with_a_warning(drawn, caplog, is_enabled):
+    def draw(space):
+        plate(space.doc.blocks.new("lid"))
+        clip = XClip(space.add_blockref("lid", (0, 0)))
+        clip.set_block_clipping_path([(0, 0), (40, 40)])
+        if not is_enabled:
+            clip.disable_clipping()
+
+    assert drawn(draw).parts[0].area == 5000
+    assert ("'lid' on layer '0' is clipped" in caplog.text) == is_enabled

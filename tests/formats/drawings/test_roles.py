@@ -92,6 +92,13 @@ DOUBTFUL = {
         "background",
     ),
     "shared edge": (PLATE + line("M50 10V60"), (1, 4000, 1, 0), "--shared-edges"),
+    "three sides": (PLATE + line("M90 10h30v50h-30"), (1, 4000, 0, 0), "--shared-edges"),
+    "wide stroke": (
+        PLATE.replace("/>", ' stroke-width=".025"/>') + box(RED + ' stroke-width=".5"'),
+        (1, 4000, 0, 1),
+        "wide stroke",
+    ),
+    "drilled to a depth": (PLATE + layer("DRILL_D5_Z12", box(RED)), (1, 4000, 0, 1), "Z12"),
     "open hole": (PLATE + line("M20 20h20v19.5 M40 40h-20v-19"), (1, 4000, 2, 0), "--join 1.3"),
     "depth": (PLATE + layer("Drill 5 deep", box(RED)), (1, 4000, 0, 1), "Drill 5 deep"),
     "doubled": (PLATE + PLATE.replace("red", "blue"), (1, 4000, 0, 0), "#0000ff lie on"),
@@ -207,3 +214,24 @@ def test_a_doubtful_hole_is_cut_but_holds_no_part(read, tmp_path):
     layout.save(tmp_path / "o.json")
     nest.read_layout(tmp_path / "o.json").save(tmp_path / "o.dxf")
     assert facts(nest.read(tmp_path / "o.dxf", cut_layers=["red", "blue"])) == (2, 3181, 0, 0)
+
+
+def test_the_holes_of_a_part_drawn_with_three_sides_are_no_parts(read):
+    body = PLATE + line("M90 10h30v50h-30") + box(RED, 100, 20, 10)
+    with pytest.raises(nest.InputError, match="--shared-edges"):
+        read(body)
+    assert facts(read(body, shared_edges=True)) == (2, 5400, 0, 0)
+
+
+@pytest.mark.parametrize("name", ["IV_FEATURE_PROFILES_DOWN", "Halbschnitt", "Demi-coupe"])
+def test_forms_and_half_cuts_are_marks(read, caplog, name):
+    assert (facts(read(PLATE + layer(name, box(RED)))), caplog.text) == ((1, 4000, 1, 0), "")
+
+
+@pytest.mark.parametrize("name", ["HOLES", "INNER", "IV_INTERIOR_PROFILES", "Bohrungen", "0"])
+def test_holes_on_a_layer_of_their_own_are_sure(drawn, caplog, name):
+    def draw(space):
+        space.add_circle((0, 0), 50, dxfattribs={"layer": "Bracket"})
+        space.add_circle((9, 0), 30, dxfattribs={"layer": name, "color": 7 if name == "0" else 1})
+
+    assert (facts(drawn(draw)), caplog.text) == ((1, 1600 * math.pi, 0, 0), "")

@@ -238,3 +238,13 @@ def test_folded_fabric_takes_halves_and_each_pair_once(pattern):
 def test_a_single_piece_on_folded_fabric_is_said_to_be_cut_twice(read, caplog):
     read(piece("pocket", "M", box(90, 90), GRAIN), folds="folded")
     assert "'pocket' is cut through both plies" in caplog.text
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize("start", range(5))
+def test_layer_84_may_give_one_stretch_of_the_boundary(read, start, way):
+    corners = [(0, 0), (400, 0), (400, 200), (200, 240), (0, 200)]
+    stretch = [(400, 200), (300, 230), (200, 240), (100, 230), (0, 200)][::way]
+    fine = outline(*stretch, layer=84, closed=False)
+    coarse = outline(*corners[start:], *corners[:start])
+    assert read(piece("a", "M", coarse, fine, GRAIN)).parts[0].area == 90_000

@@ -397,3 +397,17 @@ def test_a_list_names_drawings_under_any_heading(read, tmp_path):
         "Drawing,Qty | Tab.svg,4 | Total,4",
     ):
         assert [part.quantity for part in read(text).parts] == [4]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Teil;Fertigmaß;;Rohmaß;;Stk | ;L;B;L;B;",
+        "Part;;Finished size;;Cutting size;Nos | ;Length;Width;Length;Width;",
+        "Part;Finished;;;Rough;Qty | ;L;W;L;W;",
+        "Teil;Fertigmaß L;Fertigmaß B;Zuschnittmaß L;Zuschnittmaß B;Stk",
+    ],
+)
+def test_the_cutting_sizes_wherever_their_label_stands(read, caplog, heading):
+    job = read(f"{heading} | side;590;390;600;400;2 | top;790;290;800;300;3")
+    assert (sizes(job), caplog.text) == (ORDER, "")
