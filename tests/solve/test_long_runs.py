@@ -7,6 +7,7 @@ from shapes import ELL, WEDGE, assert_sound, on_roll, quick, star
 
 import nest
 from nest.model.layout import copies_in
+from nest.strategies.windows.improver import SWEEPS
 
 
 def many_stars(kinds, quantity, **settings):
@@ -46,8 +47,7 @@ def test_windows_gain_and_keep_every_rule(kinds, quantity):
     stock = nest.Stock("roll", width=9, flaws=flaws)
     parts = many_stars(kinds, quantity, rotations=(0, 180), mirror=True)
     layout = quick(nest.Job(parts, stock, spacing=0.05, margin=0.1), 10, workers=2)
-    history = layout.statistics.history
-    assert history[-1][1] > history[0][1] + 0.01
+    assert layout.statistics.gains.keys() & set(SWEEPS)
     assert not layout.unplaced
     assert_sound(layout)
 

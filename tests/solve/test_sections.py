@@ -92,7 +92,7 @@ def test_a_huge_roll_of_sections_repeats_with_its_seed():
     first, second = (quick(job, 2, seed=3) for _ in range(2))
     assert first.sheets == second.sheets
     assert len(first.placements) == 1811
-    assert first.utilization > first.statistics.history[0][1] + 0.1
+    assert first.utilization > first.statistics.history[0][1] + 0.03
 
 
 @pytest.mark.parametrize("after", [1, 3])

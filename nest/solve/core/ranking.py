@@ -9,15 +9,18 @@ from nest.model.layout import Layout, copies_in, notes_of, used_area
 Rank = tuple[float, ...]
 # The share by which each figure must differ to count: the worth and the number of parts placed,
 # cost, a saw's patterns, material, the worth with fillers, and the parts placed only as boxes.
-TOLERANCES = (1e-9, 0.0, 1e-7, 0.0, 1e-7, 1e-9, 0.0)
+TOLERANCES = (1e-9, 0.0, 1e-6, 0.0, 1e-6, 1e-9, 0.0)
+# Shapes may touch within the check's tolerance, but a saw's figures are exact.
+SAW_TOLERANCES = tuple(min(each, 1e-9) for each in TOLERANCES)
 
 
 def is_better(layout: Layout, other: Layout) -> bool:
-    return is_ahead(rank_of(layout), rank_of(other))
+    tolerances = SAW_TOLERANCES if layout.job.is_sawn else TOLERANCES
+    return is_ahead(rank_of(layout), rank_of(other), tolerances)
 
 
-def is_ahead(rank: Sequence[float], other: Sequence[float]) -> bool:
-    for own, theirs, share in zip(rank, other, TOLERANCES, strict=True):
+def is_ahead(rank: Sequence[float], other: Sequence[float], tolerances: Rank = TOLERANCES) -> bool:
+    for own, theirs, share in zip(rank, other, tolerances, strict=True):
         if not math.isclose(own, theirs, rel_tol=share):
             return own < theirs
     return False
