@@ -136,7 +136,11 @@ WRITERS = {
     ".dxf": Writer(_dxf, each_copy=True, labels=False),
     ".svg": Writer(_svg, each_copy=True, takes_bars=True),
     ".png": Writer(_png, takes_bars=True),
-    ".nc": Writer(_gcode, apart=True, needs_units=True, needs_machine=True),
+    # LinuxCNC lists only .ngc files, Mach3 .tap, and many GRBL senders .gcode.
+    **dict.fromkeys(
+        (".nc", ".ngc", ".tap", ".gcode"),
+        Writer(_gcode, apart=True, needs_units=True, needs_machine=True),
+    ),
     ".hpgl": Writer(_hpgl, each_copy=True, needs_units=True),
     ".plt": Writer(_hpgl, each_copy=True, needs_units=True),
     ".cut": Writer(_cut_file, apart=True, each_copy=True, needs_units=True),

@@ -3,20 +3,21 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from nest.toolpaths.passes import Move, router_moves
 from nest.toolpaths.plan import Operation
 from nest.toolpaths.settings import NAMED_VALUE, MachineSettings
-from nest.toolpaths.spans import along_arc
+from nest.toolpaths.spans import Spans, along_arc, xy
 
 # An arc that bows less than this is a line, and so is one with a shorter chord: if its ends
 # rounded to one point, it would be a full circle.
 LEAST_BOW, SHORTEST_CHORD = 0.001, 0.01
 # GRBL works in single precision, which cannot hold the radii of a larger arc to its tolerance.
 LARGEST_RADIUS = 5000.0
+LARGEST_SWEEP = 3.15
 LONGEST_COMMENT = 70
 
 
@@ -26,6 +27,7 @@ class GcodeWriter:
     def __init__(self, machine: MachineSettings, inches: bool, home: complex) -> None:
         self.machine, self.lines = machine, list[str]()
         self.unit, self.digits = (25.4, 5) if inches else (1.0, 4)
+        self.arc_words = ("G{}" + "".join(f" {k}{{:z.{self.digits}f}}" for k in "XYIJ")).format
         self.tool_on = _with_delay(machine)
         self.steps = 10**self.digits / self.unit
         self.here, self.z, self.feed = self._rounded(home), math.inf, 0.0
@@ -58,20 +60,18 @@ class GcodeWriter:
             feed, power = feed * machine.hole_feed_percent / 100, machine.hole_power or power
         if machine.is_router:
             for move in router_moves(operation, machine, feed):
-                self._move(move)
+                if isinstance(move, Move):
+                    self._move(move)
+                else:
+                    self._follow(*move)
             return
         for point in [*operation.via.tolist(), operation.start]:
             self._move(Move(point))
         self._template(on, power, feed)
         self.seconds += 0.0 if operation.is_mark else machine.pierce_delay
         for spans in (operation.lead_in, operation.path, operation.lead_out):
-            if spans is None:
-                continue
-            for point, sweep in zip(spans.points[1:].tolist(), spans.sweeps.tolist(), strict=True):
-                if sweep:
-                    self._move(Move(point, None, feed, sweep))
-                else:
-                    self._span(point, None, feed, 0.0)
+            if spans is not None:
+                self._follow(spans, feed, [None] * len(spans.sweeps))
         self._template(off, power, feed)
 
     def finish(self) -> str:
@@ -95,6 +95,41 @@ class GcodeWriter:
         self.lines += NAMED_VALUE.sub(value, text).splitlines()
         self.feed = 0.0  # The template may have set another.
 
+    def _follow(self, spans: Spans, feed: float, heights: Sequence[float | None]) -> None:
+        """Most of a long program is lines and short arcs at one feed, so those are written here."""
+        unit, length, number = self.unit, 0.0, f"%.{self.digits}f"
+        straight, down = f"G1 X{number} Y{number}", f" Z{number}"
+        points = spans.points[1:]
+        ends = (xy(points) * self.steps).round() / self.steps + 0.0  # Adding 0 mends -0.
+        columns = (each.tolist() for each in (points, ends.view(complex).ravel(), spans.sweeps))
+        for point, end, sweep, z in zip(*columns, heights, strict=True):
+            chord = end - self.here
+            if feed != self.feed or (sweep and not _is_plain(chord, sweep)):
+                self._move(Move(point, z, feed, sweep))
+            elif chord:
+                line, along = (
+                    self._arc(end, chord, sweep)
+                    if sweep
+                    else (straight % (end.real / unit, end.imag / unit), abs(chord))
+                )
+                if z is not None and abs(z - self.z) > 1e-4:
+                    line, along, self.z = line + down % (z / unit), math.hypot(along, z - self.z), z
+                self.lines.append(line)
+                self.here, length = end, length + along
+        self.seconds += 60 * length / feed
+
+    def _arc(self, end: complex, chord: complex, sweep: float) -> tuple[str, float]:
+        """Its line and its length. The centre comes from the rounded ends, so both radii agree."""
+        arm, unit = chord / 2 * (1 + 1j / math.tan(sweep / 2)), self.unit
+        line = self.arc_words(
+            3 if sweep > 0 else 2,
+            end.real / unit,
+            end.imag / unit,
+            arm.real / unit,
+            arm.imag / unit,
+        )
+        return line, abs(arm * sweep)
+
     def _move(self, move: Move) -> None:
         if move.point is None:
             assert move.z is not None
@@ -108,23 +143,22 @@ class GcodeWriter:
             self._span(move.point, move.z, move.feed, 0.0)
 
     def _span(self, point: complex, z: float | None, feed: float, sweep: float) -> None:
-        end, unit, digits = self._rounded(point), self.unit, self.digits
+        end = self._rounded(point)
         chord, self.here = end - self.here, end
-        words = f" X{end.real / unit:z.{digits}f} Y{end.imag / unit:z.{digits}f}"
-        if sweep and abs(chord) >= max(SHORTEST_CHORD, 2 * LEAST_BOW / abs(math.tan(sweep / 4))):
-            # The centre comes from the rounded ends, so that both radii agree.
-            arm = chord / 2 * (1 + 1j / math.tan(sweep / 2))
-            words += f" I{self._length(arm.real)} J{self._length(arm.imag)}"
-            self._write(("G3" if sweep > 0 else "G2") + words, abs(arm * sweep), z, feed)
+        if sweep and _bows(chord, sweep):
+            self._write(*self._arc(end, chord, sweep), z, feed)
         elif chord or not feed:
+            words = f" X{self._length(end.real)} Y{self._length(end.imag)}"
             self._write(("G1" if feed else "G0") + words, abs(chord), z, feed)
 
     def _pieces(self, move: Move) -> Iterator[Move]:
         """Arcs of at most a half turn, or lines in place of a very flat one."""
         assert move.point is not None
         start, chord, sweep = self.here, move.point - self.here, abs(move.sweep)
-        is_flat = abs(chord) > 2 * LARGEST_RADIUS * math.sin(sweep / 2)
-        count = math.ceil(math.sqrt(abs(chord) * sweep / 0.016) if is_flat else sweep / 3.15)
+        is_flat = _is_flat(chord, sweep)
+        count = math.ceil(
+            math.sqrt(abs(chord) * sweep / 0.016) if is_flat else sweep / LARGEST_SWEEP
+        )
         high, turn = self.z, 0.0 if is_flat else move.sweep / count
         for share in np.arange(1, count) / count if count > 1 else ():
             z = None if move.z is None else high + share * (move.z - high)
@@ -148,6 +182,19 @@ class GcodeWriter:
 
     def _length(self, length: float) -> str:
         return f"{length / self.unit:z.{self.digits}f}"
+
+
+def _bows(chord: complex, sweep: float) -> bool:
+    return abs(chord) >= SHORTEST_CHORD and abs(chord * math.tan(sweep / 4)) >= 2 * LEAST_BOW
+
+
+def _is_flat(chord: complex, sweep: float) -> bool:
+    return abs(chord) > 2 * LARGEST_RADIUS * abs(math.sin(sweep / 2))
+
+
+def _is_plain(chord: complex, sweep: float) -> bool:
+    """Whether one G2 or G3 can hold this arc."""
+    return abs(sweep) <= LARGEST_SWEEP and _bows(chord, sweep) and not _is_flat(chord, sweep)
 
 
 def _with_delay(machine: MachineSettings) -> str:

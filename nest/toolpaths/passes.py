@@ -1,7 +1,9 @@
 """A router's way down: passes by depth, each entered by a ramp, and rising over the tabs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +25,17 @@ class Move(NamedTuple):
     sweep: float = 0.0
 
 
-def router_moves(operation: Operation, machine: MachineSettings, feed: float) -> Iterator[Move]:
+class Descent(NamedTuple):
+    """Along `spans`, level or downwards. Each span ends at one of the `heights`."""
+
+    spans: Spans
+    feed: float
+    heights: list[float]
+
+
+def router_moves(
+    operation: Operation, machine: MachineSettings, feed: float
+) -> Iterator[Move | Descent]:
     """From the safe height, and back to it."""
     pieces = [each for each in (operation.lead_in, operation.path, operation.lead_out) if each]
     path, lead = Spans.joined(pieces), operation.lead_in.length if operation.lead_in else 0.0
@@ -36,6 +48,7 @@ def router_moves(operation: Operation, machine: MachineSettings, feed: float) ->
     # A loop ramps down to its start and goes round. An open path ramps back to its start.
     top = -ramp if path.is_closed else ramp
     over = complex(path.at(np.array([top]))[0][0])
+    between = cache(path.between)  # Each pass goes over the same stretches.
     for number in range(count):
         high, low = -number * step, -(number + 1) * step
         if number == 0 or not path.is_closed:
@@ -43,13 +56,14 @@ def router_moves(operation: Operation, machine: MachineSettings, feed: float) ->
             yield Move(None, min(APPROACH, machine.safe_height))
         is_last = number == count - 1 or not path.is_closed
         for stretch in ((top, 0.0, high, low), (0.0, length + top * (not is_last), low, low)):
-            yield from _along(path, *stretch, tabs, machine, feed)
+            yield from _along(path, between, *stretch, tabs, machine, feed)
         if is_last:
             yield Move(None, machine.safe_height)
 
 
 def _along(
     path: Spans,
+    between: Callable[..., Spans],
     start: float,
     end: float,
     high: float,
@@ -57,21 +71,24 @@ def _along(
     tabs: list[tuple[float, float]],
     machine: MachineSettings,
     feed: float,
-) -> Iterator[Move]:
-    """From the height `high` to `low`. Each span starts with the height that it needs."""
+) -> Iterator[Move | Descent]:
+    """From the height `high` to `low`. Each stretch starts with the height that it needs."""
     if abs(end - start) < 1e-4:
         return
     floor, plunge = machine.tab_height - machine.depth, machine.plunge_feed or feed
     tabs = tabs if low < floor else []
     tabs = tabs + [(a - path.length, b - path.length) for a, b in tabs if path.is_closed]
-    spans = path.between(start, end, *(side for tab in tabs for side in tab))
-    heights = (high + (low - high) * spans.positions / spans.length).tolist()
-    middles = start + np.sign(end - start) * (spans.positions[1:] - spans.lengths / 2)
+    spans = between(start, end, *(side for tab in tabs for side in tab))
+    heights = high + (low - high) * spans.positions / spans.length
     if low < high:  # On a steep ramp the feed is that of the plunge.
         feed = min(feed, plunge * math.hypot(spans.length, high - low) / (high - low))
-    rows = zip(spans.points[1:].tolist(), spans.sweeps.tolist(), middles.tolist(), strict=True)
-    for k, (point, sweep, middle) in enumerate(rows):
-        least = floor if tabs and any(a < middle < b for a, b in tabs) else low
-        if tabs or not k:
-            yield Move(None, max(heights[k], least), plunge)
-        yield Move(point, max(heights[k + 1], least), feed, sweep)
+    least, changes = np.full(len(spans.sweeps), low), []
+    if tabs:
+        middles = start + np.sign(end - start) * (spans.positions[1:] - spans.lengths / 2)
+        firsts, lasts = np.array(tabs).T[:, :, None]
+        least[((firsts < middles) & (middles < lasts)).any(axis=0)] = floor
+        changes = (np.flatnonzero(least[1:] != least[:-1]) + 1).tolist()
+    for first, last in pairwise([0, *changes, len(least)] if len(least) else []):
+        top, *ends = np.maximum(heights[first : last + 1], least[first]).tolist()
+        yield Move(None, top, plunge)
+        yield Descent(Spans(spans.points[first : last + 1], spans.sweeps[first:last]), feed, ends)

@@ -49,7 +49,7 @@ def test_the_same_layout_gives_the_same_bytes(order, tmp_path):
     names = [
         f"out{suffix}"
         for suffix in (*LAYOUT_SUFFIXES, ".jagua.json")
-        if suffix not in (".nc", ".cut")
+        if suffix not in (".nc", ".ngc", ".tap", ".gcode", ".cut")
     ]
     command = [sys.executable, "-m", "nest", "export", "../order.json"]
     for seed, zone in (("1", "UTC"), ("2", "Asia/Tokyo")):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,6 +22,7 @@ from machining import (
 import nest
 from nest.model.drawing import Curve, Drawing, polyline
 from nest.model.tracing import traced
+from nest.toolpaths.rapids import detours
 
 
 def text_of(layout, machine):
@@ -267,6 +269,39 @@ def test_travel_is_short_and_keeps_off_loose_parts():
             travel += line.length
     # Four tiles meet at a corner, and 9 such corners lie 220 and 420 apart.
     assert program.figures.travel == pytest.approx(travel) and travel < 3500
+
+
+def test_a_rapid_move_finds_its_way_round_a_row_of_loose_parts():
+    """It leads round the far part, which the straight move does not come near."""
+    walls = [
+        nest.Part("near", length=4, width=60),
+        nest.Part("far", length=4, width=30),
+    ]
+    placements = [nest.Placement("near", 100, 0.5), nest.Placement("far", 100, 60.5)]
+    job = nest.Job(walls, nest.Stock("sheet", length=200, width=200), units="mm")
+    layout = nest.Layout(job, [nest.Sheet("sheet", placements)])
+    sheet = SimpleNamespace(
+        polygons=np.array(layout.polygons),
+        tree=shapely.STRtree(layout.polygons),
+        stock=job.stock[0].polygon,
+        job=replace(job, spacing=2),
+        scale=1.0,
+        machine=nest.machine("grbl-laser"),
+    )
+    start, end = 60 + 20j, 144 + 20j
+    [way] = detours(sheet, np.array([start]), np.array([end]), np.zeros(2, int)).values()
+    line = shapely.LineString([(each.real, each.imag) for each in (start, *way, end)])
+    assert not any(line.intersects(wall) for wall in layout.polygons)
+    # Over the top of the far wall, at half the spacing: 2 x hypot(39, 71.5) + 6.
+    assert line.length == pytest.approx(168.9, abs=0.1)
+
+
+@pytest.mark.parametrize("suffix", [".ngc", ".tap", ".gcode"])
+def test_each_controller_s_usual_extension_gets_the_program(tmp_path, suffix):
+    machine = nest.machine("linuxcnc-plasma")
+    layout = in_rows(machine.prepare(tiles(2)))
+    [file] = layout.save(tmp_path / f"cut{suffix}", machine=machine)
+    assert file.suffix == suffix and file.read_text() == text_of(layout, machine)
 
 
 def test_time_and_cost_follow_from_the_machine():

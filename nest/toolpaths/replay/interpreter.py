@@ -80,10 +80,18 @@ class _Controller:
         self.number = number
         # Most lines just go on with a cut, and need none of the rest.
         if self.is_cutting and (plain := _PLAIN_CUT.fullmatch(line)) and self._goes_on(line):
-            self.mode, x, y, i, j, z = plain.groups("0")
-            high, self.z = self.z, self.unit * float(z) if plain[6] else self.z
-            start, self.here = self.here, self.unit * complex(float(x), float(y))
-            self._feed(start, high, self.unit * complex(float(i), float(j)))
+            self.mode, x, y, i, j, z = plain.groups()
+            start, high = self.here, self.z
+            self.here = end = self.unit * complex(float(x), float(y))
+            if z:
+                self.z = self.unit * float(z)
+            if self.mode != "G1" or (self.is_router and not self.z < 0):
+                self._feed(start, high, self.unit * complex(float(i or 0), float(j or 0)))
+            else:
+                groove = self.motion.grooves[-1]
+                groove.points.append(end)
+                if self.is_router:
+                    groove.heights.append(self.z)
             return
         codes, values = self._words(line)
         if self.has_ended and codes:
@@ -101,7 +109,10 @@ class _Controller:
             self._move(values, is_flat)
 
     def _goes_on(self, line: str) -> bool:
-        return len(line) <= self.dialect.longest_line and not (self.is_relative or self.has_ended)
+        is_ready = (
+            self.feed > 0 and self.here is not None and len(line) <= self.dialect.longest_line
+        )
+        return is_ready and not (self.is_relative or self.has_ended)
 
     def _words(self, line: str) -> tuple[list[str], dict[str, float]]:
         if len(line) > self.dialect.longest_line:
@@ -185,8 +196,10 @@ class _Controller:
             self.is_cutting, groove = True, self.motion.grooves[-1]
             groove.points += points
             if self.is_router:
-                step = (self.z - high) / len(points)
-                groove.heights += [high + step * k for k in range(1, len(points) + 1)]
+                count, step = len(points), (self.z - high) / len(points)
+                groove.heights += (
+                    [high + step * k for k in range(1, count + 1)] if step else [high] * count
+                )
 
     def _arc(self, start: complex, end: complex, arm: complex) -> list[complex]:
         centre = start + arm
@@ -195,5 +208,8 @@ class _Controller:
         hand = 1 if self.mode == "G3" else -1
         sweep = hand * cmath.phase((centre - end) / arm) % math.tau if end != start else math.tau
         count = math.ceil(sweep * max(math.sqrt(abs(arm) / (8 * CHORDS)), 1))
-        turn = hand * sweep / max(count, 1)
-        return [*(centre - arm * cmath.rect(1, k * turn) for k in range(1, count)), end]
+        step, points = cmath.rect(1, hand * sweep / (count or 1)), []
+        for _ in range(1, count):
+            points.append(centre - (arm := arm * step))
+        points.append(end)
+        return points

@@ -27,7 +27,7 @@ def require_held(sheet: CutSheet, finished: Any) -> None:
     piece, part = spots.query(shapely.polygons(rings[is_inner]), "contains")
     np.minimum.at(loose, part, 2 * alone[owners[is_inner][piece]] + 1)
     for group in groups:
-        if len(group) > 1:
+        if len(group) > 1 and _encloses(sheet.kerfs[group]):
             parts, times = _enclosed_at(sheet, group, spots)
             np.minimum.at(loose, parts, times)
     for index in np.flatnonzero(loose < 2 * finished + 1)[:1].tolist():
@@ -60,6 +60,11 @@ def _touching(sheet: CutSheet) -> list[list[int]]:
     for index in range(len(roots)):
         groups[root(index)].append(index)
     return list(groups.values())
+
+
+def _encloses(kerfs: Any) -> bool:
+    """Cuts between tabs do not, and need no closer look."""
+    return bool(shapely.get_num_interior_rings(shapely.get_parts(shapely.union_all(kerfs))).any())
 
 
 def _enclosed_at(sheet: CutSheet, group: list[int], spots: shapely.STRtree) -> tuple[Any, Any]:
