@@ -8,6 +8,7 @@ import ezdxf
 import pytest
 import shapely
 from chromium import browser  # noqa: F401
+from machining import assert_cut_to_size, cuts_in
 from playwright.sync_api import expect
 from serving import ROOT, served
 from shapes import FRAME, WEDGE, mixed_job, quick
@@ -267,3 +268,30 @@ def test_names_stay_text_and_every_control_has_one(page, tmp_path):
     )
     assert len(controls) > 30 and {after for _, after in controls} == {" "}
     assert page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]") == [1280, 720]
+
+
+def test_a_dropped_folder_goes_to_g_code_for_a_machine_of_one_s_own(page, tmp_path):
+    """With common lines. The drop is the browser's own, so the folder is read as a user's is."""
+    (folder := tmp_path / "order" / "lists").mkdir(parents=True)
+    (folder / "tiles.csv").write_text("name,length (mm),width (mm),quantity\ntile,200,100,6\n")
+    (hidden := folder.parent / ".backup").mkdir()
+    (hidden / "old.csv").write_text("name,length (mm),width (mm),quantity\nold,50,40,1\n")
+    own = 'dialect = "linuxcnc"\ncut_width = 2\nfeed = 1234\nlead = 3\ntable = [3000, 1500]\n'
+    (machine := tmp_path / "mine.toml").write_text(own)
+    session = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(folder.parent), str(machine)], "dragOperationsMask": 1}
+    for kind in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": kind, "x": 700, "y": 400, "data": data})
+    expect(page.locator("body")).to_contain_text("tiles.csv")
+    settled(page).get_by_role("combobox", name="Cuts").select_option(label="Any shape")
+    expect(settled(page).get_by_label("Machine, for G-code")).to_have_value("mine.toml")
+    page.get_by_label("Cut shared edges once").check()
+    start(settled(page))
+    stop(page)
+    press(page, "Other formats")
+    text = downloaded(page, re.compile(r"G-code\s*\.nc"), tmp_path).read_text()
+    cuts = cuts_in(text)
+    assert "F1234" in text and sum(cut.length for cut in cuts) < 0.9 * 6 * 600
+    layout = saved(page, tmp_path)
+    assert [part.name for part in layout.job.parts] == ["tile"]
+    assert_cut_to_size(layout, cuts, 2)

@@ -48,6 +48,10 @@ async function upload(file, taken) {
   return (await (await post(`/file/upload?name=${encodeURIComponent(name)}`, file)).json()).name;
 }
 
+// Hidden folders hold backups and deleted files, which must not be cut.
+const isWanted = ({ name, isDirectory }) =>
+  isDirectory ? !name.startsWith(".") : IN_FOLDERS.test(name);
+
 async function filesIn(entry) {
   if (entry.isFile) return [await new Promise((done, fail) => entry.file(done, fail))];
   const reader = entry.createReader(),
@@ -56,9 +60,7 @@ async function filesIn(entry) {
     let batch;
     (batch = await new Promise((done, fail) => reader.readEntries(done, fail))).length;
   ) {
-    for (const each of batch.filter((it) => it.isDirectory || IN_FOLDERS.test(it.name))) {
-      files.push(...(await filesIn(each)));
-    }
+    for (const each of batch.filter(isWanted)) files.push(...(await filesIn(each)));
   }
   return files;
 }
