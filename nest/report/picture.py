@@ -89,8 +89,8 @@ def add_outlines(
 
 def include_strays(picture: Picture) -> None:
     """A part may lie off its sheet. One that is far off would shrink all else to a speck."""
-    if picture.shapes:
-        left, bottom, right, top = shapely.total_bounds([shape.polygon for shape in picture.shapes])
+    if shapes := picture.shapes + picture.badges:
+        left, bottom, right, top = shapely.total_bounds([shape.polygon for shape in shapes])
         own, reach = picture.bounds, max(picture.size)
         picture.bounds = (
             min(own[0], max(left, own[0] - reach)),
