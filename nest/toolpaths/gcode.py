@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nest.toolpaths.passes import Move, router_moves
+from nest.toolpaths.passes import Move, RouterMoves
 from nest.toolpaths.plan import Operation
 from nest.toolpaths.settings import NAMED_VALUE, MachineSettings
 from nest.toolpaths.spans import Spans, along_arc, xy
@@ -28,7 +28,7 @@ class GcodeWriter:
         self.machine, self.lines = machine, list[str]()
         self.unit, self.digits = (25.4, 5) if inches else (1.0, 4)
         self.arc_words = ("G{}" + "".join(f" {k}{{:z.{self.digits}f}}" for k in "XYIJ")).format
-        self.tool_on = _with_delay(machine)
+        self.tool_on, self.router_moves = _with_delay(machine), RouterMoves(machine)
         self.steps = 10**self.digits / self.unit
         self.here, self.z, self.feed = self._rounded(home), math.inf, 0.0
         self.travel, self.seconds = 0.0, 0.0
@@ -59,7 +59,7 @@ class GcodeWriter:
         elif operation.is_small:
             feed, power = feed * machine.hole_feed_percent / 100, machine.hole_power or power
         if machine.is_router:
-            for move in router_moves(operation, machine, feed):
+            for move in self.router_moves.of(operation, feed):
                 if isinstance(move, Move):
                     self._move(move)
                 else:

@@ -1,7 +1,7 @@
 """A router's way down: passes by depth, each entered by a ramp, and rising over the tabs."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from nest.toolpaths.spans import Spans
 
 # The cutter comes down at full speed to this height.
 APPROACH = 1.0
+MOST_KNOWN = 2000
 
 
 class Move(NamedTuple):
@@ -33,9 +34,33 @@ class Descent(NamedTuple):
     heights: list[float]
 
 
-def router_moves(
-    operation: Operation, machine: MachineSettings, feed: float
-) -> Iterator[Move | Descent]:
+class RouterMoves:
+    """Works out the passes of each shape once, and moves them to its other copies."""
+
+    def __init__(self, machine: MachineSettings) -> None:
+        self.machine = machine
+        self.known: dict[Hashable, tuple[Operation, list[Move | Descent]]] = {}
+
+    def of(self, operation: Operation, feed: float) -> Iterator[Move | Descent]:
+        if operation.shape is None or operation.lead_out:
+            yield from _moves(operation, self.machine, feed)
+            return
+        if operation.shape not in self.known:
+            if len(self.known) >= MOST_KNOWN:
+                self.known.clear()
+            self.known[operation.shape] = operation, list(_moves(operation, self.machine, feed))
+        first, moves = self.known[operation.shape]
+        turn = operation.turn / first.turn
+        shift = operation.start - turn * first.start
+        for move in moves:
+            if isinstance(move, Descent):
+                spans = Spans(turn * move.spans.points + shift, move.spans.sweeps)
+                yield Descent(spans, move.feed, move.heights)
+            else:
+                yield move if move.point is None else move._replace(point=turn * move.point + shift)
+
+
+def _moves(operation: Operation, machine: MachineSettings, feed: float) -> Iterator[Move | Descent]:
     """From the safe height, and back to it."""
     pieces = [each for each in (operation.lead_in, operation.path, operation.lead_out) if each]
     path, lead = Spans.joined(pieces), operation.lead_in.length if operation.lead_in else 0.0

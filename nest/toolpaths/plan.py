@@ -1,5 +1,6 @@
 """A sheet's marks and cuts, in order, with their leads and the moves between them."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,7 +28,8 @@ from nest.toolpaths.spans import SHORTEST, Spans, points_in, xy
 class Operation:
     """One mark, or one cut from its pierce on. `via` are the corners of the move to its start.
 
-    `tabs` are stretches of `path`, for a router.
+    `tabs` are stretches of `path`, for a router. Cuts with one `shape` differ only in their
+    `turn` and their place, and in a lead-out.
     """
 
     part: int
@@ -38,6 +40,8 @@ class Operation:
     lead_out: Spans | None = None
     tabs: list[tuple[float, float]] = field(default_factory=list)
     via: Points = field(default_factory=lambda: np.zeros(0, complex))
+    shape: Hashable = None
+    turn: complex = 1
 
     @property
     def start(self) -> complex:
@@ -149,6 +153,8 @@ def _cut(sheet: SheetContours, contour: Contour, run: CutRun) -> Operation:
     for start, end in contour.tabs if sheet.machine.is_router else ():
         first = (start - run.start) % length
         cut.tabs += [(lap, lap + end - start) for lap in (first - length, first)]
+    cut.shape = contour.loop, contour.pose.mirrors, run, *cut.tabs
+    cut.turn = complex(contour.pose.turn)
     return cut
 
 

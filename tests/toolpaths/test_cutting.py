@@ -304,6 +304,15 @@ def test_each_controller_s_usual_extension_gets_the_program(tmp_path, suffix):
     assert file.suffix == suffix and file.read_text() == text_of(layout, machine)
 
 
+def test_a_router_cuts_turned_and_mirrored_copies_of_one_part_to_size():
+    machine = nest.machine("router", tabs=0)
+    hole = [(15, 15), (60, 15), (15, 40)]
+    part = nest.Part("wedge", [(0, 0), (130, 0), (0, 80)], holes=[hole], quantity=40)
+    layout = in_rows(machine.prepare(nest.Job([part], units="mm")), seed=1)
+    assert {each.mirrored for each in layout.placements} == {False, True}
+    assert_cut_to_size(layout, cuts_in(text_of(layout, machine), depth=6), 6)
+
+
 def test_time_and_cost_follow_from_the_machine():
     costs = {"hour_cost": 36, "metre_cost": 2, "pierce_cost": 0.5}
     machine = nest.machine("mach3-plasma", lead=0, feed=600, rapid_feed=1e6, **costs)
