@@ -32,7 +32,7 @@ ENGINES = {
     "sections": "compose.sections.by_sections",
     "boxes by saw": "runners.rectangles.by_saw",
     "rows": "runners.many_kinds.on_rows",
-    "transfers": "runners.transfers.by_transfers",
+    "transfers": "compose.last_sheet.by_transfers",
     "patterns": "runners.many_shapes.by_patterns",
     "search": "runners.shapes.search",
 }

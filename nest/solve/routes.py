@@ -40,14 +40,18 @@ class Thresholds(NamedTuple):
     pattern_copies: int = 25
     # From this many kinds on, rows come first, for about so many seconds, and so many more for
     # each part and each kind.
-    row_kinds: int = 25
+    row_kinds: int = 80
     row_seconds: float = 0.5
     row_seconds_each: float = 0.003
-    # With fewer kinds, and up to this many parts, they get so many seconds for a first layout.
+    # With fewer kinds, and up to this many parts, they get so many seconds for a first layout, and
+    # so many more for each kind. The general search does better from starts of its own.
     first_row_parts: int = 2000
-    first_row_seconds: float = 0.15
-    # The general search improves about this many sheets at a time. With more, transfers come first.
+    first_row_seconds: float = 0.1
+    first_row_seconds_each: float = 0.02
+    # The general search improves about this many sheets at a time. With more, and many kinds,
+    # transfers come first, for this share of the time.
     searched_sheets: int = 3
+    transfer_share: float = 0.8
     # With more parts than this, kits do better by patterns than by the general search.
     kit_pattern_parts: int = 150
     # A sheet is worth repeating if a job takes this many, or twice as many of large ones.
@@ -262,7 +266,7 @@ def _boxes_by_saw(facts: _Facts) -> Verdict:
 def _rows(facts: _Facts) -> Verdict:
     limits, kinds = THRESHOLDS, len(facts.job.parts)
     if not facts.has_many_kinds:
-        share = limits.first_row_seconds / facts.seconds
+        share = (limits.first_row_seconds + limits.first_row_seconds_each * kinds) / facts.seconds
         is_quick = facts.parts <= limits.first_row_parts
         return ("it gives a true nest at once", min(share, 1.0), True) if is_quick else None
     # The general search would drop the fillers, and be too slow to add them again.
@@ -288,7 +292,7 @@ def _transfers(facts: _Facts) -> Verdict:
         or facts.parts_a_sheet > limits.large
     ):
         return None
-    return f"there are {sheets:,} sheets", 1 - limits.searched_sheets / sheets / 2
+    return f"there are {sheets:,} sheets", limits.transfer_share
 
 
 def _patterns(facts: _Facts) -> Verdict:

@@ -21,6 +21,9 @@ class ComposeSettings(NamedTuple):
     # So many kinds of loose part are offered to a sheet of groups.
     offered_kinds: int = 60
 
+    # Transfers. The last sheet, nested alone after them, gets the time of so many others.
+    last_sheet_weight: float = 1.2
+
     # Kits. For a step of more than one kit, and for the sheets that repeat if others are left.
     leap_share: float = 0.25
     set_share: float = 0.75

@@ -3,6 +3,7 @@
 from threadpoolctl import threadpool_limits
 
 from nest.compiled import Task
+from nest.geometry.layouts import plan_of
 from nest.geometry.plan import Plan
 from nest.model import limits
 from nest.model.layout import Layout
@@ -18,10 +19,12 @@ from nest.strategies.rows.settings import ROWS
 from nest.strategies.rows.transfers import Transfers
 
 
-def by_transfers(run: Run, saved: Layout | None) -> None:
-    plans = Plans(run, saved)
-    best, problem = plans.leader, plans.problem
-    if best is None or len(best.sheets) < 2 or run.budget.until_started:
+def transfer(run: Run, _: Layout | None, source: Layout) -> None:
+    """Only plans that come of transfers are offered, and not the valid `source` itself."""
+    plans = Plans(run, None)
+    problem, start = plans.problem, plan_of(plans.problem, source)
+    best: Plan | None = None
+    if run.budget.until_started:
         return
     if not (setups := setups_for(plans, run.options.workers)):
         return
@@ -41,7 +44,7 @@ def by_transfers(run: Run, saved: Layout | None) -> None:
             run.budget.stop("converged")  # Every later plan would hold the faulty sheet too.
 
     scheduler = Scheduler(run, lambda: show() if run.best.is_due else None)
-    transfers, placers, tasks = Transfers(best, figures, offer), [], list[Task[None]]()
+    transfers, placers, tasks = Transfers(start, figures, offer), [], list[Task[None]]()
     for rng in plans.streams(len(setups)):
         # All keep to one set of angles, which the sheets then pass between them unchanged.
         setup = setups[0]

@@ -67,7 +67,7 @@ class RowSettings(NamedTuple):
 
     # Transfers. A sheet gains about this share of its room at a time. Adding a part has these odds
     # against exchanging one.
-    transfer_step: float = 0.003
+    transfer_step: float = 0.002
     adding_odds: float = 1.0
     # Sweeps without progress before a separation gives up. A miss by less than this overlap goes
     # to the polish, which may take this share of the work.
@@ -76,11 +76,9 @@ class RowSettings(NamedTuple):
     polish_share: float = 0.1
     # The work of a visit to a sheet. The next is chosen by its free room to this power, over its
     # work since a gain, of which a gain leaves this share.
-    visit_work: int = 300_000
-    room_power: float = 3.0
+    visit_work: int = 1_000_000
+    room_power: float = 5.0
     forgiven: float = 0.7
-    # When the pool is down to this share of a sheet, the emptiest sheet joins it.
-    least_pool: float = 0.1
 
 
 ROWS = RowSettings()

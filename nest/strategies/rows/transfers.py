@@ -57,10 +57,7 @@ class Transfers:
                 for number, sheet in self.sheets.items()
                 if number not in self.busy
             }
-            least = self.settings.least_pool * sum(
-                s.type.room(s.wall) for s in self.sheets.values()
-            )
-            if len(free) > 1 and self.pool @ self.problem.areas <= least / len(self.sheets):
+            if len(free) > 1 and not self.pool.any():
                 emptiest = max(free, key=free.__getitem__)
                 self.pool += count_kinds(self.problem, [self.sheets.pop(emptiest)])
                 del free[emptiest]
