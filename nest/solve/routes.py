@@ -63,6 +63,9 @@ class Thresholds(NamedTuple):
     # Full sheets are sought among at most so many different parts, and so many on a sheet.
     tiled_kinds: int = 300
     tiled_parts: int = 40
+    # In a shorter run with more parts, looking for tight fits costs more than it gains.
+    tight_fit_seconds: float = 1.5
+    tight_fit_parts: int = 20
 
 
 THRESHOLDS = Thresholds()
@@ -230,6 +233,8 @@ def _full_sheets(facts: _Facts) -> Verdict:
 
 def _tight_fits(facts: _Facts) -> Verdict:
     if facts.has_locks or facts.has_groups or (facts.start and not facts.start.unplaced):
+        return None
+    if facts.seconds < THRESHOLDS.tight_fit_seconds and facts.parts > THRESHOLDS.tight_fit_parts:
         return None
     return "stock is irregular" if any(map(is_irregular, facts.job.stock)) else None
 

@@ -1,4 +1,4 @@
-"""Many sheets of many kinds: fill the earlier sheets from the last one, and then nest that alone."""
+"""Many sheets of many kinds: fill the earlier sheets from the last, and then nest that alone."""
 
 from dataclasses import replace
 from functools import partial
