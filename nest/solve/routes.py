@@ -39,10 +39,11 @@ class Thresholds(NamedTuple):
     pattern_parts: int = 50
     pattern_copies: int = 25
     # From this many kinds on, rows come first, for about so many seconds, and so many more for
-    # each part and each kind.
+    # each part and each kind. On many sheets they get at least this share of the time.
     row_kinds: int = 80
     row_seconds: float = 0.5
     row_seconds_each: float = 0.003
+    least_row_share: float = 0.3
     # With fewer kinds, and up to this many parts, they get so many seconds for a first layout, and
     # so many more for each kind. The general search does better from starts of its own.
     first_row_parts: int = 2000
@@ -279,9 +280,10 @@ def _rows(facts: _Facts) -> Verdict:
         return f"there are {kinds:,} kinds of part, and fillers", 1.0
     seconds = limits.row_seconds + limits.row_seconds_each * (facts.parts + kinds)
     # The depth maps of the next route need at least as long again to gain anything.
-    return f"there are {kinds:,} kinds of part", min(
-        1.0, seconds / max(facts.seconds - seconds, 1e-9)
-    )
+    share = seconds / max(facts.seconds - seconds, 1e-9)
+    if facts.parts > limits.searched_sheets * facts.parts_a_sheet:
+        share = max(share, limits.least_row_share)
+    return f"there are {kinds:,} kinds of part", min(share, 1.0)
 
 
 def _transfers(facts: _Facts) -> Verdict:

@@ -57,7 +57,7 @@ def test_every_route_has_an_engine_and_the_last_takes_every_job():
 
 def test_rows_get_all_of_a_short_run_and_ever_less_of_a_longer_one():
     shares = [route_for(JOBS["rows"], "auto", None, seconds).share for seconds in range(1, 60)]
-    assert shares[0] == 1 > 0.1 > shares[-1]
+    assert shares[0] == 1 > 0.4 > shares[-1]
     assert 0 <= -np.diff(shares).max() <= -np.diff(shares).min() < 0.3
 
 

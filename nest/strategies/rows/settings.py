@@ -49,14 +49,14 @@ class RowSettings(NamedTuple):
     length_share: float = 0.07
     # A ruin reaches up to this far, as for a part no smaller than this, and takes the parts whose
     # boxes, shrunk to this share, it meets. Its window has this rim.
-    ruin: float = 0.8
+    ruin: float = 1.3
     least_ruin: float = 0.3
     grip: float = 0.5
     rim: float = 0.4
     # So many parts of the pool are offered, each in so many figures, in an order with this noise.
     offered: int = 32
     move_figures: int = 18
-    noise: float = 1.5
+    noise: float = 2.0
     move_pull: float = 0.05
     # At best, this share of the waste in a window can be filled.
     hope: float = 0.6
