@@ -151,6 +151,7 @@ class MasterProblem:
         return max(
             float(rest.needed @ prices / s + sheets @ np.minimum(costs - most / s, 0))
             for s in scales
+            if s < np.inf
         )
 
     def _set_quantities(self, rest: GridJob) -> None:

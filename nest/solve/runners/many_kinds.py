@@ -34,7 +34,8 @@ def on_rows(run: Run, saved: Layout | None) -> None:
         plans.note_effort(scheduler.iterations, moves)
         if plan is None and (is_last or budget.elapsed > began + PATIENCE):
             done = search.share_placed
-            if is_last or (done < 0.5 and budget.whole_left > 4 * budget.reserve):
+            # Boxes take several times as long as their check, and hold the construction up.
+            if is_last or (done < 0.5 and budget.whole_left > 20 * budget.reserve):
                 run.journal.seconds_needed = (1 - done) * seconds_to_construct(plans.problem)
                 plans.take_boxes(search.so_far())
         elif plan is not None and plan is not shown:
@@ -44,6 +45,9 @@ def on_rows(run: Run, saved: Layout | None) -> None:
             plans.note_all_tried()
 
     def poll() -> None:
+        taken, done = budget.elapsed - began, search.share_placed
+        is_behind = taken > GRACE and taken * (1 - done) > 0.8 * done * budget.whole_left
+        search.hurry(is_behind and search.best is None)
         if run.best.is_due or (search.best and not shown):
             show()
 

@@ -64,6 +64,15 @@ class RowSearch:
     def share_placed(self) -> float:
         return float(np.mean(self.shared[0].state.copies["sheet"] != POOL)) if self.shared else 0.0
 
+    def hurry(self, is_behind: bool) -> None:
+        """While the first construction is behind its time, it tries ever fewer positions."""
+        for own in (window.settings for window in self.windows):
+            own["stride"] = (
+                np.minimum(1.1 * own["stride"], 0.6) if is_behind else self.settings.stride
+            )
+            own["skip_after"] = 2 if is_behind else self.settings.skip_after
+            own["fill_figures"] = 2 if own["stride"][0] >= 0.6 else self.settings.fill_figures
+
     def so_far(self) -> Plan:
         """What the first construction has placed."""
         return self.shared[0].plan({}) if self.shared and not self.best else self.start
