@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 import shapely
 from shapely import affinity
-from shapes import FRAME, assert_sound, quick, star
+from shapes import FRAME, assert_sound, star
 
 import nest
 from nest.geometry.layouts import layout_of
 from nest.geometry.problem import Problem
 from nest.solve.core.budget import Budget
+from nest.solve.core.options import Options
+from nest.solve.core.run import Run
 from nest.solve.runners import many_kinds
+from nest.solve.runners.transfers import transfer
 from nest.strategies.rows import runs
 from nest.strategies.rows.figures import Figures
 from nest.strategies.rows.search import RowSearch
@@ -103,10 +106,20 @@ def test_fillers_take_the_gaps_and_no_more_material():
     assert_sound(filled)
 
 
-def test_transfers_fill_the_earlier_sheets():
-    layout = quick(order(200, nest.Stock("sheet", length=3, width=2)), 3)
-    assert layout.statistics.gains["transfer"] > 0.001
-    assert_sound(layout)
+def test_transfers_move_parts_from_the_last_sheet_to_the_others():
+    job = order(100, nest.Stock("sheet", length=3, width=2))
+    start = layout_of(searched(job)[0])
+    run = Run(job, Options(None, 4, None, 0, 1, "auto"), Budget(None, 4))
+    transfer(run, None, start)
+    assert run.layout and run.best.strategy == "transfer" and not run.layout.unplaced
+
+    def area_on_last(layout):
+        return sum(job.part(each.part).area for each in layout.sheets[-1].placements)
+
+    assert len(run.layout.sheets) < len(start.sheets) or area_on_last(run.layout) < area_on_last(
+        start
+    )
+    assert_sound(run.layout)
 
 
 def test_two_threads_share_one_plan_without_overlap():

@@ -179,7 +179,8 @@ def test_jagua_has_the_fields_and_types_of_its_ext_repr(tmp_path):
 def test_the_preview_draws_the_roles_apart(read, tmp_path):
     circles = [(20, 3, "red"), (40, 3, "red"), (40, 6, "red"), (70, 5, "lime")]
     body = "".join(
-        f'<circle cx="{x}" cy="30" r="{r}" fill="none" stroke="{c}"/>' for x, r, c in circles
+        f'<circle cx="{x}" cy="30" r="{r}" fill="none" stroke="{c}" stroke-width="0.0254"/>'
+        for x, r, c in circles
     )
     job = read(PLATE + body)
     write_preview(job, tmp_path / "p.svg")
