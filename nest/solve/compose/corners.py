@@ -12,7 +12,7 @@ from nest.model.layout import Layout, Sheet, notes_of, with_notes
 from nest.model.stock import Stock
 from nest.solve.compose.pieces import rest_of, with_rest_unplaced
 from nest.solve.core.budget import Budget
-from nest.solve.core.estimates import room_of, unit_cost
+from nest.solve.core.estimates import price_class, room_of, unit_cost
 from nest.solve.core.incumbent import Incumbent
 from nest.solve.core.ranking import is_ahead, rank_of
 from nest.solve.core.run import Engine, Run
@@ -96,7 +96,7 @@ def _by_price(job: Job) -> list[list[Stock]]:
     groups = defaultdict(list)
     for each in sorted(job.stock, key=room_of, reverse=True):
         if each.has_room(job.margin):
-            groups[float(f"{unit_cost(each):.9g}")].append(each)
+            groups[price_class(each)].append(each)
     return [groups[price] for price in sorted(groups)]
 
 

@@ -236,7 +236,7 @@ class _Packing:
 
     def _spare_stock(self) -> list[Stock]:
         left = estimates.stock_left(self.job, self.sheets)
-        return sorted(left, key=lambda s: (float(f"{estimates.unit_cost(s):.9g}"), -_room(s)))
+        return sorted(left, key=lambda s: (estimates.price_class(s), -_room(s)))
 
     def _area(self, copies: Copies) -> float:
         return sum(count * self.job.part(name).area for name, count in copies.items())

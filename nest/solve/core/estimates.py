@@ -73,9 +73,7 @@ def box_fill(job: Job) -> float:
 def main_stock(job: Job) -> Stock:
     """The one that takes the most of the job, when the cheapest is used first."""
     area, taken = area_of(job, likely_copies(job)) / USUAL_DENSITY, {}
-    for stock in sorted(
-        job.stock, key=lambda each: (float(f"{unit_cost(each):.9g}"), -room_of(each))
-    ):
+    for stock in sorted(job.stock, key=lambda each: (price_class(each), -room_of(each))):
         taken[stock.name] = min(room_of(stock), area), stock
         area -= taken[stock.name][0]
     return max(taken.values(), key=lambda each: each[0])[1]
@@ -83,6 +81,11 @@ def main_stock(job: Job) -> Stock:
 
 def unit_cost(stock: Stock) -> float:
     return stock.price(1.0) / (stock.polygon.area or stock.up_to(1.0).area)
+
+
+def price_class(stock: Stock) -> float:
+    """The unit cost, rounded so that stock of one price ties."""
+    return float(f"{unit_cost(stock):.9g}")
 
 
 def parts_a_sheet(job: Job) -> float:

@@ -63,7 +63,7 @@ def on_rows(run: Run, saved: Layout | None) -> None:
     def progress() -> float:
         return 1.0 if budget.until_started else scheduler.progress
 
-    start = plans.start if plans.start is plans.leader else None
+    start = plans.valid_start
     seconds = budget.whole_left if budget.iterations is None else math.inf
     settings = settings_for(plans.problem, max(seconds, GRACE))
     scheduler, search = Scheduler(run, poll), RowSearch(plans.problem, start, progress, settings)

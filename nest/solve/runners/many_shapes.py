@@ -50,8 +50,7 @@ def by_patterns(run: Run, saved: Layout | None, repeats: Repeats | None = None) 
     def is_over() -> bool:
         return run.is_over() or (budget.until_started and search.has_started)
 
-    # A layout that failed the check is no start.
-    start = plans.start if plans.start is plans.leader else None
+    start = plans.valid_start
     scheduler, search = Scheduler(run, poll), LongRun(plans.problem, start, progress, repeats)
     if run.options.method == "cluster":
         tasks = [search.cluster(thread) for thread in threads]

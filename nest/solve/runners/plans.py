@@ -39,6 +39,11 @@ class Plans:
         if self.leader and run.layout and self.leader.is_optimal():
             run.budget.stop("optimum")
 
+    @property
+    def valid_start(self) -> Plan | None:
+        """For searches that cannot repair overlaps: `start`, while it is the leader."""
+        return self.start if self.start is self.leader else None
+
     def take(self, plan: Plan, strategy: str) -> bool:
         """Make `plan` the leader. False if it is not valid."""
         if not self._is_answer(plan):

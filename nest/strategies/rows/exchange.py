@@ -181,4 +181,3 @@ def _commit(window: RowWindow, state: RowState, changes: int, lifted: int, count
     change.sheet, change.left, change.right = status.sheet, status.left, status.right
     change.bottom, change.top = status.bottom, status.bottom + status.rows
     state.counts[1] += 1
-    status.kept += 1

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import shapely
 
-from nest.compiled import Records, Task, records
+from nest.compiled import Floats, Records, Task, records
 from nest.compiled.random import random_state
 from nest.geometry.kinds import FIT_SLACK
 from nest.geometry.plan import Arrangement
@@ -76,7 +77,7 @@ class Figures:
     def new_window(self, copies: int, rng: np.random.Generator) -> RowWindow:
         reals = "height typical longest spacing sliver width left right last_start free"
         reals += " pull_x pull_y pull_end end"
-        wholes = "layers sheet bottom rows nearby filling cursor failures work moves kept"
+        wholes = "layers sheet bottom rows nearby filling cursor failures work moves"
         fields = dict.fromkeys(reals.split(), np.float64) | dict.fromkeys(wholes.split(), np.int64)
         status, boxes = records(1, **fields), self.table["box"][: self.first_placed]
         status["height"], status["typical"], status["layers"] = (
@@ -106,15 +107,19 @@ class Figures:
             random_state(rng),
         )
 
+    @cached_property
+    def sizes(self) -> Floats:
+        """Each kind's area, raised for the hollows and the length that make it hard to place."""
+        problem, settings = self.problem, self.settings
+        hollows = problem.hull_areas - problem.areas
+        lengths: Floats = np.array([np.ptp(hull, axis=0).max() for hull in problem.hulls])
+        sizes: Floats = problem.areas + settings.hollow_share * hollows
+        sizes += settings.length_share * lengths**2
+        return sizes
+
     def weigh(self, by_worth: bool) -> None:
         """By size where all parts are to be cut, and by worth where the stock decides which."""
-        problem, settings, kinds = self.problem, self.settings, self.kinds
-        sizes = problem.areas + settings.hollow_share * (problem.hull_areas - problem.areas)
-        sizes = (
-            sizes
-            + settings.length_share
-            * np.array([np.ptp(h, axis=0).max() for h in problem.hulls]) ** 2
-        )
+        problem, settings, kinds, sizes = self.problem, self.settings, self.kinds, self.sizes
         weights = problem.worths + 1e-9 * problem.worths.max() + 1e-30
         kinds["weight"] = weights / weights.max() if by_worth else sizes**settings.weight_power
         density = kinds["weight"] / problem.areas
