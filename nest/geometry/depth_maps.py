@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nest.compiled import Record, Records, address_of, inlined, records
+from nest.compiled import Record, Records, address_of, inlined, records, subroutine
 from nest.compiled.bundle import Bundle, call_at
+from nest.compiled.lanes import either
 from nest.geometry.depth_grid import (
     MOST_EDGES,
     MOST_SIDE,
@@ -40,12 +41,20 @@ class DepthMaps(Bundle):
     """One worker's maps in a hash table. When memory runs out they are all dropped."""
 
     grids: Records
+    spare_view: Records
     cells: NDArray[np.uint16]
     edges: Records
     usage: Records  # one record: how full each array is, the work of building, and `_build`
     shapes: Shapes
     tangle: Tangle
     canvas: MapGrid
+
+
+def new_views(count: int) -> Records:
+    """A view is a map as one variant sees it from another. It holds until maps are dropped."""
+    frame = dict.fromkeys(["cos", "sin", "left", "bottom", "columns_per_x", "rows_per_y"], float)
+    unsigned = np.uint64
+    return records(count, tag=np.int64, **frame, first_cell=unsigned, first_edge=int, side=unsigned)
 
 
 def new_depth_maps(shapes: Shapes, relative_angles: int, memory: int) -> DepthMaps:
@@ -66,8 +75,12 @@ def new_depth_maps(shapes: Shapes, relative_angles: int, memory: int) -> DepthMa
     )
     cells = np.zeros(memory // 6 + MOST_SIDE**2, np.uint16)
     edges = new_edges(memory // 36 + MOST_EDGES)
-    usage = records(1, **dict.fromkeys(["grids", "cells", "edges", "work", "builder"], np.int64))
-    maps = DepthMaps(grids, cells, edges, usage, shapes, new_tangle(shapes), new_canvas())
+    usage = records(
+        1, **dict.fromkeys(["grids", "cells", "edges", "work", "drops", "builder"], np.int64)
+    )
+    maps = DepthMaps(
+        grids, new_views(1), cells, edges, usage, shapes, new_tangle(shapes), new_canvas()
+    )
     usage["builder"] = address_of(_build, maps)
     return maps
 
@@ -80,6 +93,12 @@ def penetration(
 
     The way out is a unit vector. A depth up to TOUCHING means that they do not overlap.
     """
+    set_view(maps, maps.spare_view[0], moving, shape, fixed)
+    return depth_in_view(maps, maps.spare_view[0], dx, dy)
+
+
+@subroutine
+def set_view(maps: DepthMaps, view: Record, moving: Record, shape: int, fixed: Record) -> None:
     # One map serves both orders of a pair: it is drawn in the frame of the lower shape.
     swapped = shape < fixed.shape
     sign = -1.0 if swapped else 1.0
@@ -88,20 +107,33 @@ def penetration(
     turn = fixed.turn - moving.turn if swapped else moving.turn - fixed.turn
     turn += FULL_TURN if turn < 0 else 0
     grid = _grid(maps, min(shape, fixed.shape), max(shape, fixed.shape), turn)
+    view.cos, view.sin = cos, sin
+    view.columns_per_x, view.rows_per_y = grid.columns_per_x, grid.rows_per_y
+    view.left, view.bottom = grid.left - 1 / view.columns_per_x, grid.bottom - 1 / view.rows_per_y
+    view.first_cell, view.first_edge = grid.first_cell, grid.first_edge - 1
+    view.side = grid.side
 
+
+@inlined
+def depth_in_view(
+    maps: DepthMaps, view: Record, dx: float, dy: float
+) -> tuple[float, float, float]:
+    cos, sin = view.cos, view.sin
     x, y = cos * dx + sin * dy, cos * dy - sin * dx
-    column, row = (x - grid.left) * grid.columns_per_x, (y - grid.bottom) * grid.rows_per_y
-    if min(column, row) < 0 or max(column, row) >= grid.side:
+    # Cut off towards 0, so one too high until then. A negative number ends as a huge one.
+    column = np.uint64(int((x - view.left) * view.columns_per_x) - 1)
+    row = np.uint64(int((y - view.bottom) * view.rows_per_y) - 1)
+    if max(column, row) >= view.side:
         return 0.0, 0.0, 0.0
-    cell = maps.cells[np.uint64(grid.first_cell + int(row) * grid.side + int(column))]
+    cell = maps.cells[view.first_cell + row * view.side + column]
     if cell == 0:
         return 0.0, 0.0, 0.0
-    index = grid.first_edge + (cell >> 1) - 1
+    index = view.first_edge + (cell >> 1)
     edge = maps.edges[np.uint64(index)]
     if edge.more:
         edge = maps.edges[np.uint64(_facing_edge(maps.edges, index, x, y))]
     across, beyond = _relative_to(edge, x, y)
-    depth = (max(abs(across), beyond) if cell & 1 else across) + 2 * SHRINK
+    depth = either(cell & 1 == 1, max(abs(across), beyond), across) + 2 * SHRINK
     nx, ny = edge.normal_x, edge.normal_y
     return depth, cos * nx - sin * ny, sin * nx + cos * ny
 
@@ -124,18 +156,19 @@ def _facing_edge(edges: Records, index: int, x: float, y: float) -> int:
         across, beyond = _relative_to(edge, x, y)
         # Of two edges that share their nearest corner, the factor picks the one seen face on.
         square = across * across + 1.05 * beyond * beyond
-        as_inner, as_outer = (square, math.inf) if across > 0 else (math.inf, square)
-        inner = index if as_inner < inner_square else inner
-        outer = index if as_outer < outer_square else outer
+        as_inner = either(across > 0, square, math.inf)
+        as_outer = either(across > 0, math.inf, square)
+        inner = either(as_inner < inner_square, index, inner)
+        outer = either(as_outer < outer_square, index, outer)
         inner_square, outer_square = min(inner_square, as_inner), min(outer_square, as_outer)
         if not edge.more:
             break
         index += 1
     if math.sqrt(inner_square) < math.sqrt(outer_square) + SAME_DISTANCE:
-        return inner
+        return int(inner)
     if inner_square < 1.06 * outer_square and _is_behind(edges[outer], edges[inner], x, y):
-        return inner
-    return outer
+        return int(inner)
+    return int(outer)
 
 
 @inlined
@@ -180,6 +213,7 @@ def _build(maps: DepthMaps, key: int, slot: int) -> int:
     ):
         for grid in maps.grids:
             grid.key = 0
+        usage.drops += 1
         usage.grids = usage.cells = usage.edges = 0
         slot = _home(key) & (len(maps.grids) - 1)
     low, high, turn = (key - 1) >> 47, (key - 1) >> 31 & 0xFFFF, (key - 1) & 0x7FFFFFFF

@@ -28,7 +28,7 @@ MAP_BUDGET = 1500
 FEW_KINDS = 3
 ANGLE_STEPS = (5.0, 10.0, 15.0, 30.0, 45.0, 90.0)
 # Overlap with a large part costs more, or small parts would push large ones about.
-HEFT_POWER = 0.65
+HEFT_POWER = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +103,7 @@ def _variants(problem: Problem, step: float, outlines: "_Outlines") -> Variants:
             tables.append(rows := _kind_rows(faced, step, rooms, outlines, problem))
             rows["kind"], rows["first_variant"], rows["variant_count"] = index, start, len(rows)
             rows["first_favourite"], rows["favourite_count"] = favourites, rows["favourite"].sum()
+            rows["opposite"] = _opposites(rows, start)
             blocks[index, direction] = start, start + len(rows)
             start, favourites = start + len(rows), favourites + rows["favourite"].sum()
         first[index + 1] = start
@@ -185,6 +186,12 @@ def _angle_step(problem: Problem) -> float:
     return step
 
 
+def _opposites(rows: Records, first: int) -> Ints:
+    apart = np.abs(angles.difference(rows["degrees"][:, None], rows["degrees"]))
+    match = (apart > 180 - 1e-6) & (rows["mirrored"][:, None] == rows["mirrored"])
+    return np.where(match.any(axis=1), first + match.argmax(axis=1), -1)
+
+
 def _new_rows(count: int) -> Records:
     real, index = np.float64, np.int32
     return records(
@@ -203,6 +210,7 @@ def _new_rows(count: int) -> Records:
         size=real,
         area=real,
         kind=index,
+        opposite=index,  # the variant that is half a turn from this one, or -1
         first_variant=index,  # of its kind
         variant_count=index,
         first_favourite=index,

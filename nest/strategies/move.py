@@ -1,4 +1,4 @@
-"""The best place for one part among the others: sample the stock, then settle the best sample."""
+"""The best place for one part among the others: scan or sample the stock, then settle."""
 
 import math
 
@@ -16,23 +16,33 @@ from nest.strategies.overlap_state import (
     room_for,
     span_of,
 )
+from nest.strategies.rasters import Rasters, can_scan, scan
 from nest.strategies.settings import SEARCH
 
 NO_PLANE = Plane(0.0, 0.0, 0.0)
 
 
 @subroutine
-def best_pose(maps: DepthMaps, state: OverlapState, part: int) -> Pose:
+def best_pose(maps: DepthMaps, state: OverlapState, rasters: Rasters, part: int) -> Pose:
     """Where the lifted `part` costs least, as far as a few dozen tries can tell."""
     here = pose_of(state, part)
     best, least = _settle(maps, state, here, SEARCH.pivots)
     if least == 0:
         return best
-    pose, cost = _settle(
-        maps, state, _sample(maps, state, here, SEARCH.near_samples), SEARCH.sample_pivots
-    )
-    if cost < least:
-        best, least = pose, cost
+    variant = _any_variant(state, state.variants[here.variant])
+    scans = can_scan(state, rasters, variant)
+    if not scans or uniform(state.random, 0.0, 1.0) < SEARCH.sample_share:
+        near = SEARCH.near_samples_with_scan if scans else SEARCH.near_samples
+        pose = _sample(maps, state, here, near, 0 if scans else SEARCH.far_samples)
+        pose, cost = _settle(maps, state, pose, SEARCH.sample_pivots)
+        if cost < least:
+            best, least = pose, cost
+    if scans and least > 0 and uniform(state.random, 0.0, 1.0) < SEARCH.scan_share:
+        for pose, estimate in scan(maps, state, rasters, variant):
+            if estimate < SEARCH.scan_doubt * least:
+                pose, cost = _settle(maps, state, pose, SEARCH.scan_pivots)
+                if cost < least:
+                    best, least = pose, cost
     if least > 0 and state.variants[best.variant].ruled:
         best, least = _step(maps, state, best, least)
     if least > 0 and state.variants[best.variant].turn_count > 1:
@@ -45,7 +55,7 @@ def any_free_pose(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[P
     """A pose in bay 0 that overlaps nothing, if some dozens of tries find one."""
     nowhere = Pose(state.favourites[kind.first_favourite], -1, 0.0, 0.0)
     for _ in range(SEARCH.tries_for_a_gap):
-        pose = _sample(maps, state, nowhere, 0)
+        pose = _sample(maps, state, nowhere, 0, SEARCH.far_samples)
         if pose.bay >= 0:
             pose, cost = _settle(maps, state, pose, 2 * SEARCH.sample_pivots)
             if cost == 0:
@@ -54,12 +64,14 @@ def any_free_pose(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[P
 
 
 @subroutine
-def _sample(maps: DepthMaps, state: OverlapState, here: Pose, near_samples: int) -> Pose:
+def _sample(
+    maps: DepthMaps, state: OverlapState, here: Pose, near_samples: int, far_samples: int
+) -> Pose:
     """The cheapest of some random poses, close to `here` and anywhere; `here` if none fits."""
     kind = state.variants[here.variant]
     reach = SEARCH.near * kind.size
     best, least = here, math.inf
-    for k in range(near_samples + SEARCH.far_samples):
+    for k in range(near_samples + far_samples):
         variant, bay = _any_variant(state, kind), here.bay if k < near_samples else _any_bay(state)
         if not fits(state, variant, bay):
             continue

@@ -2,7 +2,9 @@
 
 Each sheet is a bay. Bays start at x = 0 and lie above one another, a pitch apart. Slots hold the
 virtual objects, then any parts that must stay, and then the parts that move. In a repeating
-pattern those are followed by their images, once for each shift.
+pattern those are followed by their images, once for each shift. In a symmetric layout each has one
+image, half a turn about the middle of the bay. There the last parts may be singles, whose images
+are no real parts: they only show the others where their own images would meet a single.
 """
 
 import math
@@ -17,12 +19,15 @@ from nest.compiled.bundle import Bundle
 from nest.compiled.lanes import LANES, boxes_hit, lowest_bit
 from nest.compiled.random import RandomState
 from nest.geometry.allowed import Span
-from nest.geometry.depth_maps import TOUCHING, DepthMaps, penetration
+from nest.geometry.depth_maps import TOUCHING, DepthMaps, depth_in_view, new_views, set_view
 from nest.geometry.variants import Variants
 from nest.strategies.settings import SEARCH
 
 # A part remembers the weights of this many others.
 MOST_CONTACTS = 40
+VIEWS = 4096
+# What a scan costs, in poses, and how many stamps cost as much as a pose.
+WORK_A_SCAN, STAMPS_A_WORK = 4, 3
 
 
 class Pose(NamedTuple):
@@ -55,6 +60,7 @@ class OverlapState(Bundle):
     favourites: Ints
     spans: Records  # [bay, 2 * variant + axis]: where a ruled variant may lie
     shifts: Floats  # of each image; 0 is the part itself, and -k is the opposite of k
+    views: Records  # of the pairs of variants that met last; a tag of 0 is none
     random: RandomState
 
 
@@ -76,9 +82,8 @@ def new_state(
     table[: len(variants.table)] = variants.table
     contacts = records(slots * MOST_CONTACTS, other=np.int32, weight=single, depth=single)
     # `fixed` is the first slot that moves.
-    status = records(
-        1, virtual=whole, fixed=whole, used=whole, images=whole, bays=whole, poses=whole
-    )
+    counts = ["virtual", "fixed", "used", "images", "symmetric", "singles", "bays"]
+    status = records(1, **dict.fromkeys([*counts, "poses", "scans", "stamps"], whole))
     status["images"] = 1
     return OverlapState(
         status=status,
@@ -93,6 +98,7 @@ def new_state(
         favourites=variants.favourites,
         spans=new_spans(ruled_bays * 2 * len(variants.table)).reshape(-1, 2 * len(variants.table)),
         shifts=np.zeros((slots, 2)),
+        views=new_views(VIEWS),
         random=random,
     )
 
@@ -186,6 +192,10 @@ def moving_parts(state: OverlapState) -> int:
 @subroutine
 def put_images(state: OverlapState, part: int) -> None:
     pose, parts = pose_of(state, part), moving_parts(state)
+    if state.status[0].symmetric:
+        bay, opposite = state.bays[0], state.variants[pose.variant].opposite
+        put(state, part + parts, Pose(opposite, 0, bay.length - pose.x, bay.top - pose.y))
+        return
     for image in range(1, state.status[0].images):
         x, y = pose.x + state.shifts[image, 0], pose.y + state.shifts[image, 1]
         put(state, part + image * parts, Pose(pose.variant, pose.bay, x, y))
@@ -209,12 +219,21 @@ def depth_in(
     maps: DepthMaps, state: OverlapState, pose: Pose, other: int
 ) -> tuple[float, float, float]:
     there = state.poses[np.uint64(other)]
-    moving = state.variants[np.uint64(pose.variant)]
-    fixed = state.variants[np.uint64(there.variant)]
-    if fixed.grade >= moving.min_grade:
-        return 0.0, 0.0, 0.0
-    shape = moving.bare_shape if other < state.status[0].virtual else moving.shape
-    return penetration(maps, moving, shape, fixed, pose.x - there.x, pose.y - there.y)
+    view = state.views[np.uint64((pose.variant * 67 + there.variant) & (VIEWS - 1))]
+    if view.tag != _tag(maps, pose.variant, there.variant):
+        moving, fixed = state.variants[pose.variant], state.variants[there.variant]
+        if fixed.grade >= moving.min_grade:
+            view.side = 0
+        else:
+            shape = moving.bare_shape if other < state.status[0].virtual else moving.shape
+            set_view(maps, view, moving, shape, fixed)
+        view.tag = _tag(maps, pose.variant, there.variant)
+    return depth_in_view(maps, view, pose.x - there.x, pose.y - there.y)
+
+
+@inlined
+def _tag(maps: DepthMaps, moving: int, fixed: int) -> int:
+    return int((maps.usage[0].drops << 48) + (moving << 24) + 1 + fixed)
 
 
 @inlined
@@ -236,7 +255,7 @@ def overlap_cost(
             hits &= hits - 1
             depth, out_x, out_y = depth_in(maps, state, pose, other)
             if depth > TOUCHING:
-                cost = state.price[np.uint64(other)] * (depth + SEARCH.overlap_fee)
+                cost = state.price[np.uint64(other)] * (depth + SEARCH.move_fee)
                 total += cost
                 if total >= give_up_at:
                     return total, Plane(0.0, 0.0, 0.0)
@@ -259,5 +278,6 @@ def rate_poses(
 def work_done(maps: DepthMaps, state: OverlapState) -> int:
     """Effort on this state and these maps, in poses. Unlike time, it is the same on every run."""
     status = state.status[0]
-    work: int = status.poses * (1 + status.used // 500) + maps.usage[0].work
-    return work
+    work = status["poses"] * (1 + status["used"] // 500) + maps.usage[0]["work"]
+    work += status["scans"] * WORK_A_SCAN + status["stamps"] // STAMPS_A_WORK
+    return int(work)

@@ -6,13 +6,14 @@ from numpy.typing import NDArray
 from nest.compiled import Ints, Records
 from nest.geometry.depth_maps import TOUCHING
 from nest.strategies.overlap_state import OverlapState
+from nest.strategies.settings import SEARCH
 
 
 def swap(state: OverlapState, poses: Records, rng: np.random.Generator) -> Records:
-    """Exchange two large parts of different kinds. The parts they land on take the room left."""
+    """Exchange two parts of like size and unlike kind. Those they land on take the room left."""
     rows = state.variants[poses["variant"]]
-    kinds, chance = rows["kind"], rows["size"] ** 3
-    first = rng.choice(len(poses), p=chance / chance.sum())
+    kinds, sizes, first = rows["kind"], rows["size"], _large_part(rows, rng)
+    chance = np.minimum(sizes / sizes[first], sizes[first] / sizes) ** SEARCH.likeness
     if np.any(kinds != kinds[first]):
         chance = chance * (kinds != kinds[first])
     second = rng.choice(len(poses), p=chance / chance.sum())
@@ -37,6 +38,23 @@ def insert(state: OverlapState, poses: Records, rng: np.random.Generator) -> Rec
     shares = state.bays["share"][: state.status["bays"][0]]
     _drop(state, poses, last, int(np.searchsorted(shares, rng.random())), rng)
     return poses
+
+
+def flip(state: OverlapState, poses: Records, rng: np.random.Generator) -> Records:
+    """Turn a large part, and those within its bounds, half round in those bounds."""
+    rows, poses = state.variants[poses["variant"]], poses.copy()
+    part, x, y = _large_part(rows, rng), poses["x"], poses["y"]
+    left, bottom, right, top = rows["bounds"][part] + [x[part], y[part]] * 2
+    within = (left < x) & (x < right) & (bottom < y) & (y < top)
+    x[within], y[within] = left + right - x[within], bottom + top - y[within]
+    turned = within & (rows["opposite"] >= 0)
+    poses["variant"][turned] = rows["opposite"][turned]
+    return poses
+
+
+def _large_part(rows: Records, rng: np.random.Generator) -> int:
+    chance = rows["size"] ** 2
+    return int(rng.choice(len(rows), p=chance / chance.sum()))
 
 
 def made_to_fit(state: OverlapState, poses: Records, rng: np.random.Generator) -> Records | None:

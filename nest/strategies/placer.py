@@ -13,10 +13,11 @@ from nest.geometry.nofit import FULL_TURN
 from nest.geometry.plan import Arrangement, Counts, turned_bounds
 from nest.geometry.problem import Problem
 from nest.geometry.sheet_types import SheetType
+from nest.geometry.stamps import new_stamps
 from nest.geometry.variants import Variants
 from nest.model import limits
 from nest.strategies.construct import construct, new_cursor
-from nest.strategies.overlap_state import new_poses, new_state, put_all, rate_poses
+from nest.strategies.overlap_state import new_poses, new_state, put_all, rate_poses, work_done
 from nest.strategies.separate import RUNNING, begin, new_separation, separate
 
 # Work is counted in poses tried.
@@ -34,11 +35,18 @@ class Attempt(NamedTuple):
 
 class Placer:
     def __init__(
-        self, problem: Problem, variants: Variants, maps: DepthMaps, rng: np.random.Generator
+        self,
+        problem: Problem,
+        variants: Variants,
+        maps: DepthMaps,
+        rng: np.random.Generator,
+        stamp_bytes: int = 0,
     ) -> None:
+        """Without `stamp_bytes`, moves find gaps by samples alone."""
+        self.stamps = new_stamps(variants, stamp_bytes)
         self.problem, self.variants, self.maps = problem, variants, maps
         self.state = new_state(1, variants, random_state(rng))
-        self.separation = new_separation(self.state)
+        self.separation = new_separation(self.state, self.stamps)
         self.sheet_types: Sequence[SheetType] = ()
         # For each kind, the start and the end of the variants that it may take now.
         self.blocks: Ints = np.column_stack([variants.first[:-1], variants.first[1:]])
@@ -72,13 +80,14 @@ class Placer:
         ]
         status = self.state.status
         status["virtual"], status["fixed"], status["bays"] = virtual, virtual, len(sheet_types)
+        status["images"], status["symmetric"], status["singles"] = 1, False, 0
         put_all(self.state, 0, poses, False)
 
     def make_room(self, slots: int) -> None:
         if slots > len(self.state.poses):
             random, ruled_bays = self.state.random, len(self.state.spans)
             self.state = new_state(slots * 5 // 4, self.variants, random, ruled_bays)
-            self.separation = new_separation(self.state)
+            self.separation = new_separation(self.state, self.stamps)
 
     def costs_of(self, poses: Records, cap: float = np.inf) -> Floats:
         """The priced overlap of each pose with what is in the bays, up to about `cap`."""
@@ -159,11 +168,12 @@ class Placer:
         rows["bounds"], rows["turn_count"] = turned_bounds(self.problem.hulls, parts), 1
         poses["variant"][odd] = spare = len(self.variants.table) + np.arange(len(odd))
         table[spare] = rows
+        if len(odd):  # The spare rows may have been seen as other variants.
+            self.state.views["tag"] = 0
         return poses
 
     def _tally(self) -> None:
-        status, usage = self.state.status, self.maps.usage
-        poses = int(status["poses"][0])
-        self.poses_tried += poses
-        self.work += 100 + poses * (1 + int(status["used"][0]) // 500) + int(usage["work"][0])
-        status["poses"] = usage["work"] = 0
+        status = self.state.status
+        self.poses_tried += int(status["poses"][0])
+        self.work += 100 + work_done(self.maps, self.state)
+        status["poses"] = status["scans"] = status["stamps"] = self.maps.usage["work"] = 0

@@ -18,9 +18,14 @@ NOWHERE = Span(1.0, 0.0)
 
 class RuledPlacer(Placer):
     def __init__(
-        self, pose_sets: PoseSets, variants: Variants, maps: DepthMaps, rng: np.random.Generator
+        self,
+        pose_sets: PoseSets,
+        variants: Variants,
+        maps: DepthMaps,
+        rng: np.random.Generator,
+        stamp_bytes: int = 0,
     ) -> None:
-        super().__init__(pose_sets.problem, variants, maps, rng)
+        super().__init__(pose_sets.problem, variants, maps, rng, stamp_bytes)
         self.pose_sets = pose_sets
         self.ruled = np.flatnonzero(variants.table["ruled"][variants.first[:-1]]).tolist()
         # For each sheet type: its spans, and the choices that each kind's were made for.

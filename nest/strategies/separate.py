@@ -10,6 +10,7 @@ from nest.compiled.bundle import Bundle
 from nest.compiled.lanes import LANES, boxes_hit, lowest_bit
 from nest.compiled.random import below
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
+from nest.geometry.stamps import Stamps
 from nest.strategies.move import best_pose
 from nest.strategies.overlap_state import (
     MOST_CONTACTS,
@@ -24,6 +25,7 @@ from nest.strategies.overlap_state import (
     put_images,
     work_done,
 )
+from nest.strategies.rasters import Rasters, new_rasters
 from nest.strategies.settings import SEARCH
 
 RUNNING, CLEAR, STALLED = 0, 1, 2
@@ -38,9 +40,10 @@ class Separation(Bundle):
     status: Records  # one record; see `new_separation`
     queue: Ints  # the parts to move in this sweep
     closest: Records  # the poses with the least overlap so far
+    rasters: Rasters
 
 
-def new_separation(state: OverlapState) -> Separation:
+def new_separation(state: OverlapState, stamps: Stamps) -> Separation:
     whole, real = np.int64, np.float64
     status = records(
         1,
@@ -54,12 +57,14 @@ def new_separation(state: OverlapState) -> Separation:
         idle_sweeps=whole,
         patience=whole,
     )
-    return Separation(status, np.zeros(len(state.poses), whole), state.poses.copy())
+    queue, rasters = np.zeros(len(state.poses), whole), new_rasters(stamps, len(state.poses))
+    return Separation(status, queue, state.poses.copy(), rasters)
 
 
 def begin(state: OverlapState, separation: Separation, poses: Records, patience: int) -> None:
     """Start an attempt from `poses`, with all weights at 1."""
     state.contact_counts.fill(0)
+    separation.rasters.frames["columns"] = 0
     status = separation.status
     status.fill(0)
     status["least_overlap"] = status["restart_overlap"] = math.inf
@@ -73,7 +78,7 @@ def separate(maps: DepthMaps, state: OverlapState, separation: Separation, work:
     status, until = separation.status[0], work_done(maps, state) + work
     while work_done(maps, state) < until:
         if status.moved < status.queued:
-            _move(maps, state, separation.queue[status.moved])
+            _move(maps, state, separation.rasters, separation.queue[status.moved])
             status.moved += 1
         elif status.surveyed < status.queued:
             _survey(maps, state, separation, separation.queue[status.surveyed])
@@ -100,14 +105,20 @@ def _restart(state: OverlapState, separation: Separation, poses: Records) -> Non
 
 
 @inlined
-def _move(maps: DepthMaps, state: OverlapState, part: int) -> None:
+def _move(maps: DepthMaps, state: OverlapState, rasters: Rasters, part: int) -> None:
     count = state.contact_counts[part]
     for k in range(count):
         state.price[state.contacts[part, k].other] *= state.contacts[part, k].weight
     lift(state, part)
-    for image in range(1, state.status[0].images):
+    # In a symmetric layout the part's own image stays, or the two would never part.
+    for image in range(1 + state.status[0].symmetric, state.status[0].images):
         lift(state, part + image * moving_parts(state))
-    put(state, part, best_pose(maps, state, part))
+    unseen, used = _first_unseen(state, part), state.status[0].used
+    for slot in range(unseen, used):
+        lift(state, slot)
+    put(state, part, best_pose(maps, state, rasters, part))
+    for slot in range(unseen, used):
+        put_images(state, slot - moving_parts(state))
     if state.status[0].images > 1:
         put_images(state, part)
     for k in range(count):
@@ -116,16 +127,24 @@ def _move(maps: DepthMaps, state: OverlapState, part: int) -> None:
 
 
 @inlined
+def _first_unseen(state: OverlapState, part: int) -> int:
+    """A single does not see the images of singles, which fill the last slots."""
+    status = state.status[0]
+    first = status.used - status.singles
+    return int(first if part + moving_parts(state) >= first else status.used)
+
+
+@inlined
 def _survey(maps: DepthMaps, state: OverlapState, separation: Separation, part: int) -> None:
     """Note the overlaps of `part`. Only a part that was queued can have made one."""
     status, pose = separation.status[0], pose_of(state, part)
-    box = box_of(state.variants[pose.variant], pose.x, pose.y)
+    box, unseen = box_of(state.variants[pose.variant], pose.x, pose.y), _first_unseen(state, part)
     for first in range(0, state.status[0].used, LANES):
         hits = boxes_hit(state.boxes, first, box)
         while hits:
             other = first + lowest_bit(hits)
             hits &= hits - 1
-            if other == part:
+            if other == part or other >= unseen:
                 continue
             depth = depth_in(maps, state, pose, other)[0]
             if depth > TOUCHING and _note(state, part, other, depth):
@@ -168,7 +187,7 @@ def _note(state: OverlapState, part: int, other: int, depth: float) -> bool:
 def _end_sweep(state: OverlapState, separation: Separation) -> int:
     status = separation.status[0]
     overlap, first, parts = status.overlap, state.status[0].fixed, moving_parts(state)
-    if overlap < 0.98 * status.least_overlap:
+    if overlap < SEARCH.least_progress * status.least_overlap:
         status.idle_sweeps = 0
     if overlap < status.least_overlap:
         status.least_overlap = overlap
@@ -180,7 +199,7 @@ def _end_sweep(state: OverlapState, separation: Separation) -> int:
     status.overlap = status.deepest = 0.0
     status.idle_sweeps += 1
     if status.idle_sweeps > status.patience:
-        if status.least_overlap >= 0.98 * status.restart_overlap:
+        if status.least_overlap >= SEARCH.restart_progress * status.restart_overlap:
             return STALLED
         status.restart_overlap, status.idle_sweeps = status.least_overlap, 0
         _restart(state, separation, separation.closest[:parts])

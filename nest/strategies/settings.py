@@ -40,30 +40,45 @@ class SearchSettings(NamedTuple):
     # While goals are easy a turn succeeds whether or not it is wise.
     turn_after: int = 4
     turn_share: float = 0.15
-    # Of the other disturbances, these are inserts and the rest swaps.
-    insert_share: float = 0.4
+    # Of the other disturbances, these are inserts and flips, and the rest swaps.
+    insert_share: float = 0.33
+    flip_share: float = 0.17
+    # The chance of a swap falls with the ratio of the two parts' sizes to this power.
+    likeness: float = 5.0
     # The share of the work for polishing failed attempts, without and with turning parts, and
     # the precision for an attempt and for the best plan.
-    polish_share: float = 0.15
+    polish_share: float = 0.25
     turning_polish_share: float = 0.35
     rough: float = 1e-3
     fine: float = 2e-5
 
     # Separation. Idle sweeps before it gives up: on several sheets, on one, and a share in haste.
     patience: int = 150
-    lone_patience: int = 400
-    hasty_share: float = 0.35
+    lone_patience: int = 150
+    hasty_share: float = 0.6
     # After a sweep, an overlapping pair's weight grows, the deepest pair's by the whole extra.
-    least_growth: float = 1.15
-    extra_growth: float = 0.45
-    decay: float = 0.95
+    least_growth: float = 1.16
+    extra_growth: float = 0.55
+    decay: float = 0.975
+    # A sweep is idle unless the overlap falls to this share of the least so far. Out of patience,
+    # separation goes back to the least if that fell to this share since it last did.
+    least_progress: float = 0.985
+    restart_progress: float = 0.8
     # Any overlap costs as if it were this much deeper, so one deep overlap beats many slight ones.
     overlap_fee: float = 0.005
+    move_fee: float = 0.007
 
     # The move of one part. Near samples stray by this share of its size.
     near_samples: int = 7
     far_samples: int = 20
     near: float = 0.5
+    # Where a raster can be scanned, these shares of the moves scan it and take a few near samples.
+    scan_share: float = 0.6
+    sample_share: float = 0.5
+    near_samples_with_scan: int = 3
+    # A scan's pose is settled unless its estimate is this many times the cost to beat.
+    scan_doubt: float = 1.5
+    scan_pivots: int = 5
     # This share of the samples is at a listed or right angle, where parts fit edges and each other.
     favourite_share: float = 0.5
     # Steps along obstacles from where the part is and from the best sample, and angles tried.

@@ -21,6 +21,8 @@ from nest.strategies.ruled_placer import RuledPlacer
 
 # For the depth maps of all workers, and the least for each.
 MAP_BYTES, LEAST_MAP_BYTES = 240_000_000, 60_000_000
+# For the stamps of each worker.
+STAMP_BYTES = 40_000_000
 
 
 class Find(NamedTuple):
@@ -55,10 +57,10 @@ class Worker(ABC):
         self.pose_sets, maps = PoseSets.of(self.problem), setup.new_maps()
         if self.pose_sets is None:
             self.model = Model(self.problem, setup.convex_parts, self.counts)
-            self.placer = Placer(self.problem, setup.variants, maps, rng)
+            self.placer = Placer(self.problem, setup.variants, maps, rng, STAMP_BYTES)
         else:
             self.model = RuledModel(self.pose_sets, setup.convex_parts, self.counts)
-            self.placer = RuledPlacer(self.pose_sets, setup.variants, maps, rng)
+            self.placer = RuledPlacer(self.pose_sets, setup.variants, maps, rng, STAMP_BYTES)
         self.finds: list[Find] = []
         self.best: Plan | None = None
         self.leader: Plan | None = None  # the best checked plan of all workers

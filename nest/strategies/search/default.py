@@ -234,7 +234,9 @@ class Search(Worker):
             poses = self._staged(goal, sheets)
             if has_turned:
                 return poses, "turn"
-        disturb = perturb.insert if self.rng.random() < SEARCH.insert_share else perturb.swap
+        draw = self.rng.random()
+        disturb = perturb.insert if draw < SEARCH.insert_share else perturb.swap
+        disturb = perturb.flip if draw > 1 - SEARCH.flip_share else disturb
         return disturb(self.placer.state, poses, self.rng), disturb.__name__
 
     def _is_passed(self, goal: Goal) -> bool:
