@@ -52,9 +52,8 @@ class SearchSettings(NamedTuple):
     rough: float = 1e-3
     fine: float = 2e-5
 
-    # Separation. Idle sweeps before it gives up: on several sheets, on one, and a share in haste.
+    # Separation. Idle sweeps before it gives up, and the share of them in haste.
     patience: int = 150
-    lone_patience: int = 150
     hasty_share: float = 0.6
     # After a sweep, an overlapping pair's weight grows, the deepest pair's by the whole extra.
     least_growth: float = 1.16

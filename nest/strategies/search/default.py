@@ -5,47 +5,34 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nest.compiled import Records, Task
-from nest.geometry.choices import PoseChoices
-from nest.geometry.plan import Arrangement, Plan
-from nest.sqp.polish import cleared, polish
-from nest.strategies import perturb
+from nest.compiled import Task
+from nest.geometry.plan import Plan
+from nest.sqp.polish import polish
 from nest.strategies.filling import completed, with_fillers
-from nest.strategies.placer import Attempt
 from nest.strategies.search import goals
+from nest.strategies.search.goal_worker import GoalWorker
 from nest.strategies.search.goals import Goal
+from nest.strategies.search.pursuit import Pursuit
+from nest.strategies.search.race import Race
 from nest.strategies.search.rebuild import rebuilt
+from nest.strategies.search.settings import RACE
 from nest.strategies.settings import SEARCH
-from nest.strategies.worker import Setup, Worker
+from nest.strategies.worker import Setup
 
 Move = Callable[[], Task[None]]
 
 
-class Search(Worker):
+class Search(GoalWorker):
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         super().__init__(setup, rng)
-        turns = any(kind.turns for kind in self.problem.kinds)
-        self.polish_share = SEARCH.turning_polish_share if turns else SEARCH.polish_share
-        self.plan = Plan.bare(self.problem)  # the search goes on from this
-        self.has_fillers = bool(self.plan.fillers_left.any())
-        self.filling = False
         self.tried_stock = Counter[object]()
         self.spent = Counter[Move]()
-        self.goals_set = 0
+        self.race: Race | None = None
         # The last plans of which each is known.
         self.refined: Plan | None = None
         self.topped_up: Plan | None = None
         self.shortest: Plan | None = None
         self.cheapest: Plan | None = None
-
-    @property
-    def work(self) -> int:
-        return self.placer.work + self.counts.work + SEARCH.work_a_goal * self.goals_set
-
-    @property
-    def stage(self) -> float:
-        """From 0 to 1 over the time in which stock is saved."""
-        return self.progress / SEARCH.fill_from if self.has_fillers else self.progress
 
     @property
     def on_one_sheet(self) -> bool:
@@ -66,7 +53,7 @@ class Search(Worker):
         if self.pose_sets and not start.counts.any():
             for opening in self.pose_sets.chooser.openings()[1:]:
                 self.pose_sets.choices = opening
-                self._keep((yield from completed(self.placer, start, self.rng)), "construct")
+                self.keep((yield from completed(self.placer, start, self.rng)), "construct")
         self.has_started, built = True, self.plan
         yield from self._rush()
         if not start.counts.any():
@@ -129,12 +116,16 @@ class Search(Worker):
             sheet = yield from rebuilt(self.placer, built.sheets[0], self.rng)
             if (plan := Plan(self.problem, [sheet])).beats(built):
                 built, idle = plan, 0
-                self._keep(plan, "construct")
+                self.keep(plan, "construct")
 
     def _explore(self) -> Task[None]:
-        step = float(np.interp(self.stage, (0, SEARCH.compress_from), SEARCH.explore_steps))
-        attempts = SEARCH.many_attempts if self.on_one_sheet else SEARCH.few_attempts
-        yield from self._pursue(self._shorter(step), attempts)
+        share = self.stage / SEARCH.compress_from
+        if not self.on_one_sheet:
+            step = float(np.interp(share, (0, 1), SEARCH.explore_steps))
+            yield from self._pursue(self._shorter(step), SEARCH.few_attempts)
+        elif goal := self._shorter(float(np.interp(share, (0, 1), RACE.steps))):
+            self.race = self.race or Race(self)
+            yield from self.race.advance(share, goal.walls[0])
 
     def _compress(self) -> Task[None]:
         """Take a thin slice off the best plan of all workers."""
@@ -162,9 +153,9 @@ class Search(Worker):
             return
         self.agree_with(self.plan)
         if self.filling:
-            self._keep((yield from with_fillers(self.placer, self.plan)), "add")
+            self.keep((yield from with_fillers(self.placer, self.plan)), "add")
         else:
-            self._keep((yield from completed(self.placer, self.plan, self.rng)), "add")
+            self.keep((yield from completed(self.placer, self.plan, self.rng)), "add")
         self.topped_up = self.plan
 
     def _refine(self) -> Task[None]:
@@ -176,7 +167,7 @@ class Search(Worker):
                 self.model, last, precision=SEARCH.fine, to_beat=last.length
             )
             if polished is not None:
-                self._keep(Plan(self.problem, [*rest, polished]), "polish")
+                self.keep(Plan(self.problem, [*rest, polished]), "polish")
             self.refined = self.plan
 
     def _shorter(self, step: float) -> Goal | None:
@@ -191,53 +182,22 @@ class Search(Worker):
         return goal
 
     def _pursue(self, goal: Goal | None, attempts: int, hasty: bool = False) -> Task[None]:
-        """Separate, disturbing the closest attempts so far, until the goal is reached."""
+        """Make attempts until the goal is reached."""
         if goal is None:
             return
-        placer, strategy, stage = self.placer, goal.strategy, self.stage
         self.agree_with(self.plan)
-        poses, closest = self._staged(goal, goal.sheets), list[tuple[Attempt, PoseChoices | None]]()
-        for _ in range(attempts):
-            before, fitting = self.plan, perturb.made_to_fit(placer.state, poses, self.rng)
-            if fitting is None:
+        pursuit, stage = Pursuit(self, goal), self.stage
+        patience = int(SEARCH.patience * (SEARCH.hasty_share if hasty else 1))
+        for made in range(attempts):
+            before, may_turn = self.plan, made >= min(SEARCH.turn_after, attempts - 1)
+            if (yield from self.attempt(pursuit, patience, not hasty, may_turn)) is None:
                 return
-            polished = int(SEARCH.polished_share * len(closest))
-            to_polish = closest[polished][0].overlap if closest else np.inf
-            attempt = yield from self._attempt(goal, fitting, strategy, hasty, to_polish)
             if stage < SEARCH.compress_from <= self.stage:
                 return
             if self.stage > SEARCH.follow_from:
                 self._follow_leader()
             if self.plan is not before and self._is_passed(goal):
                 return
-            closest.append((attempt, self.pose_sets.choices if self.pose_sets else None))
-            closest.sort(key=lambda each: each[0].overlap)
-            rank = min(abs(self.rng.normal(0, SEARCH.disturbed_share)), 0.999) * len(closest)
-            may_turn = len(closest) >= min(SEARCH.turn_after, attempts - 1)
-            poses, move = self._disturbed(goal, *closest[int(rank)], may_turn)
-            strategy = move if goal.strategy == "shrink" else goal.strategy
-
-    def _staged(self, goal: Goal, sheets: list[Arrangement]) -> Records:
-        """Set up the goal's bays. Returns the poses of these sheets in them."""
-        self.placer.set_stock([sheet.type for sheet in sheets], goal.walls, sum(map(len, sheets)))
-        return self.placer.poses_near(sheets)
-
-    def _disturbed(
-        self, goal: Goal, attempt: Attempt, choices: PoseChoices | None, may_turn: bool
-    ) -> tuple[Records, str]:
-        """With two parts swapped, one inserted elsewhere or a garment turned, and which it was."""
-        poses, sets = attempt.poses, self.pose_sets
-        if sets and choices and sets.chooser.members:
-            sheets, sets.choices = self.placer.sheets_of(poses), choices
-            turns = may_turn and self.rng.random() < SEARCH.turn_share
-            has_turned = turns and sets.vary(goal.rest, self.rng)
-            poses = self._staged(goal, sheets)
-            if has_turned:
-                return poses, "turn"
-        draw = self.rng.random()
-        disturb = perturb.insert if draw < SEARCH.insert_share else perturb.swap
-        disturb = perturb.flip if draw > 1 - SEARCH.flip_share else disturb
-        return disturb(self.placer.state, poses, self.rng), disturb.__name__
 
     def _is_passed(self, goal: Goal) -> bool:
         """After a small gain on the only sheet, the same goal is still worth pursuing."""
@@ -245,65 +205,3 @@ class Search(Worker):
             return True
         return self.plan.sheets[0].length < (goal.walls[0] + goal.to_beat) / 2
 
-    def _attempt(
-        self, goal: Goal, poses: Records, strategy: str, hasty: bool, to_polish: float
-    ) -> Task[Attempt]:
-        """Separate, then polish if at most `to_polish` overlaps: a narrow miss often succeeds."""
-        patience = (SEARCH.lone_patience if self.on_one_sheet else SEARCH.patience) * (
-            SEARCH.hasty_share if hasty else 1
-        )
-        attempt = yield from self.placer.separate(poses, int(patience))
-        sheets, clear = self.placer.sheets_of(attempt.poses), attempt.overlap == 0
-        if clear:
-            yield from self._keep_reached(goal, sheets, strategy)
-        affordable = self.counts.work < self.polish_share * self.work * (1 + clear)
-        if affordable and not hasty and attempt.overlap <= to_polish:
-            yield from self._polish(goal, sheets, clear)
-        return attempt
-
-    def _polish(self, goal: Goal, sheets: list[Arrangement], clear: bool) -> Task[None]:
-        for index, sheet in enumerate(sheets):
-            result: Arrangement | None = sheet
-            if len(sheet) and index == len(sheets) - 1 and goal.to_beat is not None:
-                ends = [last.length for last in self.plan.sheets[-1:] if last.type is sheet.type]
-                to_beat = min([goal.to_beat, *ends])
-                result = yield from polish(
-                    self.model, sheet, precision=SEARCH.rough, to_beat=to_beat
-                )
-            elif len(sheet) and not clear:
-                result = yield from cleared(self.model, sheet, goal.walls[index])
-            if result is None:
-                return
-            sheets[index] = result
-        yield from self._keep_reached(goal, sheets, "polish" if goal.to_beat else goal.strategy)
-
-    def _keep_reached(self, goal: Goal, sheets: list[Arrangement], strategy: str) -> Task[None]:
-        """Missing parts first get the stock that it frees, as the run may end at this plan."""
-        plan = self._joined(goal, sheets)
-        freed = Counter(s.type for s in self.plan.sheets) - Counter(s.type for s in plan.sheets)
-        if freed and plan.missing.any() and plan.beats(self.plan):
-            plan = yield from completed(self.placer, plan, self.rng)
-            self._staged(goal, sheets)
-        self._keep(plan, strategy)
-
-    def _joined(self, goal: Goal, sheets: list[Arrangement]) -> Plan:
-        plan = Plan(self.problem, [*goal.rest, *sheets])
-        if goal.to_beat is not None and (len(sheets[-1]) or sheets[-1].type.locked):
-            return plan
-        if self.filling and goal.rest and goal.rest[-1] is self.plan.sheets[-1]:
-            return Plan(self.problem, [*sheets, *goal.rest])
-        return plan if self.filling else plan.emptiest_last()
-
-    def _keep(self, plan: Plan, strategy: str) -> None:
-        if plan.beats(self.plan):
-            self.plan = plan
-            self.offer(plan, strategy)
-
-    def _follow_leader(self) -> None:
-        if self.leader is not None:
-            leader = self.leader if self.filling else self.leader.without_fillers()
-            self.plan = leader if leader.beats(self.plan) else self.plan
-
-    def forget_finds(self) -> None:
-        super().forget_finds()
-        self.plan = (self.leader or Plan.bare(self.problem)).without_fillers()

@@ -1,0 +1,31 @@
+"""The tuning of the race on one sheet. Shares of the race run from 0 to 1."""
+
+from typing import NamedTuple
+
+
+class RaceSettings(NamedTuple):
+    # The wall is short of the best plan by these shares, at the start and at the end.
+    steps: tuple[float, float] = (0.014, 0.003)
+    # Starts join until this share of the race. Then the field shrinks to one, in so many rounds.
+    open_until: float = 0.35
+    rounds: int = 5
+    # A start joins when each has had this many attempts for every start in the field.
+    attempts_a_start: float = 12
+    # It is constructed with the parts' areas blurred by up to this share, and comes up to the wall
+    # in steps of this share of its length.
+    most_blur: float = 0.5
+    approach: float = 0.02
+    # The parts of a symmetric start move in pairs until this share of the race. There are no such
+    # starts if copies without a partner have more than this share of the area.
+    symmetric_until: float = 0.75
+    most_singles: float = 0.2
+    # Up to this share of the work goes into widening the best start, in such steps, until it clears.
+    widening_share: float = 0.15
+    widening: float = 0.0025
+    join: float = 2
+    cross: float = 0
+    lag: float = 1e9
+    rounding: float = 0.999
+
+
+RACE = RaceSettings()
