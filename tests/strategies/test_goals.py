@@ -17,7 +17,7 @@ def by_the_general_search_alone(monkeypatch):
 
 
 def only(monkeypatch, *kept):
-    for name in {"_rush", "_rebuild", "_explore", "_compress", "_refine", "_polish"} - {*kept}:
+    for name in {"_rush", "_rebuild", "_explore", "_compress", "_refine", "polish_towards"} - {*kept}:
         monkeypatch.setattr(Search, name, lambda *_: iter(()))
 
 
@@ -39,7 +39,7 @@ def test_separation_shortens_a_roll_in_each_phase(monkeypatch, phase):
     assert layout.statistics.gains["shrink"] > 0
 
 
-@pytest.mark.parametrize("steps", [("_refine",), ("_explore", "_polish")])
+@pytest.mark.parametrize("steps", [("_refine",), ("_explore", "polish_towards")])
 def test_the_polish_gains_on_the_best_plan_and_on_attempts(monkeypatch, steps):
     only(monkeypatch, *steps)
     # With no other move, the search goes straight to its last polish.

@@ -85,6 +85,8 @@ class Race:
         self.trace.append((round(p.utilization*100,2), [(round(r.overlap*1e3,1), 'S'*r.pursuit.symmetric+getattr(r,'tag',''), r.attempts) for r in self.field]))
         del self.field[int(self.entries ** (1 - self.round / RACE.rounds) + RACE.rounding) :]
         self.field = [e for e in self.field if e.overlap <= RACE.lag * self.field[0].overlap] or self.field[:1]
+        for start in self.field:
+            start.work = 0
         if RACE.cross and 1 < len(self.field) and self.round < RACE.rounds - 1:
             from cross import cross
             cross(self)
@@ -110,12 +112,10 @@ class Race:
         self._enter(sheet, symmetric)
 
     def _enter(self, sheet: Arrangement, symmetric: bool) -> None:
-        """While the race is open, a new start first catches up on the others' work."""
         self.entries += self.round == 0
         if len(sheet) == len(self.worker.plan.sheets[0]):
             goal = Goal([], [sheet], [sheet.length], "shrink")
-            work = min(each.work for each in self.field) if self.round else 0
-            self.field.append(Start(Pursuit(self.worker, goal, symmetric), work))
+            self.field.append(Start(Pursuit(self.worker, goal, symmetric)))
 
     def _attempt(self, start: Start, may_be_symmetric: bool) -> Task[None]:
         worker, symmetric = self.worker, start.pursuit.symmetric and may_be_symmetric

@@ -22,10 +22,10 @@ class RaceSettings(NamedTuple):
     # Up to this share of the work goes into widening the best start, in such steps, until it clears.
     widening_share: float = 0.15
     widening: float = 0.0025
-    join: float = 2
+    join: float = 0.45
     cross: float = 0
     lag: float = 1e9
-    rounding: float = 0.999
+    rounding: float = 0.5
 
 
 RACE = RaceSettings()
