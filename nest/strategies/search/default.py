@@ -1,5 +1,6 @@
 """The default method: construct a plan, then set goals and reach them by separation and polish."""
 
+import weakref
 from collections import Counter
 from collections.abc import Callable
 
@@ -26,7 +27,7 @@ class Search(GoalWorker):
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         super().__init__(setup, rng)
         self.tried_stock = Counter[object]()
-        self.spent = Counter[Move]()
+        self.spent = Counter[str]()  # by name: a cycle of references would keep the maps in memory
         self.race: Race | None = None
         # The last plans of which each is known.
         self.refined: Plan | None = None
@@ -59,10 +60,10 @@ class Search(GoalWorker):
         if not start.counts.any():
             yield from self._rebuild(built)
         while (not self.has_fillers or self.stage < 1) and (shares := self._open_moves()):
-            move = min(shares, key=lambda each: self.spent[each] / shares[each])
+            move = min(shares, key=lambda each: self.spent[each.__name__] / shares[each])
             before, self.goals_set = self.work, self.goals_set + 1
             yield from move()
-            self.spent[move] += self.work - before + SEARCH.work_a_goal
+            self.spent[move.__name__] += self.work - before + SEARCH.work_a_goal
             yield
         yield from self._refine()
         self.filling = True
@@ -124,7 +125,7 @@ class Search(GoalWorker):
             step = float(np.interp(share, (0, 1), SEARCH.explore_steps))
             yield from self._pursue(self._shorter(step), SEARCH.few_attempts)
         elif goal := self._shorter(float(np.interp(share, (0, 1), RACE.steps))):
-            self.race = self.race or Race(self)
+            self.race = self.race or Race(weakref.proxy(self))
             yield from self.race.advance(share, goal.walls[0])
 
     def _compress(self) -> Task[None]:
@@ -204,4 +205,3 @@ class Search(GoalWorker):
         if goal.to_beat is None or not len(goal.sheets) == len(self.plan.sheets) == 1:
             return True
         return self.plan.sheets[0].length < (goal.walls[0] + goal.to_beat) / 2
-

@@ -41,14 +41,13 @@ class Race:
         self.entries = self.round = self.work = self.widening_work = 0
         self.wall = self.length = math.inf  # and the plan's length when the wall was set
         self.has_pairs = symmetry.suits(worker.placer, worker.plan.sheets[0])
-        self.trace = []
         self._enter_plan()
 
     def advance(self, share: float, wall: float) -> Task[None]:
         """Take one step. `share` of the race is over, and a new wall would stand at `wall`."""
         worker, before = self.worker, self.worker.work
         length = worker.plan.sheets[0].length
-        if share > RACE.open_until + (1 - RACE.open_until) * self.round / RACE.rounds:
+        if self.round / RACE.rounds < (min(share, 1) - RACE.open_until) / (1 - RACE.open_until):
             self._next_round(share)
             self.wall, self.length = wall, length
         elif length < (self.length + self.wall) / 2:
@@ -78,21 +77,15 @@ class Race:
         is_due = attempts >= RACE.attempts_a_start * self.entries
         return self.round == 0 and (is_due or (self.has_pairs and self.entries == 1))
 
-    def _next_round(self, share) -> None:
+    def _next_round(self, share: float) -> None:
+        """Keep the best starts. Later the best plan, which may be another worker's, joins them."""
         self.round += 1
         self.field.sort(key=self._rank)
-        p = self.worker.plan
-        self.trace.append((round(p.utilization*100,2), [(round(r.overlap*1e3,1), 'S'*r.pursuit.symmetric+getattr(r,'tag',''), r.attempts) for r in self.field]))
-        del self.field[int(self.entries ** (1 - self.round / RACE.rounds) + RACE.rounding) :]
-        self.field = [e for e in self.field if e.overlap <= RACE.lag * self.field[0].overlap] or self.field[:1]
+        del self.field[round(self.entries ** (1 - self.round / RACE.rounds)) :]
         for start in self.field:
             start.work = 0
-        if RACE.cross and 1 < len(self.field) and self.round < RACE.rounds - 1:
-            from cross import cross
-            cross(self)
-        if share > RACE.join:
+        if share > RACE.plan_joins_from:
             self._enter_plan()
-            self.field[-1].tag = 'P'
 
     def _enter_plan(self) -> None:
         self.worker.agree_with(self.worker.plan)

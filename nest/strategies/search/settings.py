@@ -9,6 +9,7 @@ class RaceSettings(NamedTuple):
     # Starts join until this share of the race. Then the field shrinks to one, in so many rounds.
     open_until: float = 0.35
     rounds: int = 5
+    plan_joins_from: float = 0.45
     # A start joins when each has had this many attempts for every start in the field.
     attempts_a_start: float = 12
     # It is constructed with the parts' areas blurred by up to this share, and comes up to the wall
@@ -19,13 +20,9 @@ class RaceSettings(NamedTuple):
     # starts if copies without a partner have more than this share of the area.
     symmetric_until: float = 0.75
     most_singles: float = 0.2
-    # Up to this share of the work goes into widening the best start, in such steps, until it clears.
+    # This share of the work may go into widening the best start, in such steps, until it clears.
     widening_share: float = 0.15
     widening: float = 0.0025
-    join: float = 0.45
-    cross: float = 0
-    lag: float = 1e9
-    rounding: float = 0.5
 
 
 RACE = RaceSettings()
