@@ -15,8 +15,8 @@ from nest.geometry.depth_grid import (
     MapGrid,
     draw_grid,
     new_canvas,
-    new_edges,
 )
+from nest.geometry.map_store import MapStore, claim, fetch, new_grids, new_store, share, slot_for
 from nest.geometry.nofit import (
     FULL_TURN,
     SHRINK,
@@ -33,7 +33,6 @@ TOUCHING = 6e-7
 SAME_DISTANCE = 3e-7
 # Where one part fits into another exactly, the no-fit polygon has a hole of less than this size.
 PINHOLE = 4e-6
-BYTES_A_MAP = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +41,9 @@ class DepthMaps(Bundle):
 
     grids: Records
     spare_view: Records
-    cells: NDArray[np.uint16]
+    cells: NDArray[np.uint16]  # those of the store, a step nearer
     edges: Records
+    store: MapStore
     usage: Records  # one record: how full each array is, the work of building, and `_build`
     shapes: Shapes
     tangle: Tangle
@@ -57,32 +57,22 @@ def new_views(count: int) -> Records:
     return records(count, tag=np.int64, **frame, first_cell=unsigned, first_edge=int, side=unsigned)
 
 
-def new_depth_maps(shapes: Shapes, relative_angles: int, memory: int) -> DepthMaps:
-    """Room for maps in `memory` bytes. Pages that are never written cost nothing."""
+def new_depth_maps(
+    shapes: Shapes, relative_angles: int, memory: int, workers: int
+) -> list[DepthMaps]:
+    """Room for `memory` bytes of maps for each worker."""
     count = len(shapes.first_ring) - 1
-    expected = min(count * (count + 1) // 2 * relative_angles, memory // BYTES_A_MAP)
-    real, whole = np.float32, np.int32
-    grids = records(
-        1 << (4 * expected + 64).bit_length(),
-        key=np.int64,
-        left=real,
-        bottom=real,
-        columns_per_x=real,
-        rows_per_y=real,
-        first_cell=whole,
-        first_edge=whole,
-        side=np.int64,
-    )
-    cells = np.zeros(memory // 6 + MOST_SIDE**2, np.uint16)
-    edges = new_edges(memory // 36 + MOST_EDGES)
-    usage = records(
-        1, **dict.fromkeys(["grids", "cells", "edges", "work", "drops", "builder"], np.int64)
-    )
-    maps = DepthMaps(
-        grids, new_views(1), cells, edges, usage, shapes, new_tangle(shapes), new_canvas()
-    )
-    usage["builder"] = address_of(_build, maps)
-    return maps
+    expected = count * (count + 1) // 2 * relative_angles
+    store, made = new_store(expected, memory, workers), []
+    for zone in range(1, workers + 1):
+        counts = ["grids", "cells", "edges", "work", "drops", "builder", "zone"]
+        grids, usage = new_grids(expected, memory), records(1, **dict.fromkeys(counts, np.int64))
+        drawing = shapes, new_tangle(shapes), new_canvas()
+        made.append(
+            DepthMaps(grids, new_views(1), store.cells, store.edges, store, usage, *drawing)
+        )
+        usage["builder"], usage["zone"] = address_of(_build, made[-1]), zone
+    return made
 
 
 @inlined
@@ -187,44 +177,41 @@ def _distance(edge: Record, x: float, y: float) -> float:
 @inlined
 def _grid(maps: DepthMaps, low: int, high: int, turn: int) -> Record:
     key = (low * 2**47 | high * 2**31 | turn) + 1
-    last = len(maps.grids) - 1
-    slot = _home(key) & last
-    while maps.grids[np.uint64(slot)].key != key:
-        if maps.grids[np.uint64(slot)].key == 0:
-            slot = call_at(maps.usage[0].builder, maps, key, slot)
-            break
-        slot = (slot + 1) & last
+    slot = slot_for(maps.grids, key)
+    if maps.grids[np.uint64(slot)].key == 0:
+        slot = call_at(maps.usage[0].builder, maps, key, slot)
     return maps.grids[np.uint64(slot)]
 
 
-@inlined
-def _home(key: int) -> int:
-    mixed = np.uint64(key ^ key >> 22) * np.uint64(0x9E3779B97F4A7C15)
-    return int(np.int64(mixed >> np.uint64(40)))
-
-
 def _build(maps: DepthMaps, key: int, slot: int) -> int:
-    """Build the map of this key in the empty `slot`. Returns where it ended up."""
-    usage = maps.usage[0]
+    """Fetch or build the map of this key in the empty `slot`. Returns where it ended up.
+
+    Room and work are counted as if none were shared, so that a run repeats whoever came first.
+    """
+    usage, zone = maps.usage[0], maps.store.zones[maps.usage[0].zone]
     if (
         2 * usage.grids >= len(maps.grids)
-        or usage.cells + MOST_SIDE**2 > len(maps.cells)
-        or usage.edges + MOST_EDGES > len(maps.edges)
+        or usage.cells + MOST_SIDE**2 > zone.end_cell - zone.first_cell
+        or usage.edges + MOST_EDGES > zone.end_edge - zone.first_edge
     ):
         for grid in maps.grids:
             grid.key = 0
         usage.drops += 1
         usage.grids = usage.cells = usage.edges = 0
-        slot = _home(key) & (len(maps.grids) - 1)
-    low, high, turn = (key - 1) >> 47, (key - 1) >> 31 & 0xFFFF, (key - 1) & 0x7FFFFFFF
-    segments = convolve(maps.shapes, low, high, turn * (math.tau / FULL_TURN), maps.tangle)
-    pieces = trace_boundary(maps.tangle, segments)
+        zone.cell, zone.edge, slot = zone.first_cell, zone.first_edge, slot_for(maps.grids, key)
     grid = maps.grids[slot]
-    grid.key, grid.first_cell, grid.first_edge = key, usage.cells, usage.edges
-    cells, edges = maps.cells[usage.cells :], maps.edges[usage.edges :]
-    usage.edges += draw_grid(maps.tangle, segments, pieces, maps.canvas, grid, cells, edges)
-    usage.cells += grid.side * grid.side
+    if not fetch(maps.store, key, maps.grids, slot):
+        low, high, turn = (key - 1) >> 47, (key - 1) >> 31 & 0xFFFF, (key - 1) & 0x7FFFFFFF
+        segments = convolve(maps.shapes, low, high, turn * (math.tau / FULL_TURN), maps.tangle)
+        pieces = trace_boundary(maps.tangle, segments)
+        grid.key, grid.first_cell, grid.first_edge = key, zone.cell, zone.edge
+        cells, edges = maps.cells[zone.cell :], maps.edges[zone.edge :]
+        grid.edges = draw_grid(maps.tangle, segments, pieces, maps.canvas, grid, cells, edges)
+        grid.work = 80 + 3 * pieces + segments * segments // 300
+        if not share(maps.store, maps.grids, slot):
+            claim(zone, grid)
     usage.grids += 1
-    # In poses that could have been tried in the same time.
-    usage.work += 80 + 3 * pieces + segments * segments // 300
+    usage.cells += grid.side * grid.side
+    usage.edges += grid.edges
+    usage.work += grid.work
     return slot

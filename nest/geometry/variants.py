@@ -121,9 +121,13 @@ def _variants(problem: Problem, step: float, outlines: "_Outlines") -> Variants:
         blocks,
         np.flatnonzero(table["favourite"]),
         first_obstacle,
-        relative_angles=min(len(np.unique(table["turn"])) ** 2, 720),
+        relative_angles=_relative_angles(np.unique(table["turn"])),
         outlines=[outlines.around(kind, problem.spacing) for kind in problem.kinds],
     )
+
+
+def _relative_angles(turns: Ints, most: int = 720) -> int:
+    return min(len(np.unique((turns[:most, None] - turns[:most]) % FULL_TURN)), most)
 
 
 def _by_direction(kind: Kind, chooser: Chooser | None) -> list[tuple[float | None, Kind]]:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +21,10 @@ from nest.strategies.ruled_placer import RuledPlacer
 
 # For the depth maps of all workers, and the least for each.
 MAP_BYTES, LEAST_MAP_BYTES = 240_000_000, 60_000_000
+# Workers that share one store of maps.
+MOST_SHARING = 8
 # For the stamps of each worker.
-STAMP_BYTES = 40_000_000
+STAMP_BYTES = 8_000_000
 
 
 class Find(NamedTuple):
@@ -42,10 +44,15 @@ class Setup:
     start: Plan | None
     workers: int
     halt: Callable[[], bool]
+    unused_maps: list[DepthMaps] = field(default_factory=list)
 
     def new_maps(self) -> DepthMaps:
-        memory = max(MAP_BYTES // max(self.workers, 2), LEAST_MAP_BYTES)
-        return new_depth_maps(self.variants.shapes, self.variants.relative_angles, memory)
+        if not self.unused_maps:
+            shapes, angles = self.variants.shapes, self.variants.relative_angles
+            memory = max(MAP_BYTES // max(self.workers, 2), LEAST_MAP_BYTES)
+            sharing = min(self.workers, MOST_SHARING)
+            self.unused_maps.extend(new_depth_maps(shapes, angles, memory, sharing))
+        return self.unused_maps.pop()
 
 
 class Worker(ABC):

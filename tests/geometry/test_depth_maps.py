@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import shapely
@@ -22,7 +24,7 @@ depths = kernel(_depths)
 def measure(polygons, degrees, offsets, memory=10**7):
     """Depths of the first polygon at these offsets from the second, and both polygons turned."""
     shrunk = [each.buffer(-SHRINK, join_style="mitre", mitre_limit=1e6) for each in polygons]
-    maps = new_depth_maps(pack_shapes(shrunk), 4, memory)
+    (maps,) = new_depth_maps(pack_shapes(shrunk), 4, memory, 1)
     variants = records(2, cos=np.float64, sin=np.float64, turn=np.int64, shape=np.int64)
     variants["cos"], variants["sin"] = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     variants["turn"], variants["shape"] = np.array(degrees) * FULL_TURN // 360, [0, 1]
@@ -73,3 +75,31 @@ def test_depth_of_squares_is_their_least_overlap():
     assert measure([square, square], (0, 0), offsets)[0] == pytest.approx(
         [0.1, 0.3, 0.005], abs=1e-6
     )
+
+
+@pytest.mark.parametrize("memory", [10**7, 20_000])
+def test_shared_maps_give_each_thread_the_depths_and_work_of_maps_of_its_own(memory):
+    rng = np.random.default_rng(0)
+    shapes, offsets = pack_shapes([star(rng), star(rng)]), rng.uniform(-1, 1, (20, 2))
+
+    def sweep(maps, turns):
+        variants = records(2, cos=np.float64, sin=np.float64, turn=np.int64, shape=np.int64)
+        variants["cos"], variants["shape"], found = 1, [0, 1], np.zeros((len(turns), 20))
+        for turn, row in zip(turns, found, strict=True):
+            variants[0] = (
+                np.cos(np.radians(turn)),
+                np.sin(np.radians(turn)),
+                turn * FULL_TURN // 360,
+                0,
+            )
+            depths(maps, variants, offsets, row)
+        return found.tolist(), maps.usage[["work", "drops"]].tolist()
+
+    orders = [rng.integers(0, 360, 600) for _ in range(3)]
+    team = new_depth_maps(shapes, 1, memory, 3)
+    with ThreadPoolExecutor(3) as threads:
+        together = list(threads.map(sweep, team, orders))
+    assert together == [sweep(*new_depth_maps(shapes, 1, memory, 1), turns) for turns in orders]
+    shared, *own = team[0].store.zones["grids"]
+    assert shared > 0
+    assert sum(own) < 50 if memory == 10**7 else team[0].usage["drops"] > 0
