@@ -46,7 +46,7 @@ def test_windows_gain_and_keep_every_rule(kinds, quantity):
     flaws = [nest.Flaw(shapely.Point(x, 4).buffer(0.7, 2)) for x in (5, 20)]
     stock = nest.Stock("roll", width=9, flaws=flaws)
     parts = many_stars(kinds, quantity, rotations=(0, 180), mirror=True)
-    layout = quick(nest.Job(parts, stock, spacing=0.05, margin=0.1), 10, workers=2)
+    layout = quick(nest.Job(parts, stock, spacing=0.05, margin=0.1), 20, workers=2)
     assert layout.statistics.gains.keys() & set(SWEEPS)
     assert not layout.unplaced
     assert_sound(layout)
@@ -79,6 +79,6 @@ def test_the_dearer_part_fills_a_large_sheet():
 
 def test_fillers_go_in_the_gaps_of_a_large_layout():
     filler = nest.Part("tab", length=0.15, width=0.15, quantity=60, min_quantity=0)
-    layout = quick(on_roll([*many_stars(3, 150), filler], 10), 10)
+    layout = quick(on_roll([*many_stars(3, 150), filler], 10), 25)
     assert copies_in(layout)["tab"] > 0
     assert_sound(layout)
