@@ -1,8 +1,13 @@
-"""A lock for kernels, in the first element of an array of int64. No thread ever waits for it."""
+"""A lock for kernels, in the first element of an array of int64."""
 
 from typing import Any
 
 from numba import extending, types
+
+from nest.compiled import Ints, subroutine
+
+# About a millisecond. A holder that takes longer has lost its core, and may be away for long.
+MOST_TRIES = 200_000
 
 
 def _swap(context: Any, lock: Any, value: Any) -> Any:
@@ -16,3 +21,17 @@ def _swap(context: Any, lock: Any, value: Any) -> Any:
 
 
 swap = extending.intrinsic(_swap)
+
+
+@subroutine
+def acquire(lock: Ints) -> bool:
+    """False if it stayed taken."""
+    tries = 0
+    while tries < MOST_TRIES and swap(lock, 1):
+        tries += 1
+    return tries < MOST_TRIES
+
+
+@subroutine
+def release(lock: Ints) -> None:
+    swap(lock, 0)

@@ -1,6 +1,6 @@
 """The memory of depth maps. Workers share the first zone, and each has another for the rest.
 
-A shared map is never changed or dropped. A worker that finds the lock taken does without it.
+A shared map is never changed or dropped. A worker that cannot get the lock does without it.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from nest.compiled import Ints, Record, Records, inlined, records, subroutine
 from nest.compiled.bundle import Bundle
-from nest.compiled.locks import swap
+from nest.compiled.locks import acquire, release
 from nest.geometry.depth_grid import MOST_EDGES, MOST_SIDE, new_edges
 
 # Of a map of simple outlines, and of one of curved ones.
@@ -75,20 +75,20 @@ def slot_for(grids: Records, key: int) -> int:
 @subroutine
 def fetch(store: MapStore, key: int, grids: Records, slot: int) -> bool:
     """Enter the shared map of this key in a worker's table, if there is one."""
-    if swap(store.lock, 1):
+    if not acquire(store.lock):
         return False
     shared = slot_for(store.grids, key)
     found: bool = store.grids[shared].key == key
     if found:
         grids[slot] = store.grids[shared]
-    swap(store.lock, 0)
+    release(store.lock)
     return found
 
 
 @subroutine
 def share(store: MapStore, grids: Records, slot: int) -> bool:
     """Move a worker's new map to the shared zone, if that has room."""
-    if swap(store.lock, 1):
+    if not acquire(store.lock):
         return False
     zone, grid = store.zones[0], grids[slot]
     shared = slot_for(store.grids, grid.key)
@@ -103,7 +103,7 @@ def share(store: MapStore, grids: Records, slot: int) -> bool:
     is_shared: bool = store.grids[shared].key != 0
     if is_shared:
         grids[slot] = store.grids[shared]
-    swap(store.lock, 0)
+    release(store.lock)
     return is_shared
 
 
