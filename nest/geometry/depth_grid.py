@@ -48,11 +48,12 @@ def new_canvas() -> MapGrid:
 
 
 def new_edges(count: int) -> Records:
-    """Depth is `offset - normal . point`; the edge spans `middle +- half` across the normal."""
+    """Depth is `offset - normal . point`; the edge spans `middle +- half` across the normal.
+
+    `half` is negative if more edges of its cell follow, which saves a sixth of their memory.
+    """
     real = np.float32
-    return records(
-        count, normal_x=real, normal_y=real, offset=real, middle=real, half=real, more=np.int32
-    )
+    return records(count, normal_x=real, normal_y=real, offset=real, middle=real, half=real)
 
 
 @subroutine
@@ -86,7 +87,8 @@ def draw_grid(
                 found = canvas.visits[visit]
                 _set_edge(edges[used], tangle.pieces[found.piece], found.start, found.end)
                 visit = found.earlier
-                edges[used].more = visit >= 0
+                if visit >= 0:
+                    edges[used].half *= -1
                 used += 1
     return used
 
@@ -118,8 +120,7 @@ def _set_edge(edge: Record, piece: Record, start: float, end: float) -> None:
     edge.normal_x, edge.normal_y = uy, -ux
     edge.offset = uy * x0 - ux * y0
     edge.middle = ux * x0 + uy * y0 + 0.5 * (start + end) * length
-    edge.half = 0.5 * (end - start) * length
-    edge.more = 0
+    edge.half = max(0.5 * (end - start) * length, 1e-20)  # Never 0, which has no sign.
 
 
 @inlined

@@ -120,7 +120,7 @@ def depth_in_view(
         return 0.0, 0.0, 0.0
     index = view.first_edge + (cell >> 1)
     edge = maps.edges[np.uint64(index)]
-    if edge.more:
+    if edge.half < 0:
         edge = maps.edges[np.uint64(_facing_edge(maps.edges, index, x, y))]
     across, beyond = _relative_to(edge, x, y)
     depth = either(cell & 1 == 1, max(abs(across), beyond), across) + 2 * SHRINK
@@ -132,7 +132,7 @@ def depth_in_view(
 def _relative_to(edge: Record, x: float, y: float) -> tuple[float, float]:
     """How far a point is on the inner side of `edge`, and how far past its ends."""
     across = edge.offset - edge.normal_x * x - edge.normal_y * y
-    beyond = abs(edge.normal_x * y - edge.normal_y * x - edge.middle) - edge.half
+    beyond = abs(edge.normal_x * y - edge.normal_y * x - edge.middle) - abs(edge.half)
     return across, max(beyond, 0.0)
 
 
@@ -151,7 +151,7 @@ def _facing_edge(edges: Records, index: int, x: float, y: float) -> int:
         inner = either(as_inner < inner_square, index, inner)
         outer = either(as_outer < outer_square, index, outer)
         inner_square, outer_square = min(inner_square, as_inner), min(outer_square, as_outer)
-        if not edge.more:
+        if edge.half > 0:
             break
         index += 1
     if math.sqrt(inner_square) < math.sqrt(outer_square) + SAME_DISTANCE:
@@ -165,7 +165,7 @@ def _facing_edge(edges: Records, index: int, x: float, y: float) -> int:
 def _is_behind(outer: Record, inner: Record, x: float, y: float) -> bool:
     """Whether `outer` is the far side of a small pocket, which the factor would favour."""
     near, far = _distance(inner, x, y), _distance(outer, x, y)
-    return bool(near + PINHOLE / 4 < far or outer.half < PINHOLE < far)
+    return bool(near + PINHOLE / 4 < far or abs(outer.half) < PINHOLE < far)
 
 
 @inlined

@@ -32,7 +32,7 @@ def new_store(maps: int, memory: int, workers: int) -> MapStore:
     Nothing is shared where the maps would not fit, as the shared zone would only add to the rest.
     """
     shares = workers > 1 and maps * LARGE_MAP_BYTES <= memory
-    cells, edges = memory // 6 + MOST_SIDE**2, memory // 36 + MOST_EDGES
+    cells, edges = memory // 6 + MOST_SIDE**2, memory // 30 + MOST_EDGES
     ends = np.arange(workers + 1) + shares
     starts = np.maximum(ends - 1, 0)
     names = ["first_cell", "cell", "end_cell", "first_edge", "edge", "end_edge", "grids"]
