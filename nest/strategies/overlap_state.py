@@ -83,8 +83,9 @@ def new_state(
     contacts = records(slots * MOST_CONTACTS, other=np.int32, weight=single, depth=single)
     # `fixed` is the first slot that moves.
     counts = ["virtual", "fixed", "used", "images", "symmetric", "singles", "bays"]
-    status = records(1, **dict.fromkeys([*counts, "poses", "scans", "stamps"], whole))
-    status["images"] = 1
+    status = records(1, **dict.fromkeys([*counts, "poses", "scans", "stamps"], whole), fee=real)
+    sizes = variants.table["size"][variants.first[:-1]]
+    status["images"], status["fee"] = 1, SEARCH.fee * min(sizes.mean() / SEARCH.usual_size, 1)
     return OverlapState(
         status=status,
         # `share` runs up to 1 over the bays, in step with their area.
@@ -255,7 +256,7 @@ def overlap_cost(
             hits &= hits - 1
             depth, out_x, out_y = depth_in(maps, state, pose, other)
             if depth > TOUCHING:
-                cost = state.price[np.uint64(other)] * (depth + SEARCH.move_fee)
+                cost = state.price[np.uint64(other)] * (depth + status.fee)
                 total += cost
                 if total >= give_up_at:
                     return total, Plane(0.0, 0.0, 0.0)

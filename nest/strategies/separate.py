@@ -150,9 +150,8 @@ def _survey(maps: DepthMaps, state: OverlapState, separation: Separation, part: 
             if depth > TOUCHING and _note(state, part, other, depth):
                 if other >= state.status[0].fixed:
                     _note_in_return(state, part, other, depth)
-                status.overlap += (
-                    state.price[part] * state.price[other] * (depth + SEARCH.overlap_fee)
-                )
+                fee = SEARCH.ranking_fee_share * state.status[0].fee
+                status.overlap += state.price[part] * state.price[other] * (depth + fee)
                 status.deepest = max(status.deepest, depth)
 
 

@@ -64,8 +64,10 @@ class SearchSettings(NamedTuple):
     least_progress: float = 0.985
     restart_progress: float = 0.8
     # Any overlap costs as if it were this much deeper, so one deep overlap beats many slight ones.
-    overlap_fee: float = 0.005
-    move_fee: float = 0.007
+    # It is less where kinds are on average below the usual size, and in ranking attempts.
+    fee: float = 0.007
+    usual_size: float = 0.33
+    ranking_fee_share: float = 0.7
 
     # The move of one part. Near samples stray by this share of its size.
     near_samples: int = 7

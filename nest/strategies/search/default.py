@@ -41,6 +41,14 @@ class Search(GoalWorker):
         plan = self.plan
         return len(plan.sheets) == len(self.problem.sheet_types) == 1 and not plan.missing.any()
 
+    @property
+    def boldness(self) -> float:
+        """The share of the work that explores, and the factor on its steps.
+
+        With many kinds one start is much like another, and thin slices off the best keep gaining.
+        """
+        return min(RACE.few_kinds / len(self.problem.kinds), 1.0) if self.on_one_sheet else 1.0
+
     def run(self) -> Task[None]:
         for _ in self._search():
             self.iterations = self.work // SEARCH.work_an_iteration
@@ -81,10 +89,11 @@ class Search(GoalWorker):
         if plan.missing.any():
             shares[self._add] = 0.3 if plan.spare_stock() else 3.0
         if plan.counts.any() and plan is not self.shortest:
-            shares[self._explore if self.stage < SEARCH.compress_from else self._compress] = 1.0
+            bold = self.boldness if self.stage < SEARCH.compress_from else 0.0
+            shares |= {self._explore: bold, self._compress: 1 - bold}
         if plan.counts.any() and plan is not self.cheapest and len(self.problem.sheet_types) > 1:
             shares[self._restock] = 0.5
-        return shares
+        return {move: share for move, share in shares.items() if share}
 
     def _rush(self) -> Task[None]:
         """Take thick slices off while that is easy."""
@@ -124,7 +133,7 @@ class Search(GoalWorker):
         if not self.on_one_sheet:
             step = float(np.interp(share, (0, 1), SEARCH.explore_steps))
             yield from self._pursue(self._shorter(step), SEARCH.few_attempts)
-        elif goal := self._shorter(float(np.interp(share, (0, 1), RACE.steps))):
+        elif goal := self._shorter(self.boldness * float(np.interp(share, (0, 1), RACE.steps))):
             self.race = self.race or Race(weakref.proxy(self))
             yield from self.race.advance(share, goal.walls[0])
 
@@ -132,7 +141,7 @@ class Search(GoalWorker):
         """Take a thin slice off the best plan of all workers."""
         yield from self._refine()
         step = float(np.interp(self.stage, (SEARCH.compress_from, 1), SEARCH.compress_steps))
-        yield from self._pursue(self._shorter(step), 1)
+        yield from self._pursue(self._shorter(self.boldness * step), 1)
 
     def _restock(self) -> Task[None]:
         plan = self.plan
