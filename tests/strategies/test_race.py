@@ -14,7 +14,7 @@ from nest.geometry.problem import Problem
 from nest.geometry.variants import variant_sets
 from nest.solve import routes
 from nest.sqp.model import ConvexPartsCache
-from nest.strategies.search import race, symmetry
+from nest.strategies.search import default, race, symmetry
 from nest.strategies.search.default import Search
 from nest.strategies.search.goals import Goal
 from nest.strategies.search.pursuit import Pursuit
@@ -132,3 +132,12 @@ def test_new_starts_may_pass_the_end_of_the_stock_but_no_layout_does(monkeypatch
     assert_sound(layout)
     assert len(layout.placements) == 12
     assert len(entered) > 2
+
+
+@pytest.mark.parametrize(("few_kinds", "share"), [(30, 1.0), (2, 1.0), (1, 0.5)])
+def test_many_kinds_move_work_from_the_race_to_thin_slices(monkeypatch, few_kinds, share):
+    monkeypatch.setattr(default, "RACE", race.RACE._replace(few_kinds=few_kinds))
+    worker, _ = started(hooks_and_wedges())
+    shares = worker._open_moves()
+    assert shares[worker._explore] == share
+    assert shares.get(worker._compress, 0) == 1 - share
