@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import nest
-from benchmarks.records import exact
+from benchmarks.records import exact, separate
 
 RECORDS = sorted(Path(exact.__file__).parent.glob("*.json"))
 HAIR = Fraction(1, 10**30)
@@ -58,3 +58,22 @@ def test_overlap_agrees_with_shapely_where_corners_and_edges_often_meet():
             rational = [[tuple(map(Fraction, point)) for point in r.tolist()] for r in rings]
             assert exact.overlap(*rational) == verdicts[-1]
     assert 50 < sum(verdicts) < 350
+
+
+def test_parts_that_fill_the_width_are_shifted_to_an_exact_fit():
+    wedge = {"name": "wedge", "quantity": 4, "rotations": [0, 180]}
+    wedge["outline"] = [[0, 0], [3, 0], [0, 2]]
+    job = {"stock": JOB["stock"], "parts": [wedge]}
+    poses = np.array([[0, 0, 0], [3, 2, 180], [0, 2, 0], [3, 4, 180]], float)
+    poses[1:, :2] -= 1e-7
+
+    def utilization(digits):
+        rows = [["wedge", *(Fraction(f"{each:.{digits}f}") for each in pose)] for pose in poses]
+        return exact.utilization(job, rows)
+
+    with pytest.raises(exact.Fault):
+        utilization(9)
+    outlines = [shapely.Polygon(exact.placed(wedge, *pose)) for pose in poses]
+    poses[:, :2] += separate.shifts(outlines, 4, 1e-5)
+    assert 0.9999 < utilization(9) < 1
+    assert separate.shifts(outlines, 3.9, 1e-5) is None

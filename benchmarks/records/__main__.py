@@ -7,34 +7,43 @@ import argparse
 import json
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
+
 import nest
-from benchmarks.records import exact
+from benchmarks.records import exact, separate
 
 FOLDER = Path(__file__).parent
-# Gaps to buy if need be, as shares of the roll's width.
-MARGINS = (3e-6, 1e-5, 3e-5)
+# Gaps to buy at slanted contacts, as shares of the roll's width.
+GAPS = (1e-6, 1e-7, 1e-5)
 
 
-def _candidates(layout: nest.Layout) -> Iterator[list[list[Any]]]:
-    """The layout itself, and then with ever wider gaps. Rounding restores an exact fit."""
-    width = layout.job.stock[0].width or 0.0
-    for share in (0.0, *MARGINS):
-        job = replace(layout.job, spacing=share * width, margin=share * width)
-        try:
-            spaced = (
-                nest.solve(nest.Layout(job, layout.sheets), method="polish") if share else layout
-            )
-        except nest.NestError:
+def _candidates(job: Any, layout: nest.Layout) -> Iterator[list[list[Any]]]:
+    """The layout itself, and then with its parts shifted apart. Rounding restores an exact fit."""
+    width, parts = float(job["stock"][0]["width"]), {part["name"]: part for part in job["parts"]}
+    outlines = [
+        shapely.Polygon(exact.placed(parts[each.part], each.x, each.y, each.rotation % 360))
+        for each in layout.placements
+    ]
+    for gap in (0.0, *GAPS):
+        moves = (
+            separate.shifts(outlines, width, gap * width) if gap else np.zeros((len(outlines), 2))
+        )
+        if moves is None:
             continue
         for digits in (9, 6, 4):
             yield [
-                [each.part, round(each.x, digits), round(each.y, digits), each.rotation % 360]
-                for each in spaced.placements
+                [
+                    each.part,
+                    round(each.x + dx, digits),
+                    round(each.y + dy, digits),
+                    each.rotation % 360,
+                ]
+                for each, (dx, dy) in zip(layout.placements, moves.tolist(), strict=True)
             ]
 
 
@@ -49,7 +58,7 @@ def main() -> None:
     arguments = parser.parse_args()
     job, path = exact.read(arguments.job), FOLDER / arguments.job.name
     to_beat = max(arguments.best_known, exact.read(path)["utilization"] if path.exists() else 0)
-    for placements in _candidates(nest.read_layout(arguments.layout)):
+    for placements in _candidates(job, nest.read_layout(arguments.layout)):
         rows = ",\n  ".join(map(json.dumps, placements))
         try:
             percent = 100 * exact.utilization(job, json.loads(f"[{rows}]", parse_float=Fraction))
@@ -67,7 +76,7 @@ def main() -> None:
         path.write_text(f'{json.dumps(head, indent=1)[:-2]},\n "placements": [\n  {rows}\n ]\n}}\n')
         print(f"{float(percent):.4f}% is stored in {path}.")
         return
-    sys.exit("No margin made the layout exact.")
+    sys.exit("No gap made the layout exact.")
 
 
 main()
