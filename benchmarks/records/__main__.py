@@ -26,8 +26,9 @@ def _candidates(job: Any, layout: nest.Layout) -> Iterator[list[list[Any]]]:
     """The layout itself, and then with its parts shifted apart. Rounding restores an exact fit."""
     width, parts = float(job["stock"][0]["width"]), {part["name"]: part for part in job["parts"]}
     outlines = [
-        shapely.Polygon(exact.placed(parts[each.part], each.x, each.y, each.rotation % 360))
+        shapely.Polygon(np.array(exact.placed(parts[each.part], *map(Fraction, pose)), float))
         for each in layout.placements
+        for pose in [(each.x, each.y, each.rotation % 360)]
     ]
     for gap in (0.0, *GAPS):
         moves = (

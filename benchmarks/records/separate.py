@@ -31,7 +31,7 @@ def shifts(outlines: Sequence[shapely.Polygon], width: float, gap: float) -> Flo
     # the solver's own tolerance is far below the rounding.
     rows, limits = lil_array((len(pairs) + len(outlines), 2 * len(outlines) + 1)), []
     for row, pair in enumerate(pairs):
-        normal, room = _separation(*corners[pair], gap)
+        normal, room = _separation(corners[pair[0]], corners[pair[1]], gap)
         first, second = 2 * owner[pair]
         rows[row, first : first + 2], rows[row, second : second + 2] = normal, -normal
         limits.append(room / gap)
