@@ -73,7 +73,8 @@ def test_parts_that_fill_the_width_are_shifted_to_an_exact_fit():
 
     with pytest.raises(exact.Fault):
         utilization(9)
-    outlines = [shapely.Polygon(exact.placed(wedge, *pose)) for pose in poses]
+    shape = shapely.Polygon(wedge["outline"])
+    outlines = [nest.Placement("wedge", *pose).apply(shape) for pose in poses.tolist()]
     poses[:, :2] += separate.shifts(outlines, 4, 1e-5)
     assert 0.9999 < utilization(9) < 1
     assert separate.shifts(outlines, 3.9, 1e-5) is None

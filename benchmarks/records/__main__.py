@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 import nest
 from benchmarks.records import exact, separate
@@ -22,14 +21,9 @@ FOLDER = Path(__file__).parent
 GAPS = (1e-6, 1e-7, 1e-5)
 
 
-def _candidates(job: Any, layout: nest.Layout) -> Iterator[list[list[Any]]]:
+def _candidates(layout: nest.Layout) -> Iterator[list[list[Any]]]:
     """The layout itself, and then with its parts shifted apart. Rounding restores an exact fit."""
-    width, parts = float(job["stock"][0]["width"]), {part["name"]: part for part in job["parts"]}
-    outlines = [
-        shapely.Polygon(np.array(exact.placed(parts[each.part], *map(Fraction, pose)), float))
-        for each in layout.placements
-        for pose in [(each.x, each.y, each.rotation % 360)]
-    ]
+    width, outlines = layout.job.stock[0].width or 0.0, layout.polygons
     for gap in (0.0, *GAPS):
         moves = (
             separate.shifts(outlines, width, gap * width) if gap else np.zeros((len(outlines), 2))
@@ -59,7 +53,7 @@ def main() -> None:
     arguments = parser.parse_args()
     job, path = exact.read(arguments.job), FOLDER / arguments.job.name
     to_beat = max(arguments.best_known, exact.read(path)["utilization"] if path.exists() else 0)
-    for placements in _candidates(job, nest.read_layout(arguments.layout)):
+    for placements in _candidates(nest.read_layout(arguments.layout)):
         rows = ",\n  ".join(map(json.dumps, placements))
         try:
             percent = 100 * exact.utilization(job, json.loads(f"[{rows}]", parse_float=Fraction))

@@ -32,7 +32,7 @@ def utilization(job: Any, placements: list[Any]) -> Fraction:
     wanted = Counter({name: part["quantity"] for name, part in parts.items()})
     if Counter(name for name, *_ in placements) != wanted:
         raise Fault("the parts placed are not those of the job")
-    rings = [placed(parts[name], *pose) for name, *pose in placements]
+    rings = [_placed(parts[name], *pose) for name, *pose in placements]
     boxes = [_box(ring) for ring in rings]
     for index, (left, bottom, _, top) in enumerate(boxes):
         if left < 0 or bottom < 0 or top > roll["width"]:
@@ -79,7 +79,7 @@ def _is_below(edge: Point, other: Point) -> bool:
     return edge[0] <= other[0] and edge[1] <= other[1]
 
 
-def placed(part: Any, dx: Fraction, dy: Fraction, degrees: Fraction) -> Ring:
+def _placed(part: Any, dx: Fraction, dy: Fraction, degrees: Fraction) -> Ring:
     if degrees not in part["rotations"] or degrees % 90:
         raise Fault(f"{part['name']} lies at {float(degrees)} degrees")
     ring = [(Fraction(x), Fraction(y)) for x, y in part["outline"]]

@@ -36,9 +36,10 @@ def shifts(outlines: Sequence[shapely.Polygon], width: float, gap: float) -> Flo
         rows[row, first : first + 2], rows[row, second : second + 2] = normal, -normal
         limits.append(room / gap)
     boxes, bounds = shapely.bounds(outlines), []
+    length = boxes[:, 2].max() / gap
     for index, (left, bottom, right, top) in enumerate(boxes / gap):
         rows[len(pairs) + index, [2 * index, -1]] = 1, -1
-        limits.append(boxes[:, 2].max() / gap - right)
+        limits.append(length - right)
         bounds += [
             (max(-left, -REACH), REACH),
             (max(-bottom, -REACH), min(width / gap - top, REACH)),
