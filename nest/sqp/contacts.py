@@ -13,10 +13,12 @@ from nest.geometry.bodies import (
     previous_corner,
     spacing_between,
 )
-from nest.sqp.rows import Rows, add_pair, add_row, leverage
+from nest.sqp.rows import Rows, add_pair, add_row, keep_tightest, leverage
 
 # Among lines that separate about equally well, a long edge of the outline lets parts slide most.
 TIE = 2e-4
+# Curved outlines give hundreds of rows a pair. Those of a pair with more than this are thinned.
+FEW_ROWS = 6
 
 
 @kernel
@@ -39,6 +41,10 @@ def add_contact_rows(bodies: Bodies, rows: Rows, spacing: float, reach: float) -
                                 bodies.corners, rows, a, pieces[p], b, pieces[q], apart, reach
                             )
             rows.state[0].pairs += rows.state[0].count > before
+            if rows.state[0].count - before > FEW_ROWS:
+                # Only their relative motion counts, and a body that turns can make all of it.
+                mover = a if b.variable < 0 or (a.variable >= 0 and a.turns) else b
+                keep_tightest(rows, before, mover, 0.5 * reach)
 
 
 @inlined

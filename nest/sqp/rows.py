@@ -3,6 +3,7 @@
 A body's variables are its x, its y and, if it turns, its angle times its radius.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,7 @@ def new_rows(capacity: int) -> Rows:
         slope=(np.float64, MOST_TERMS),
         variable=(np.uint32, MOST_TERMS),  # ascending
         terms=np.int64,
+        needed=np.bool_,  # only within `keep_tightest`
     )
     return Rows(table, records(1, count=np.int64, pairs=np.int64))
 
@@ -67,6 +69,45 @@ def add_pair(
         a, b, by_x, by_y, by_a, by_b = b, a, -by_x, -by_y, by_b, by_a
     add_body(row, a, -by_x, -by_y, by_a)
     add_body(row, b, by_x, by_y, by_b)
+
+
+@subroutine
+def keep_tightest(rows: Rows, first: int, body: Record, step: float) -> None:
+    """Of the rows from `first` on, keep the tightest now, and after a `step` of `body` each way.
+
+    A real step may break a row that was dropped. That one is then the tightest, and is kept.
+    """
+    table, count, turns = rows.table, rows.state[0].count, int(body.turns)
+    if count >= len(table) or body.variable < 0:
+        return
+    term = 0
+    while table[first].variable[term] != body.variable:
+        term += 1
+    for r in range(first, count):
+        table[r].needed = False
+    for x in range(-1, 2):
+        for y in range(-1, 2):
+            for turn in range(-turns, turns + 1):
+                table[_tightest(rows, first, term, x * step, y * step, turn * step)].needed = True
+    kept = first
+    for r in range(first, count):
+        if table[r].needed:
+            table[kept] = table[r]
+            kept += 1
+    rows.state[0].count = kept
+
+
+@subroutine
+def _tightest(rows: Rows, first: int, term: int, x: float, y: float, turn: float) -> int:
+    tightest, least = first, math.inf
+    for r in range(first, rows.state[0].count):
+        row = rows.table[r]
+        value = row.value + x * row.slope[term] + y * row.slope[term + 1]
+        if turn != 0:
+            value += turn * row.slope[term + 2]
+        if value < least:
+            tightest, least = r, value
+    return tightest
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import NamedTuple
 class PolishSettings(NamedTuple):
     # The trust region starts at this radius, and halves after a step that gains less than this
     # share of it.
-    first_radius: float = 0.03
+    first_radius: float = 0.015
     least_gain: float = 0.03
     # About the length that it takes to clear a unit of overlap.
     overlap_price: float = 0.3

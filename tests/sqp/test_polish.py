@@ -6,6 +6,9 @@ import pytest
 from shapes import assert_sound, laid, mixed_job, on_roll, quick
 
 import nest
+from nest.geometry.layouts import plan_of
+from nest.geometry.problem import Problem
+from nest.sqp.model import ConvexPartsCache, Counts, Model
 
 
 def planks(width, spacing=0, **freedom):
@@ -61,3 +64,19 @@ def test_it_says_that_it_adds_no_parts():
     job = on_roll([nest.Part("square", length=1, width=1, quantity=2)], 5)
     [entry] = nest.polish(laid(job, ("square", 1, 0))).unplaced
     assert "the layout lacks it" in entry.reason
+
+
+@pytest.mark.parametrize("rotations", [(0,), "free"])
+def test_two_combs_mesh_with_few_rows_between_them(rotations):
+    teeth = [(1 + k % 2, k / 2) for k in range(41)]
+    outline = [*teeth, *[(x - 1.5, y) for x, y in reversed(teeth)]]
+    job = on_roll([nest.Part("comb", outline, quantity=2, rotations=rotations)], 20.01)
+    polished = nest.polish(laid(job, ("comb", 1, 0), ("comb", 3, 0)))
+    assert_sound(polished)
+    assert polished.used_length == pytest.approx(2.5 + 1.5, abs=1e-3)
+    problem = Problem(job)
+    model = Model(problem, ConvexPartsCache(), Counts())
+    model.load(plan_of(problem, polished).sheets[0])
+    model.choose_variables()
+    model.linearise(0.03)
+    assert 0 < np.sum(model.active_rows()["terms"] > 3) <= (27 if rotations == "free" else 9)

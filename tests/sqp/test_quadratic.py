@@ -38,6 +38,6 @@ def test_with_no_curvature_it_finds_the_optimum_that_highs_does(seed):
 def test_curvature_gives_the_nearest_point_of_a_half_plane():
     rows = new_rows(1).table
     unused = [0] * 8
-    rows[0] = (-2.0, [1, 1, *unused], [0, 1, *unused], 2)
+    rows[0] = (-2.0, [1, 1, *unused], [0, 1, *unused], 2, False)
     z = finished(solve_programme(rows, np.zeros(2), 1.0, 10.0, 1e-10))
     assert z == pytest.approx([1, 1], abs=1e-6)
