@@ -23,31 +23,33 @@ NO_PLANE = Plane(0.0, 0.0, 0.0)
 
 
 @subroutine
-def best_pose(maps: DepthMaps, state: OverlapState, rasters: Rasters, part: int) -> Pose:
-    """Where the lifted `part` costs least, as far as a few dozen tries can tell."""
+def best_pose(
+    maps: DepthMaps, state: OverlapState, rasters: Rasters, part: int
+) -> tuple[Pose, float]:
+    """Where the lifted `part` costs least, as far as a few dozen tries can tell, and that cost."""
     here = pose_of(state, part)
-    best, least = _settle(maps, state, here, SEARCH.pivots)
+    best, least = settle(maps, state, here, SEARCH.pivots)
     if least == 0:
-        return best
+        return best, least
     variant = _any_variant(state, state.variants[here.variant])
     scans = can_scan(state, rasters, variant)
     if not scans or uniform(state.random, 0.0, 1.0) < SEARCH.sample_share:
         near = SEARCH.near_samples_with_scan if scans else SEARCH.near_samples
         pose = _sample(maps, state, here, near, 0 if scans else SEARCH.far_samples)
-        pose, cost = _settle(maps, state, pose, SEARCH.sample_pivots)
+        pose, cost = settle(maps, state, pose, SEARCH.sample_pivots)
         if cost < least:
             best, least = pose, cost
     if scans and least > 0 and uniform(state.random, 0.0, 1.0) < SEARCH.scan_share:
         for pose, estimate in scan(maps, state, rasters, variant):
             if estimate < SEARCH.scan_doubt * least:
-                pose, cost = _settle(maps, state, pose, SEARCH.scan_pivots)
+                pose, cost = settle(maps, state, pose, SEARCH.scan_pivots)
                 if cost < least:
                     best, least = pose, cost
     if least > 0 and state.variants[best.variant].ruled:
         best, least = _step(maps, state, best, least)
     if least > 0 and state.variants[best.variant].turn_count > 1:
-        best = _turn(maps, state, best, least)
-    return best
+        best, least = _turn(maps, state, best, least)
+    return best, least
 
 
 @subroutine
@@ -57,7 +59,7 @@ def any_free_pose(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[P
     for _ in range(SEARCH.tries_for_a_gap):
         pose = _sample(maps, state, nowhere, 0, SEARCH.far_samples)
         if pose.bay >= 0:
-            pose, cost = _settle(maps, state, pose, 2 * SEARCH.sample_pivots)
+            pose, cost = settle(maps, state, pose, 2 * SEARCH.sample_pivots)
             if cost == 0:
                 return pose, True
     return nowhere, False
@@ -111,7 +113,7 @@ def _any_bay(state: OverlapState) -> int:
 
 
 @subroutine
-def _settle(maps: DepthMaps, state: OverlapState, pose: Pose, pivots: int) -> tuple[Pose, float]:
+def settle(maps: DepthMaps, state: OverlapState, pose: Pose, pivots: int) -> tuple[Pose, float]:
     """Walk from `pose` along the obstacles' edges to the corners between them.
 
     The cost is least where the part touches two obstacles, and each step lands on such a contact
@@ -187,7 +189,7 @@ def _step(maps: DepthMaps, state: OverlapState, here: Pose, least: float) -> tup
         step = span_of(state, here.variant, here.bay, axis).period * (1 - 2 * (side % 2))
         if step != 0 and least > 0:
             x, y = here.x + step * (1 - axis), here.y + step * axis
-            pose, cost = _settle(
+            pose, cost = settle(
                 maps, state, in_bay(state, here.variant, here.bay, x, y), SEARCH.pivots
             )
             if cost < least:
@@ -196,7 +198,7 @@ def _step(maps: DepthMaps, state: OverlapState, here: Pose, least: float) -> tup
 
 
 @inlined
-def _turn(maps: DepthMaps, state: OverlapState, best: Pose, least: float) -> Pose:
+def _turn(maps: DepthMaps, state: OverlapState, best: Pose, least: float) -> tuple[Pose, float]:
     """Try neighbouring angles, in ever smaller steps, settling the part at each."""
     step = 1 + int(4 * uniform(state.random, 0.0, 1.0) ** 2)
     step *= 2 * below(state.random, 2) - 1
@@ -206,7 +208,7 @@ def _turn(maps: DepthMaps, state: OverlapState, best: Pose, least: float) -> Pos
         variant = best.variant + row.turn_first + (step - row.turn_first) % row.turn_count
         pose, cost = best, least
         if fits(state, variant, best.bay):
-            pose, cost = _settle(
+            pose, cost = settle(
                 maps, state, in_bay(state, variant, best.bay, best.x, best.y), SEARCH.pivots
             )
         if cost < least:
@@ -219,4 +221,4 @@ def _turn(maps: DepthMaps, state: OverlapState, best: Pose, least: float) -> Pos
             break
         if least == 0:
             break
-    return best
+    return best, least

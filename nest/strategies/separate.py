@@ -11,6 +11,7 @@ from nest.compiled.lanes import LANES, boxes_hit, lowest_bit
 from nest.compiled.random import below
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
 from nest.geometry.stamps import Stamps
+from nest.strategies.exchange import NO_PARTNER, exchange
 from nest.strategies.move import best_pose
 from nest.strategies.overlap_state import (
     MOST_CONTACTS,
@@ -78,7 +79,7 @@ def separate(maps: DepthMaps, state: OverlapState, separation: Separation, work:
     status, until = separation.status[0], work_done(maps, state) + work
     while work_done(maps, state) < until:
         if status.moved < status.queued:
-            _move(maps, state, separation.rasters, separation.queue[status.moved])
+            _move(maps, state, separation, separation.queue[status.moved])
             status.moved += 1
         elif status.surveyed < status.queued:
             _survey(maps, state, separation, separation.queue[status.surveyed])
@@ -105,7 +106,7 @@ def _restart(state: OverlapState, separation: Separation, poses: Records) -> Non
 
 
 @inlined
-def _move(maps: DepthMaps, state: OverlapState, rasters: Rasters, part: int) -> None:
+def _move(maps: DepthMaps, state: OverlapState, separation: Separation, part: int) -> None:
     count = state.contact_counts[part]
     for k in range(count):
         state.price[state.contacts[part, k].other] *= state.contacts[part, k].weight
@@ -116,7 +117,14 @@ def _move(maps: DepthMaps, state: OverlapState, rasters: Rasters, part: int) -> 
     unseen, used = _first_unseen(state, part), state.status[0].used
     for slot in range(unseen, used):
         lift(state, slot)
-    put(state, part, best_pose(maps, state, rasters, part))
+    pose, cost = best_pose(maps, state, separation.rasters, part)
+    may_exchange = cost > 0 and unseen == used
+    partner = exchange(maps, state, part, pose, cost) if may_exchange else NO_PARTNER
+    if partner == NO_PARTNER:
+        put(state, part, pose)
+    else:
+        put_images(state, partner)
+        _enqueue(separation, partner)
     for slot in range(unseen, used):
         put_images(state, slot - moving_parts(state))
     if state.status[0].images > 1:
@@ -124,6 +132,17 @@ def _move(maps: DepthMaps, state: OverlapState, rasters: Rasters, part: int) -> 
     for k in range(count):
         other = state.contacts[part, k].other
         state.price[other] = state.variants[state.poses[other].variant].heft
+
+
+@inlined
+def _enqueue(separation: Separation, part: int) -> None:
+    """Have this sweep move and survey `part` too."""
+    status = separation.status[0]
+    for k in range(status.queued):
+        if separation.queue[k] == part:
+            return
+    separation.queue[status.queued] = part
+    status.queued += 1
 
 
 @inlined

@@ -88,6 +88,17 @@ class SearchSettings(NamedTuple):
     turns: int = 4
     tries_for_a_gap: int = 6
 
+    # The exchange of two parts. The sides of a partner's box may be off by so many sizes in all,
+    # and chance lowers that figure to as little as this share, so that others get their turn.
+    partners_weighed: int = 8
+    most_unlikeness: float = 2.0
+    least_unlikeness_share: float = 0.7
+    exchange_pivots: int = 5
+    # It is dropped if the partner alone would cost this many times as much as the part does, and
+    # made if both then cost less than the partner and this share of the part did.
+    exchange_doubt: float = 4.0
+    exchange_cost_share: float = 0.9
+
     # Construction slides so many variants along so many rows, and then nudges the best pose.
     slid_variants: int = 8
     rows: int = 24
