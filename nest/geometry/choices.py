@@ -205,7 +205,7 @@ class Chooser(AllowedPoses):
     def _fits_any_way(self, part: Part) -> bool:
         """A quick test that holds for most pieces of a garment."""
         is_plain = not (part.on_fold or part.matches)
-        return is_plain and math.hypot(*part.size) <= self.roomiest[part.material]
+        return is_plain and bool(math.hypot(*part.size) <= self.roomiest[part.material])
 
     def _leave_out(self, parts: list[Part]) -> None:
         for part in parts:

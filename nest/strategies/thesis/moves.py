@@ -105,6 +105,6 @@ def _deep_under(trial: Trial, part: int) -> list[int]:
     ]
 
 
-def _draw(trial: Trial, odds: Floats) -> int:
+def _draw(trial: Trial, odds: Floats | Ints) -> int:
     sums = odds.cumsum()
     return int(sums.searchsorted(trial.rng.random() * sums[-1], "right"))
