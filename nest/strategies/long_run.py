@@ -21,6 +21,7 @@ from nest.strategies.repeats.laying import laid, with_loose
 from nest.strategies.repeats.settings import PATTERNS
 from nest.strategies.windows.improver import Improver
 from nest.strategies.windows.placer import WindowPlacer
+from nest.strategies.windows.trial import Trial
 from nest.strategies.worker import Find, Setup
 
 
@@ -56,7 +57,7 @@ class LongRun:
         self.cover = CellCover(problem, main_type(problem))
         self.interlock = Interlock(start, repeats) if start and repeats else None
         self.best: Find | None = None
-        self.improver: Improver | None = None
+        self.trial: Trial | None = None
         self.has_started = False  # whether it has tried to place every part
         self.attempts = 0
 
@@ -68,14 +69,15 @@ class LongRun:
 
     def work(self, thread: ThreadState, leads: bool) -> Task[None]:
         if leads:
-            plan = yield from self._first_plan(thread)
-            self.improver = Improver(plan, thread.setup.workers, self.offer)
-        while self.improver is None:
+            plans = yield from self._first_plans(thread)
+            improvers = [Improver(plan, thread.setup.workers, self.offer) for plan in plans]
+            self.trial = Trial(improvers, self.progress())
+        while self.trial is None:
             if not (yield from self._search_cell(thread)):
                 time.sleep(0.001)
             yield
-        while self.improver.plan.sheets:
-            yield from self.improver.step(thread.windows, self.progress(), thread.rng)
+        while (improver := self.trial.next_improver(self.progress())).plan.sheets:
+            yield from improver.step(thread.windows, self.progress(), thread.rng)
             yield
 
     def cluster(self, thread: ThreadState) -> Task[None]:
@@ -93,8 +95,8 @@ class LongRun:
             idle = idle + 1 if self.best is before else 0
             yield
 
-    def _first_plan(self, thread: ThreadState) -> Task[Plan]:
-        """The plan for the windows to go on from."""
+    def _first_plans(self, thread: ThreadState) -> Task[list[Plan]]:
+        """The plans for the windows to go on from."""
         start = self.start
         if start is not None:
             start = yield from with_loose(thread.windows, start, start.missing, thread.rng)
@@ -105,12 +107,16 @@ class LongRun:
                 yield
             if self.interlock and (plan := self.interlock.plan()).beats(start):
                 self.offer(plan, "pattern")
-                return plan
-            return start
+                return [plan]
+            return [start]
         return (yield from self._best_laid(thread))
 
-    def _best_laid(self, thread: ThreadState) -> Task[Plan]:
-        """An early plan, and later one for each estimate that picks other cells."""
+    def _best_laid(self, thread: ThreadState) -> Task[list[Plan]]:
+        """Lay an early plan, and later one for each estimate that picks other cells.
+
+        Returns the best, and the one of the densest cells. That one has more seams, which windows
+        may close.
+        """
         cover = self.cover
         # Setting a huge job up takes a while, and a pattern is laid far faster than loose parts.
         until = min(self.progress() + PATTERNS.first_laid, PATTERNS.windows_from)
@@ -118,7 +124,7 @@ class LongRun:
             yield from self._search_cell(thread)
             yield
         bands = self._bands(USUAL)
-        plans = [(yield from self._laid(thread, bands))]
+        densities = {(yield from self._laid(thread, bands)): cover.density(bands)}
         while self.progress() < PATTERNS.windows_from and (yield from self._search_cell(thread)):
             yield
         tried = {frozenset(band.cell for band in bands)}
@@ -127,10 +133,12 @@ class LongRun:
             cells = frozenset(band.cell for band in bands)
             if cells and cells not in tried:
                 tried.add(cells)
-                plans.append((yield from self._laid(thread, bands)))
+                densities[(yield from self._laid(thread, bands))] = cover.density(bands)
             if self.progress() > PATTERNS.laid_by:
                 break
-        return min(plans, key=lambda plan: plan.in_whole_kits().score)
+        best = min(densities, key=lambda plan: plan.in_whole_kits().score)
+        densest = max(densities, key=densities.__getitem__)
+        return [best, densest] if densities[densest] > densities[best] + PATTERNS.denser else [best]
 
     def _bands(self, estimate: LossEstimate) -> list[Band]:
         with self.lock:

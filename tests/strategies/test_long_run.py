@@ -13,9 +13,11 @@ from nest.geometry.problem import Problem
 from nest.geometry.variants import variant_sets
 from nest.sqp.model import ConvexPartsCache
 from nest.strategies.long_run import LongRun, ThreadState
+from nest.strategies.repeats.cell_cover import Band, CellCover
 from nest.strategies.repeats.cell_search import CellSearch
 from nest.strategies.shelves import with_boxes
 from nest.strategies.windows.improver import Improver
+from nest.strategies.windows.trial import Trial
 from nest.strategies.worker import Setup
 
 
@@ -59,7 +61,38 @@ def test_many_copies_are_laid_as_a_pattern():
     problem, thread = wedges(600, width=20)
     search = LongRun(problem, None, lambda: search.attempts / 100, None)
     for _ in islice(search.work(thread, True), 20_000):
-        if search.improver:
+        if search.trial:
             break
     assert search.best.strategy == "pattern"
     assert search.best.plan.utilization > 0.93
+
+
+def test_the_density_of_bands_counts_what_stays_loose():
+    problem, thread = wedges(600, width=20)
+    search = CellSearch(problem, problem.sheet_types[0], np.array([2]), False)
+    list(search.advance(thread.cells, thread.cell_model, thread.rng))
+    cover, tiling = CellCover(problem, problem.sheet_types[0]), search.close_rows[0]
+    total, loose = 600 * problem.areas[0], cover.density([])
+    assert loose == pytest.approx(0.87 / 1.07)
+    assert cover.density([Band(tiling, total)]) == pytest.approx(1, rel=1e-3)
+    assert cover.density([Band(tiling, total / 2)]) == pytest.approx(2 / (1 + 1 / loose), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("lengths", "winner"),
+    [
+        ([(9.0, 10.0), (8.8, 9.5), (8.7, 8.9)], 1),  # behind, but about to pass
+        ([(9.0, 10.0), (8.8, 9.2), (8.7, 9.1)], 0),  # its gains came early
+        ([(9.0, 10.0), (9.0, 8.0), (8.9, 8.0)], 1),
+    ],
+)
+def test_a_trial_goes_on_with_the_plan_that_will_lead(lengths, winner):
+    problem, _ = wedges(1)
+    one = with_boxes(Plan.bare(problem)).sheets[0]
+    improvers = [Improver(Plan(problem, [one]), 1, print) for _ in range(2)]
+    trial, chosen = Trial(list(improvers), 0.0), []
+    for progress, pair in zip((0.0, trial.middle, trial.end), lengths, strict=True):
+        for improver, length in zip(improvers, pair, strict=True):
+            improver.restart(Plan(problem, [one.moved(length)]))
+        chosen.append({trial.next_improver(progress) for _ in range(2)})
+    assert chosen == [{*improvers}, {*improvers}, {improvers[winner]}]

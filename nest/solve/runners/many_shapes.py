@@ -33,8 +33,8 @@ def by_patterns(run: Run, saved: Layout | None, repeats: Repeats | None = None) 
             shown = find
             if not plans.take(*find):
                 search.best = None
-                if search.improver and plans.leader:
-                    search.improver.restart(plans.leader)
+                if search.trial and plans.leader:
+                    search.trial.restart(plans.leader)
         if has_started:
             plans.note_all_tried()
 

@@ -97,6 +97,14 @@ class CellCover:
             for each, cell, use in chosen
         ]
 
+    def density(self, bands: list[Band]) -> float:
+        """That of the job in these bands, if nothing were lost at their edges."""
+        areas = self.problem.areas
+        total, covered = float(self.demand @ areas), sum(band.area for band in bands)
+        room = sum(b.area * b.cell.area / areas[b.cell.parts.kinds].sum() for b in bands)
+        room += max(1 - covered / total, 0.0) * USUAL.loose * (self.demand @ self.loose)
+        return float(max(total, covered) / room)
+
     def _cover(self, contents: Array, costs: Array, loose: Array) -> tuple[Array, Array]:
         """The uses of each cell, and the area that one more copy of each kind would take."""
         problem, (kinds, cells) = self.problem, contents.shape

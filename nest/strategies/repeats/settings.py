@@ -10,6 +10,8 @@ class PatternSettings(NamedTuple):
     settle_from: float = 0.4
     windows_from: float = 0.5
     laid_by: float = 0.6
+    # Windows also try a plan that is worse as laid, if its cells are this much denser.
+    denser: float = 0.015
     # A roll of equal sections leaves windows little to gain, so they begin later.
     interlock_until: float = 0.75
 

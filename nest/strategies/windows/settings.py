@@ -9,6 +9,8 @@ class WindowSettings(NamedTuple):
     most_sheets: int = 40
     # Each kind of sweep gets at least this share of the work, whatever it gained.
     least_share: float = 0.15
+    # Rival plans are improved in turn for this share of the rest of the run.
+    trial_share: float = 0.3
     # The last shares of the run: for fillers, and for the end of the last sheet alone.
     fill_from: float = 0.85
     end_from: float = 0.96
