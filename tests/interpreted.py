@@ -99,6 +99,7 @@ def exchange(word, value):
 
 STAND_INS = {
     "add_run": add_run,
+    "bits_set": lambda bits: int(bits).bit_count(),
     "boxes_hit": boxes_hit,
     "call_at": call_at,
     "either": lambda condition, first, second: first if condition else second,

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-LANES = 32
+LANES = 64
 # Costs on a raster have 16 bits. They are worked on in runs, and searched in blocks of runs.
 RUN, BLOCK_ROWS = 16, 8
 COST = ir.IntType(16)
@@ -30,7 +30,7 @@ def _boxes_hit(context: Any, boxes: Any, first: Any, box: Any) -> Any:
             bounds = _in_all_lanes(builder, bound, LANES)
             inside = builder.fcmp_ordered(relation, builder.load(address, align=4), bounds)
             hit = inside if hit is None else builder.and_(hit, inside)
-        return builder.zext(builder.bitcast(hit, ir.IntType(LANES)), ir.IntType(64))
+        return builder.bitcast(hit, ir.IntType(LANES))
 
     return types.int64(boxes, types.intp, types.UniTuple(types.float64, 4)), generate
 
@@ -40,6 +40,13 @@ def _lowest_bit(context: Any, bits: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate
+
+
+def _bits_set(context: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
 
     return types.int64(types.int64), generate
 
@@ -127,4 +134,5 @@ least_in_block = intrinsic(_least_in_block)
 equal_in_run = intrinsic(_equal_in_run)
 boxes_hit = intrinsic(_boxes_hit)
 lowest_bit = intrinsic(_lowest_bit)
+bits_set = intrinsic(_bits_set)
 either = intrinsic(_either)

@@ -41,6 +41,7 @@ class DepthMaps(Bundle):
 
     grids: Records
     spare_view: Records
+    spare_point: Records
     cells: NDArray[np.uint16]  # those of the store, a step nearer
     edges: Records
     store: MapStore
@@ -57,6 +58,12 @@ def new_views(count: int) -> Records:
     return records(count, tag=np.int64, **frame, first_cell=unsigned, first_edge=int, side=unsigned)
 
 
+def new_points(count: int) -> Records:
+    """A point on a map, in the map's frame. `other` is for the caller."""
+    frame = dict.fromkeys(["x", "y", "cos", "sin"], float)
+    return records(count, **frame, edge=int, other=np.int32, is_inside=bool, has_list=bool)
+
+
 def new_depth_maps(
     shapes: Shapes, relative_angles: int, memory: int, workers: int
 ) -> list[DepthMaps]:
@@ -67,10 +74,8 @@ def new_depth_maps(
     for zone in range(1, workers + 1):
         counts = ["grids", "cells", "edges", "work", "drops", "builder", "zone"]
         grids, usage = new_grids(expected, memory), records(1, **dict.fromkeys(counts, np.int64))
-        drawing = shapes, new_tangle(shapes), new_canvas()
-        made.append(
-            DepthMaps(grids, new_views(1), store.cells, store.edges, store, usage, *drawing)
-        )
+        reading = grids, new_views(1), new_points(1), store.cells, store.edges
+        made.append(DepthMaps(*reading, store, usage, shapes, new_tangle(shapes), new_canvas()))
         usage["builder"], usage["zone"] = address_of(_build, made[-1]), zone
     return made
 
@@ -108,24 +113,48 @@ def set_view(maps: DepthMaps, view: Record, moving: Record, shape: int, fixed: R
 def depth_in_view(
     maps: DepthMaps, view: Record, dx: float, dy: float
 ) -> tuple[float, float, float]:
+    point = maps.spare_point[0]
+    if not locate(maps, view, dx, dy, point):
+        return 0.0, 0.0, 0.0
+    depth = depth_at(maps, point)
+    return (depth, *way_out(maps, point))
+
+
+@inlined
+def locate(maps: DepthMaps, view: Record, dx: float, dy: float, point: Record) -> bool:
+    """Fill in `point`. False if its cell is free.
+
+    It has no branch, so the waits for memory of several calls in a row overlap.
+    """
     cos, sin = view.cos, view.sin
     x, y = cos * dx + sin * dy, cos * dy - sin * dx
     # Cut off towards 0, so one too high until then. A negative number ends as a huge one.
     column = np.uint64(int((x - view.left) * view.columns_per_x) - 1)
     row = np.uint64(int((y - view.bottom) * view.rows_per_y) - 1)
-    if max(column, row) >= view.side:
-        return 0.0, 0.0, 0.0
-    cell = maps.cells[view.first_cell + row * view.side + column]
-    if cell == 0:
-        return 0.0, 0.0, 0.0
-    index = view.first_edge + (cell >> 1)
-    edge = maps.edges[np.uint64(index)]
-    if edge.half < 0:
-        edge = maps.edges[np.uint64(_facing_edge(maps.edges, index, x, y))]
-    across, beyond = _relative_to(edge, x, y)
-    depth = either(cell & 1 == 1, max(abs(across), beyond), across) + 2 * SHRINK
+    is_on_map = max(column, row) < view.side
+    at = either(is_on_map, view.first_cell + row * view.side + column, np.uint64(0))
+    cell = maps.cells[at] * is_on_map
+    edge = either(cell > 0, view.first_edge + (cell >> 1), 0)
+    point.x, point.y, point.cos, point.sin = x, y, cos, sin
+    point.edge, point.is_inside = edge, cell & 1
+    point.has_list = maps.edges[np.uint64(edge)].half < 0
+    return bool(cell > 0)
+
+
+@inlined
+def depth_at(maps: DepthMaps, point: Record) -> float:
+    """Of a located point, whose `edge` is then the one that it is nearest to leave by."""
+    if point.has_list:
+        point.edge = _facing_edge(maps.edges, point.edge, point.x, point.y)
+    across, beyond = _relative_to(maps.edges[np.uint64(point.edge)], point.x, point.y)
+    return float(either(point.is_inside, max(abs(across), beyond), across) + 2 * SHRINK)
+
+
+@inlined
+def way_out(maps: DepthMaps, point: Record) -> tuple[float, float]:
+    edge = maps.edges[np.uint64(point.edge)]
     nx, ny = edge.normal_x, edge.normal_y
-    return depth, cos * nx - sin * ny, sin * nx + cos * ny
+    return point.cos * nx - point.sin * ny, point.sin * nx + point.cos * ny
 
 
 @inlined

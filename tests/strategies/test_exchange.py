@@ -9,10 +9,10 @@ from nest.geometry.problem import Problem
 from nest.geometry.variants import variant_sets
 from nest.sqp.model import ConvexPartsCache
 from nest.strategies.separation.exchange import NO_PARTNER, exchange
+from nest.strategies.separation.overlap_cost import overlap_cost
 from nest.strategies.separation.overlap_state import (
     lift,
     new_poses,
-    overlap_cost,
     pose_of,
     put,
     put_all,

@@ -25,10 +25,10 @@ def cheapest(maps, state, rasters, variant):
     return pose.x, pose.y, cost
 
 
-def placer_for(*parts, seed=0):
+def placer_for(*parts, seed=0, models=8):
     problem = Problem(nest.Job(parts, nest.Stock("roll", width=100)))
     setup = Setup(problem, variant_sets(problem)[0], ConvexPartsCache(), None, 1, bool)
-    return Placer(problem, setup.variants, setup.new_maps(), np.random.default_rng(seed), 10**6)
+    return Placer(problem, setup.variants, setup.new_maps(), np.random.default_rng(seed), models)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -50,6 +50,20 @@ def test_a_scan_finds_the_only_gap_wherever_it_moves(seed):
         found = shapely.affinity.translate(problem.kinds[wedge].polygon, x, y)
         assert cost == 0
         assert hole.buffer(placer.stamps.pitches[wedge]).contains(found)
+
+
+def test_each_variant_scans_the_raster_of_a_model_of_its_own_sort():
+    sorts = [(40, 4), (4, 40), (12, 12), (3, 3)]
+    parts = [
+        nest.Part(f"{sort} {step}", length=x + step / 50, width=y, rotations=(0,))
+        for sort, (x, y) in enumerate(sorts)
+        for step in range(6)
+    ]
+    placer = placer_for(*parts, models=len(sorts))
+    stamps, names = placer.stamps, [kind.part.name for kind in placer.problem.kinds]
+    models = stamps.models[stamps.model_of]
+    assert len(set(models)) == len(sorts)
+    assert [names[model][0] for model in models] == [name[0] for name in names]
 
 
 def test_a_flip_turns_a_part_within_its_bounds():

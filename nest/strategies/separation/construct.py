@@ -8,13 +8,13 @@ from nest.compiled import Record, Records, inlined, kernel, records
 from nest.compiled.random import uniform
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
 from nest.strategies.separation.move import any_free_pose
+from nest.strategies.separation.overlap_cost import overlap_cost
 from nest.strategies.separation.overlap_state import (
     OverlapState,
     Pose,
     fits,
     in_bay,
     next_in,
-    overlap_cost,
     put,
     room_for,
     span_of,

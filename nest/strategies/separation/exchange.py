@@ -9,6 +9,7 @@ from nest.compiled import Record, inlined, subroutine
 from nest.compiled.random import below, uniform
 from nest.geometry.depth_maps import DepthMaps
 from nest.strategies.separation.move import settle
+from nest.strategies.separation.overlap_cost import overlap_cost
 from nest.strategies.separation.overlap_state import (
     OverlapState,
     Pose,
@@ -16,7 +17,6 @@ from nest.strategies.separation.overlap_state import (
     in_bay,
     lift,
     moving_parts,
-    overlap_cost,
     pose_of,
     put,
 )
@@ -38,14 +38,16 @@ def exchange(maps: DepthMaps, state: OverlapState, part: int, here: Pose, cost: 
     there, price = pose_of(state, other), state.price[other]
     row = state.variants[there.variant]
     lift(state, other)
-    pose, new = _settled_at(maps, state, variant, here)
+    pose, new = _settled_at(
+        maps, state, variant, here, SEARCH.exchange_hope * own.heft * cost / row.heft
+    )
     if row.heft * new < SEARCH.exchange_doubt * own.heft * cost:
         allowed = SEARCH.exchange_cost_share * own.heft * cost
         allowed += row.heft * (overlap_cost(maps, state, there, math.inf)[0] - new)
         variant = _most_like(state, own, row)[0]
         if allowed > 0 and fits(state, variant, there.bay):
             put(state, other, pose)
-            pose, new = _settled_at(maps, state, variant, there)
+            pose, new = _settled_at(maps, state, variant, there, allowed / own.heft)
             if own.heft * new < allowed:
                 put(state, part, pose)
                 return other
@@ -56,10 +58,10 @@ def exchange(maps: DepthMaps, state: OverlapState, part: int, here: Pose, cost: 
 
 @inlined
 def _settled_at(
-    maps: DepthMaps, state: OverlapState, variant: int, place: Pose
+    maps: DepthMaps, state: OverlapState, variant: int, place: Pose, to_beat: float
 ) -> tuple[Pose, float]:
     pose = in_bay(state, variant, place.bay, place.x, place.y)
-    return settle(maps, state, pose, SEARCH.exchange_pivots)
+    return settle(maps, state, pose, SEARCH.exchange_pivots, to_beat)
 
 
 @inlined

@@ -5,13 +5,12 @@ import math
 from nest.compiled import Record, inlined, subroutine
 from nest.compiled.random import below, uniform
 from nest.geometry.depth_maps import TOUCHING, DepthMaps
+from nest.strategies.separation.overlap_cost import Plane, overlap_cost
 from nest.strategies.separation.overlap_state import (
     OverlapState,
-    Plane,
     Pose,
     fits,
     in_bay,
-    overlap_cost,
     pose_of,
     room_for,
     span_of,
@@ -28,7 +27,7 @@ def best_pose(
 ) -> tuple[Pose, float]:
     """Where the lifted `part` costs least, as far as a few dozen tries can tell, and that cost."""
     here = pose_of(state, part)
-    best, least = settle(maps, state, here, SEARCH.pivots)
+    best, least = settle(maps, state, here, SEARCH.pivots, math.inf)
     if least == 0:
         return best, least
     variant = _any_variant(state, state.variants[here.variant])
@@ -36,13 +35,13 @@ def best_pose(
     if not scans or uniform(state.random, 0.0, 1.0) < SEARCH.sample_share:
         near = SEARCH.near_samples_with_scan if scans else SEARCH.near_samples
         pose = _sample(maps, state, here, near, 0 if scans else SEARCH.far_samples)
-        pose, cost = settle(maps, state, pose, SEARCH.sample_pivots)
+        pose, cost = settle(maps, state, pose, SEARCH.sample_pivots, least)
         if cost < least:
             best, least = pose, cost
     if scans and least > 0 and uniform(state.random, 0.0, 1.0) < SEARCH.scan_share:
         for pose, estimate in scan(maps, state, rasters, variant):
             if estimate < SEARCH.scan_doubt * least:
-                pose, cost = settle(maps, state, pose, SEARCH.scan_pivots)
+                pose, cost = settle(maps, state, pose, SEARCH.scan_pivots, least)
                 if cost < least:
                     best, least = pose, cost
     if least > 0 and state.variants[best.variant].ruled:
@@ -59,7 +58,7 @@ def any_free_pose(maps: DepthMaps, state: OverlapState, kind: Record) -> tuple[P
     for _ in range(SEARCH.tries_for_a_gap):
         pose = _sample(maps, state, nowhere, 0, SEARCH.far_samples)
         if pose.bay >= 0:
-            pose, cost = settle(maps, state, pose, 2 * SEARCH.sample_pivots)
+            pose, cost = settle(maps, state, pose, 2 * SEARCH.sample_pivots, math.inf)
             if cost == 0:
                 return pose, True
     return nowhere, False
@@ -110,13 +109,15 @@ def _any_bay(state: OverlapState) -> int:
 
 
 @subroutine
-def settle(maps: DepthMaps, state: OverlapState, pose: Pose, pivots: int) -> tuple[Pose, float]:
+def settle(
+    maps: DepthMaps, state: OverlapState, pose: Pose, pivots: int, to_beat: float
+) -> tuple[Pose, float]:
     """Walk from `pose` along the obstacles' edges to the corners between them.
 
     The cost is least where the part touches two obstacles, and each step lands on such a contact
     exactly, which a search in shrinking steps would take dozens of poses to approach.
     """
-    best, least = pose, math.inf
+    best, least, hope = pose, math.inf, SEARCH.hope
     newer = older = NO_PLANE
     for _ in range(pivots):
         cost, plane = overlap_cost(maps, state, pose, math.inf)
@@ -124,8 +125,10 @@ def settle(maps: DepthMaps, state: OverlapState, pose: Pose, pivots: int) -> tup
             break  # The walk has come full circle.
         if cost < least:
             best, least = pose, cost
-        if cost == 0:
+        if cost == 0 or least > to_beat * (1 + hope):
             break
+        hope *= SEARCH.hope_kept
+        before = pose
         x, y, older = _pivot(pose.x, pose.y, plane, newer, older)
         newer = plane
         pose = in_bay(state, pose.variant, pose.bay, x, y)
@@ -133,7 +136,14 @@ def settle(maps: DepthMaps, state: OverlapState, pose: Pose, pivots: int) -> tup
             older = _edge_of_bay(pose, x, y)
             x, y = _corner(plane, older, pose.x, pose.y)
             pose = in_bay(state, pose.variant, pose.bay, x, y)
+        if min(_apart(pose, best), _apart(pose, before)) < 1e-9:
+            break  # That pose is rated already.
     return best, least
+
+
+@inlined
+def _apart(first: Pose, second: Pose) -> float:
+    return abs(first.x - second.x) + abs(first.y - second.y)
 
 
 @inlined
@@ -187,7 +197,7 @@ def _step(maps: DepthMaps, state: OverlapState, here: Pose, least: float) -> tup
         if step != 0 and least > 0:
             x, y = here.x + step * (1 - axis), here.y + step * axis
             start = in_bay(state, here.variant, here.bay, x, y)
-            pose, cost = settle(maps, state, start, SEARCH.pivots)
+            pose, cost = settle(maps, state, start, SEARCH.pivots, least)
             if cost < least:
                 best, least = pose, cost
     return best, least
@@ -205,7 +215,7 @@ def _turn(maps: DepthMaps, state: OverlapState, best: Pose, least: float) -> tup
         pose, cost = best, least
         if fits(state, variant, best.bay):
             start = in_bay(state, variant, best.bay, best.x, best.y)
-            pose, cost = settle(maps, state, start, SEARCH.pivots)
+            pose, cost = settle(maps, state, start, SEARCH.pivots, least)
         if cost < least:
             best, least, turned_back = pose, cost, True
         elif not turned_back:

@@ -1,4 +1,4 @@
-"""One worker's parts on the stock, where they may overlap, and what that overlap costs.
+"""One worker's parts on the stock, where they may overlap.
 
 Each sheet is a bay. Bays start at x = 0 and lie above one another, a pitch apart. Slots hold the
 virtual objects, then any parts that must stay, and then the parts that move. In a repeating
@@ -16,16 +16,23 @@ from numpy.typing import NDArray
 
 from nest.compiled import Floats, Ints, Record, Records, inlined, kernel, records, subroutine
 from nest.compiled.bundle import Bundle
-from nest.compiled.lanes import LANES, boxes_hit, lowest_bit
+from nest.compiled.lanes import LANES
 from nest.compiled.random import RandomState
 from nest.geometry.allowed import Span
-from nest.geometry.depth_maps import TOUCHING, DepthMaps, depth_in_view, new_views, set_view
+from nest.geometry.depth_maps import (
+    TOUCHING,
+    DepthMaps,
+    new_points,
+    new_views,
+)
 from nest.geometry.variants import Variants
 from nest.strategies.separation.settings import SEARCH
 
 # A part remembers the weights of this many others.
 MOST_CONTACTS = 40
 VIEWS = 4096
+# Neighbours are listed so many at a time, with no test between them.
+AT_ONCE = 8
 # What a scan costs, in poses, and how many stamps cost as much as a pose.
 WORK_A_SCAN, STAMPS_A_WORK = 4, 3
 
@@ -35,14 +42,6 @@ class Pose(NamedTuple):
     bay: int
     x: float
     y: float
-
-
-class Plane(NamedTuple):
-    """The positions p with `normal . p >= offset` clear one obstacle."""
-
-    normal_x: float
-    normal_y: float
-    offset: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +60,8 @@ class OverlapState(Bundle):
     spans: Records  # [bay, 2 * variant + axis]: where a ruled variant may lie
     shifts: Floats  # of each image; 0 is the part itself, and -k is the opposite of k
     views: Records  # of the pairs of variants that met last; a tag of 0 is none
+    neighbours: NDArray[np.int32]  # of the pose being rated: the slots whose boxes it meets
+    points: Records  # and where it lies on their maps
     random: RandomState
 
 
@@ -100,6 +101,8 @@ def new_state(
         spans=new_spans(ruled_bays * 2 * len(variants.table)).reshape(-1, 2 * len(variants.table)),
         shifts=np.zeros((slots, 2)),
         views=new_views(VIEWS),
+        neighbours=np.zeros(slots + AT_ONCE, np.int32),
+        points=new_points(slots),
         random=random,
     )
 
@@ -213,66 +216,6 @@ def put_all(state: OverlapState, first: int, poses: Records, keep_in_bays: bool)
         if keep_in_bays:
             pose = in_bay(state, pose.variant, pose.bay, pose.x, pose.y)
         put(state, first + k, pose)
-
-
-@inlined
-def depth_in(
-    maps: DepthMaps, state: OverlapState, pose: Pose, other: int
-) -> tuple[float, float, float]:
-    there = state.poses[np.uint64(other)]
-    view = state.views[np.uint64((pose.variant * 67 + there.variant) & (VIEWS - 1))]
-    if view.tag != _tag(maps, pose.variant, there.variant):
-        moving, fixed = state.variants[pose.variant], state.variants[there.variant]
-        if fixed.grade >= moving.min_grade:
-            view.side = 0
-        else:
-            shape = moving.bare_shape if other < state.status[0].virtual else moving.shape
-            set_view(maps, view, moving, shape, fixed)
-        view.tag = _tag(maps, pose.variant, there.variant)
-    return depth_in_view(maps, view, pose.x - there.x, pose.y - there.y)
-
-
-@inlined
-def _tag(maps: DepthMaps, moving: int, fixed: int) -> int:
-    return int((maps.usage[0].drops << 48) + (moving << 24) + 1 + fixed)
-
-
-@inlined
-def overlap_cost(
-    maps: DepthMaps, state: OverlapState, pose: Pose, give_up_at: float
-) -> tuple[float, Plane]:
-    """The priced overlap of the lifted part at `pose`, and the plane of its costliest obstacle.
-
-    Stops early once the cost reaches `give_up_at`.
-    """
-    box = box_of(state.variants[np.uint64(pose.variant)], pose.x, pose.y)
-    status = state.status[0]
-    status.poses += 1
-    total = worst = worst_depth = normal_x = normal_y = 0.0
-    for first in range(0, status.used, LANES):
-        hits = boxes_hit(state.boxes, first, box)
-        while hits:
-            other = first + lowest_bit(hits)
-            hits &= hits - 1
-            depth, out_x, out_y = depth_in(maps, state, pose, other)
-            if depth > TOUCHING:
-                cost = state.price[np.uint64(other)] * (depth + status.fee)
-                total += cost
-                if total >= give_up_at:
-                    return total, Plane(0.0, 0.0, 0.0)
-                if cost > worst:
-                    worst, worst_depth, normal_x, normal_y = cost, depth, out_x, out_y
-    return total, Plane(normal_x, normal_y, normal_x * pose.x + normal_y * pose.y + worst_depth)
-
-
-@kernel
-def rate_poses(
-    maps: DepthMaps, state: OverlapState, poses: Records, costs: Floats, cap: float
-) -> None:
-    """The priced overlap of each pose with what is in the bays, up to about `cap`."""
-    for k in range(len(poses)):
-        pose = Pose(poses[k].variant, 0, poses[k].x, poses[k].y)
-        costs[k] = overlap_cost(maps, state, pose, cap)[0]
 
 
 @inlined

@@ -17,11 +17,11 @@ from nest.geometry.stamps import new_stamps
 from nest.geometry.variants import Variants
 from nest.model import limits
 from nest.strategies.separation.construct import construct, new_cursor
+from nest.strategies.separation.overlap_cost import rate_poses
 from nest.strategies.separation.overlap_state import (
     new_poses,
     new_state,
     put_all,
-    rate_poses,
     work_done,
 )
 from nest.strategies.separation.separate import RUNNING, begin, new_separation, separate
@@ -46,10 +46,10 @@ class Placer:
         variants: Variants,
         maps: DepthMaps,
         rng: np.random.Generator,
-        stamp_bytes: int = 0,
+        models: int = 0,
     ) -> None:
-        """Without `stamp_bytes`, moves find gaps by samples alone."""
-        self.stamps = new_stamps(variants, stamp_bytes)
+        """Without `models` for rasters, moves find gaps by samples alone."""
+        self.stamps = new_stamps(variants, models)
         self.problem, self.variants, self.maps = problem, variants, maps
         self.state = new_state(1, variants, random_state(rng))
         self.separation = new_separation(self.state, self.stamps)

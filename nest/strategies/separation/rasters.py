@@ -29,11 +29,11 @@ STRAY = 0.75
 
 @dataclass(frozen=True, eq=False)
 class Rasters(Bundle):
-    """One for each variant. Setting a frame's `columns` to 0 has it drawn anew."""
+    """One for each model. Setting a frame's `columns` to 0 has it drawn anew."""
 
     frames: Records
-    costs: NDArray[np.uint16]  # [variant, point]
-    added: Records  # [variant, slot]: the stamp that is in the sum
+    costs: NDArray[np.uint16]  # [model, point]
+    added: Records  # [model, slot]: the stamp that is in the sum
     stamps: Stamps
 
 
@@ -57,12 +57,12 @@ def new_rasters(stamps: Stamps, slots: int) -> Rasters:
 
 @inlined
 def can_scan(state: OverlapState, rasters: Rasters, variant: int) -> bool:
-    row = state.variants[variant]
-    if variant >= len(rasters.frames) or row.ruled:
+    if variant >= len(rasters.stamps.model_of) or state.variants[variant].ruled:
         return False
-    if rasters.frames[variant].columns == 0:
-        _clear(state, rasters, variant)
-    return bool(rasters.frames[variant].rows > 0)
+    model = rasters.stamps.model_of[variant]
+    if rasters.frames[model].columns == 0:
+        _clear(state, rasters, model)
+    return bool(rasters.frames[model].rows > 0)
 
 
 @subroutine
@@ -70,8 +70,9 @@ def scan(
     maps: DepthMaps, state: OverlapState, rasters: Rasters, variant: int
 ) -> tuple[tuple[Pose, float], tuple[Pose, float]]:
     """The cheapest poses of two cheap blocks of the raster, and about what they cost."""
-    _update(maps, state, rasters, variant)
-    frame, costs = rasters.frames[variant], rasters.costs[variant]
+    model = rasters.stamps.model_of[variant]
+    _update(maps, state, rasters, model)
+    frame, costs = rasters.frames[model], rasters.costs[model]
     # A key is a block's cost and then its place. Chance raises each cost by up to a quarter, or a
     # part would try the same two gaps sweep after sweep.
     least = next_least = 2**62
@@ -87,30 +88,31 @@ def scan(
 
 @subroutine
 def _cheapest(state: OverlapState, rasters: Rasters, variant: int, at: int) -> tuple[Pose, float]:
-    frame, costs = rasters.frames[variant], rasters.costs[variant]
-    cost, pitch = least_in_block(costs, at, frame.columns), rasters.stamps.pitches[variant]
+    model = rasters.stamps.model_of[variant]
+    frame, costs, own = rasters.frames[model], rasters.costs[model], rasters.stamps.models[model]
+    cost, pitch = least_in_block(costs, at, frame.columns), rasters.stamps.pitches[model]
     while not equal_in_run(costs, at, cost):
         at += frame.columns
     row, column = divmod(at + lowest_bit(equal_in_run(costs, at, cost)), frame.columns)
     bay, row = divmod(row, frame.rows)
     if cost >= OUTSIDE or bay >= state.status[0].bays or not fits(state, variant, bay):
         return Pose(variant, 0, 0.0, 0.0), math.inf
-    left, bottom, _, _ = room_for(state, variant, bay)
+    left, bottom, _, _ = room_for(state, own, bay)
     x, y = left + frame.left + column * pitch, bottom + frame.bottom + row * pitch
-    unit = state.variants[variant].heft / FACTOR_STEPS * pitch / STEPS
+    unit = state.variants[own].heft / FACTOR_STEPS * pitch / STEPS
     return in_bay(state, variant, bay, x, y), cost * unit
 
 
 @subroutine
-def _clear(state: OverlapState, rasters: Rasters, variant: int) -> None:
+def _clear(state: OverlapState, rasters: Rasters, model: int) -> None:
     """Fit the raster to the bays, with no stamp in it. It has no rows if it would be too coarse."""
-    frame, bays = rasters.frames[variant], state.status[0].bays
-    length = width = 0.0
+    frame, bays = rasters.frames[model], state.status[0].bays
+    variant, length, width = rasters.stamps.models[model], 0.0, 0.0
     for bay in range(bays):
         left, bottom, right, top = room_for(state, variant, bay)
         length, width = max(length, right - left), max(width, top - bottom)
     while True:
-        pitch = rasters.stamps.pitches[variant]
+        pitch = rasters.stamps.pitches[model]
         if pitch > state.variants[variant].size / COARSEST:
             frame.columns, frame.rows = 1, 0
             return
@@ -119,10 +121,10 @@ def _clear(state: OverlapState, rasters: Rasters, variant: int) -> None:
         points = frame.columns * -(-rows * bays // BLOCK_ROWS) * BLOCK_ROWS
         if points <= MOST_POINTS:
             break
-        coarsen(rasters.stamps, variant)
+        coarsen(rasters.stamps, model)
     frame.left = (length - (columns - 1) * pitch) / 2
     frame.bottom = (width - (rows - 1) * pitch) / 2
-    costs = rasters.costs[variant]
+    costs = rasters.costs[model]
     for point in range(points):
         costs[point] = OUTSIDE
     for bay in range(bays):
@@ -132,18 +134,19 @@ def _clear(state: OverlapState, rasters: Rasters, variant: int) -> None:
                 first = (bay * rows + row) * frame.columns
                 for column in range(min(int((right - left - frame.left) / pitch + 1.5), columns)):
                     costs[np.uint64(first + column)] = 0
-    for added in rasters.added[variant]:
+    for added in rasters.added[model]:
         added.factor, added.variant = 0, -1
 
 
 @inlined
-def _update(maps: DepthMaps, state: OverlapState, rasters: Rasters, variant: int) -> None:
-    frame, pitch = rasters.frames[variant], rasters.stamps.pitches[variant]
+def _update(maps: DepthMaps, state: OverlapState, rasters: Rasters, model: int) -> None:
+    frame, pitch = rasters.frames[model], rasters.stamps.pitches[model]
+    variant = rasters.stamps.models[model]
     stray, scale = STRAY * pitch, FACTOR_STEPS / state.variants[variant].heft
     status = state.status[0]
     status.scans += 1
     for slot in range(status.used):
-        added = rasters.added[np.uint64(variant), np.uint64(slot)]
+        added = rasters.added[np.uint64(model), np.uint64(slot)]
         pose = state.poses[np.uint64(slot)]
         factor = int(min(state.price[np.uint64(slot)] * scale + 0.7, DEAREST))
         factor = 0 if math.isnan(state.boxes[0, np.uint64(slot)]) else factor
@@ -152,7 +155,7 @@ def _update(maps: DepthMaps, state: OverlapState, rasters: Rasters, variant: int
         if stays & (factor == added.factor):
             continue
         if not stays:
-            _add(maps, state, rasters, variant, added, -added.factor)
+            _add(maps, state, rasters, model, added, -added.factor)
             bay = max(pose.bay, 0)
             left, bottom, _, _ = room_for(state, variant, bay)
             left, bottom = left + frame.left, bottom + frame.bottom
@@ -160,19 +163,19 @@ def _update(maps: DepthMaps, state: OverlapState, rasters: Rasters, variant: int
             added.column, added.row, added.bay = column, row, bay
             added.x, added.y = left + column * pitch, bottom + row * pitch
             added.variant, added.factor = pose.variant, 0
-        _add(maps, state, rasters, variant, added, factor - added.factor)
+        _add(maps, state, rasters, model, added, factor - added.factor)
         added.factor = factor
 
 
 @subroutine
 def _add(
-    maps: DepthMaps, state: OverlapState, rasters: Rasters, variant: int, added: Record, factor: int
+    maps: DepthMaps, state: OverlapState, rasters: Rasters, model: int, added: Record, factor: int
 ) -> None:
     if factor == 0:
         return
     state.status[0].stamps += 1
-    frame, costs, depths = rasters.frames[variant], rasters.costs[variant], rasters.stamps.depths
-    stamp = stamp_of(maps, rasters.stamps, state.variants, variant, added.variant)
+    frame, costs, depths = rasters.frames[model], rasters.costs[model], rasters.stamps.depths
+    stamp = stamp_of(maps, rasters.stamps, state.variants, model, added.variant)
     left, bottom = added.column + stamp.left, added.row + stamp.bottom
     stride, step = frame.columns, stamp.columns
     right, low = min(left + step, stride), max(bottom, 0)

@@ -21,9 +21,9 @@ class RuledPlacer(Placer):
         variants: Variants,
         maps: DepthMaps,
         rng: np.random.Generator,
-        stamp_bytes: int = 0,
+        models: int = 0,
     ) -> None:
-        super().__init__(pose_sets.problem, variants, maps, rng, stamp_bytes)
+        super().__init__(pose_sets.problem, variants, maps, rng, models)
         self.pose_sets = pose_sets
         self.ruled = np.flatnonzero(variants.table["ruled"][variants.first[:-1]]).tolist()
         # For each sheet type: its spans, and the choices that each kind's were made for.

@@ -13,11 +13,11 @@ from nest.geometry.depth_maps import TOUCHING, DepthMaps
 from nest.geometry.stamps import Stamps
 from nest.strategies.separation.exchange import NO_PARTNER, exchange
 from nest.strategies.separation.move import best_pose
+from nest.strategies.separation.overlap_cost import depth_in
 from nest.strategies.separation.overlap_state import (
     MOST_CONTACTS,
     OverlapState,
     box_of,
-    depth_in,
     lift,
     moving_parts,
     pose_of,

@@ -67,6 +67,8 @@ class SearchSettings(NamedTuple):
     near_samples: int = 7
     far_samples: int = 20
     near: float = 0.5
+    # So many variants have rasters, and stand for all.
+    models: int = 48
     # Where a raster can be scanned, these shares of the moves scan it and take a few near samples.
     scan_share: float = 0.6
     sample_share: float = 0.5
@@ -79,6 +81,10 @@ class SearchSettings(NamedTuple):
     # Steps along obstacles from where the part is and from the best sample, and angles tried.
     pivots: int = 4
     sample_pivots: int = 6
+    # A walk ends once its cost exceeds the one to beat by this many times that, a margin of which
+    # each step keeps this share.
+    hope: float = 6.0
+    hope_kept: float = 0.35
     turns: int = 4
     tries_for_a_gap: int = 6
 
@@ -88,6 +94,8 @@ class SearchSettings(NamedTuple):
     most_unlikeness: float = 2.0
     least_unlikeness_share: float = 0.7
     exchange_pivots: int = 5
+    # The partner's walk has to beat this multiple of the part's cost.
+    exchange_hope: float = 1.2
     # It is dropped if the partner alone would cost this many times as much as the part does, and
     # made if both then cost less than the partner and this share of the part did.
     exchange_doubt: float = 4.0

@@ -18,13 +18,12 @@ from nest.sqp.polish import mended
 from nest.sqp.ruled_model import RuledModel
 from nest.strategies.separation.placer import Placer
 from nest.strategies.separation.ruled_placer import RuledPlacer
+from nest.strategies.separation.settings import SEARCH
 
 # For the depth maps of all workers, and the least for each.
 MAP_BYTES, LEAST_MAP_BYTES = 240_000_000, 60_000_000
 # Workers that share one store of maps.
 MOST_SHARING = 8
-# For the stamps of each worker.
-STAMP_BYTES = 8_000_000
 
 
 class Find(NamedTuple):
@@ -55,14 +54,14 @@ class Setup:
         return self.unused_maps.pop()
 
     def new_tools(
-        self, rng: np.random.Generator, counts: Counts, stamp_bytes: int = 0
+        self, rng: np.random.Generator, counts: Counts, models: int = 0
     ) -> tuple[Placer, Model]:
         """Those that keep to the rules on poses, if the job has any. They share their choices."""
         problem, maps = self.problem, self.new_maps()
         if (pose_sets := PoseSets.of(problem)) is None:
-            placer = Placer(problem, self.variants, maps, rng, stamp_bytes)
+            placer = Placer(problem, self.variants, maps, rng, models)
             return placer, Model(problem, self.convex_parts, counts)
-        placer = RuledPlacer(pose_sets, self.variants, maps, rng, stamp_bytes)
+        placer = RuledPlacer(pose_sets, self.variants, maps, rng, models)
         return placer, RuledModel(pose_sets, self.convex_parts, counts)
 
 
@@ -72,7 +71,7 @@ class Worker(ABC):
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         self.setup, self.problem, self.rng = setup, setup.problem, rng
         self.counts = Counts()
-        self.placer, self.model = setup.new_tools(rng, self.counts, STAMP_BYTES)
+        self.placer, self.model = setup.new_tools(rng, self.counts, SEARCH.models)
         self.pose_sets = self.placer.pose_sets if isinstance(self.placer, RuledPlacer) else None
         self.find: Find | None = None  # the last
         self.best: Plan | None = None
