@@ -14,12 +14,18 @@ from nest.strategies.rows.figures import Figures
 from nest.strategies.rows.settings import ROWS
 from nest.strategies.rows.sheets import RowSheets, in_the_pool
 from nest.strategies.rows.state import POOL, open_window
-from nest.strategies.rows.window import best_spot
+from nest.strategies.rows.waiting import Waiting
+from nest.strategies.rows.window import best_spot, spot_near
 
 
 @kernel
 def spot_for(window, kind):
     return best_spot(window, window.kinds[kind], 1)
+
+
+@kernel
+def spot_by(window, copies):
+    return spot_near(window, window.kinds[0], copies[0])
 
 
 @kernel
@@ -45,6 +51,26 @@ def test_a_part_goes_where_it_is_closed_in_most():
     _, window = empty_sheet(1, length=6, width=4, flaws=[nest.Flaw(shapely.box(4, 1.05, 6, 4))])
     spot = spot_for(window, 0)
     assert (spot.x, spot.row) == pytest.approx((5.5, 0), abs=0.06)
+
+
+@pytest.mark.parametrize(("old_x", "new_x"), [(2.45, 2.5), (3.5, None)])
+def test_a_part_that_stays_slides_up_to_a_neighbour_and_no_further(old_x, new_x):
+    sheets, window = empty_sheet(1, length=6, width=4, flaws=[nest.Flaw(shapely.box(3, 0, 4, 4))])
+    copies = sheets.state.copies
+    copies["x"], copies["row"] = old_x, 30
+    spot = spot_by(window, copies)
+    assert (spot.x if spot.figure >= 0 else None) == pytest.approx(new_x, abs=0.01)
+
+
+def test_a_kind_gains_weight_while_it_waits_and_loses_it_once_placed():
+    sheets, _ = empty_sheet(1, length=2, width=2)
+    copies, weights = sheets.state.copies, sheets.figures.kinds["weight"]
+    waiting, plain = Waiting(sheets.figures), weights[0]
+    waiting.reweigh(copies, 100, 0.0)
+    assert weights[0] > 1.5 * plain
+    copies["sheet"] = 0
+    waiting.reweigh(copies, 5000, 0.0)
+    assert weights[0] == pytest.approx(plain)
 
 
 @pytest.mark.parametrize(("left", "right", "is_kept"), [(0, 1, False), (7, 8, True)])

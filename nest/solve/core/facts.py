@@ -33,7 +33,7 @@ class Thresholds(NamedTuple):
     row_kinds: int = 80
     row_seconds: float = 0.5
     row_seconds_each: float = 0.003
-    least_row_share: float = 0.3
+    least_row_share: float = 0.6
     # With fewer kinds, and up to this many parts, they get so many seconds for a first layout, and
     # so many more for each kind. The general search does better from starts of its own.
     first_row_parts: int = 2000

@@ -7,7 +7,7 @@ sheet only move on theirs.
 
 import math
 
-from nest.compiled import inlined, kernel, subroutine
+from nest.compiled import Record, inlined, kernel, subroutine
 from nest.compiled.lock import acquire, release
 from nest.compiled.random import below, uniform
 from nest.strategies.rows.state import (
@@ -19,9 +19,9 @@ from nest.strategies.rows.state import (
     frame,
     note_if_near,
 )
-from nest.strategies.rows.window import RowWindow, best_spot, stamp
+from nest.strategies.rows.window import NO_FIT, RowFit, RowWindow, best_spot, spot_near, stamp
 
-MOST_LIFTED, MOST_OFFERED = 24, 64
+MOST_LIFTED, MOST_OFFERED = 10, 64
 
 
 @kernel
@@ -37,10 +37,9 @@ def exchange(window: RowWindow, state: RowState, heat: float, work: int) -> bool
         status.work += 100 + len(state.copies) // 4
         if count < 0:
             return True
-        if lifted:
-            draw_window(window, state)
+        if lifted and _draw_if_promising(window, state, lifted):
             status.moves += 1
-            if _refill(window, lifted, count, heat):
+            if _refill(window, state, lifted, count, heat):
                 acquire(state.lock)
                 _commit(window, state, changes, lifted, count)
                 release(state.lock)
@@ -49,7 +48,10 @@ def exchange(window: RowWindow, state: RowState, heat: float, work: int) -> bool
 
 @subroutine
 def _lift(window: RowWindow, state: RowState) -> int:
-    """Frame a random part and its neighbours, and note them as taken. Returns how many."""
+    """Frame a random part and its neighbours, and note them as taken. Returns how many.
+
+    A ruin of too many parts is given up, as they would hardly all go back.
+    """
     settings, copies, height = window.settings[0], state.copies, window.status[0].height
     seed = copies[below(window.random, len(copies))]
     if seed.sheet == POOL:
@@ -62,7 +64,7 @@ def _lift(window: RowWindow, state: RowState) -> int:
     half_y = size * uniform(window.random, 0.0, settings.ruin)
     left, bottom, right, top, lifted = x, y, x, y, 0
     for copy in copies:
-        if copy.sheet == seed.sheet and lifted < MOST_LIFTED:
+        if copy.sheet == seed.sheet:
             own = window.figures[copy.figure]
             box, at = own.box, copy.row * height + own.y
             grip = settings.grip if copy.slot != seed.slot else 1.0
@@ -72,6 +74,8 @@ def _lift(window: RowWindow, state: RowState) -> int:
                 and at + grip * box[1] <= y + half_y
                 and at + grip * box[3] >= y - half_y
             ):
+                if lifted == MOST_LIFTED:
+                    return 0
                 window.taken[lifted] = copy
                 lifted += 1
                 left, right = min(left, copy.x + box[0]), max(right, copy.x + box[2])
@@ -110,7 +114,33 @@ def _add_pool(window: RowWindow, state: RowState, lifted: int) -> int:
 
 
 @inlined
-def _refill(window: RowWindow, lifted: int, count: int, heat: float) -> bool:
+def _draw_if_promising(window: RowWindow, state: RowState, lifted: int) -> bool:
+    status, settings, largest = window.status[0], window.settings[0], 0.0
+    status.lifted_area = 0.0
+    for copy in window.taken[:lifted]:
+        largest = max(largest, window.kinds[copy.kind].area)
+        status.lifted_area += window.kinds[copy.kind].area
+    if largest * uniform(window.random, 0.0, 1.0) > settings.large_share * status.typical**2:
+        return False
+    draw_window(window, state)
+    area = (status.right - status.left) * status.rows * status.height
+    least = uniform(window.random, 0.0, settings.least_waste * area)
+    return bool(status.free - status.lifted_area >= least)
+
+
+@inlined
+def _spot_for_lifted(window: RowWindow, kind: Record, was: Record) -> RowFit:
+    """Parts that shift a little, all one way, gather the waste between them into one gap."""
+    settings = window.settings[0]
+    stays = uniform(window.random, 0.0, 1.0) < settings.stay_chance
+    spot = spot_near(window, kind, was) if stays else NO_FIT
+    if spot.figure < 0:
+        spot = best_spot(window, kind, settings.move_figures)
+    return spot_near(window, kind, was) if spot.figure < 0 and not stays else spot
+
+
+@inlined
+def _refill(window: RowWindow, state: RowState, lifted: int, count: int, heat: float) -> bool:
     """Place the taken parts, about the largest first. Whether the result is worth keeping."""
     status, settings, taken = window.status[0], window.settings[0], window.taken
     pull, status.pull_end = settings.move_pull / status.typical, 0.0
@@ -125,10 +155,7 @@ def _refill(window: RowWindow, lifted: int, count: int, heat: float) -> bool:
         taken[k].x = kind.priority + uniform(window.random, 0.0, noise)
         taken[k].row = 0  # It is yet to be tried.
     needed += heat * math.log(uniform(window.random, 1e-9, 1.0)) * (needed / lifted) - 1e-12
-    lifted_area = 0.0
-    for k in range(lifted):
-        lifted_area += window.kinds[taken[k].kind].area
-    room = lifted_area + settings.hope * (status.free - lifted_area)
+    room = status.lifted_area + settings.hope * (status.free - status.lifted_area)
     for _ in range(count):
         next_one = -1
         for k in range(count):
@@ -139,7 +166,10 @@ def _refill(window: RowWindow, lifted: int, count: int, heat: float) -> bool:
         kind, copy.row = window.kinds[copy.kind], 1
         hope -= kind.weight
         if kind.area <= room and window.failed[copy.kind] != status.filling:
-            spot = best_spot(window, kind, settings.move_figures)
+            if next_one < lifted:
+                spot = _spot_for_lifted(window, kind, state.copies[copy.slot])
+            else:
+                spot = best_spot(window, kind, settings.move_figures)
             if spot.figure < 0:
                 window.failed[copy.kind] = status.filling
             else:

@@ -90,7 +90,7 @@ class Figures:
 
     def new_window(self, copies: int, rng: np.random.Generator) -> RowWindow:
         reals = "height typical longest spacing sliver top_edge left right last_start free"
-        reals += " pull_x pull_y pull_end end"
+        reals += " pull_x pull_y pull_end end lifted_area"
         wholes = "layers sheet stock bottom rows first_row end_row nearby filling cursor failures"
         wholes += " work moves"
         fields = dict.fromkeys(reals.split(), np.float64) | dict.fromkeys(wholes.split(), np.int64)

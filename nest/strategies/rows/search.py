@@ -16,6 +16,7 @@ from nest.strategies.rows.figures import Figures
 from nest.strategies.rows.settings import ROWS, RowSettings
 from nest.strategies.rows.sheets import WORK_A_CALL, RowSheets, in_the_pool, length_for, on_sheets
 from nest.strategies.rows.state import NO_GROUP, POOL
+from nest.strategies.rows.waiting import Waiting
 from nest.strategies.rows.window import RowWindow
 
 # Making whole plans of the sheets and the pool takes at most this share of a thread's work.
@@ -118,7 +119,7 @@ class RowSearch:
         self, sheets: RowSheets, window: RowWindow, rng: np.random.Generator
     ) -> Task[None]:
         is_by_value, pause = self.problem.job.objective != "min-material", 4.0 * WORK_A_CALL
-        self.shared = sheets, 0
+        self.shared, waiting = (sheets, 0), Waiting(self.figures)
         while (plan := self.best_bare) and plan.counts.any():
             is_short = bool(plan.missing.any())
             if is_by_value and not is_short:
@@ -126,8 +127,11 @@ class RowSearch:
             self.figures.weigh(by_worth=is_short)
             if not is_short:
                 sheets.copy(window, self._walls(sheets))
-            until, is_empty = _work_of(window) + pause, False
+            until, is_empty, moves = _work_of(window) + pause, False, _moves_of(window)
             while not is_empty and _work_of(window) < until:
+                if not is_short:
+                    waiting.reweigh(sheets.state.copies, _moves_of(window) - moves, self.progress())
+                moves = _moves_of(window)
                 is_empty = exchange(window, sheets.state, self._heat(), WORK_A_CALL)
                 yield
             before = _work_of(window)
@@ -215,6 +219,10 @@ def _in_whole_groups(plan: Plan) -> Plan:
 
 def _work_of(window: RowWindow) -> int:
     return int(window.status["work"][0])
+
+
+def _moves_of(window: RowWindow) -> int:
+    return int(window.status["moves"][0])
 
 
 def _until(is_ready: Callable[[], bool]) -> Iterator[None]:

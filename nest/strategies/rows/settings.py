@@ -49,25 +49,38 @@ class RowSettings(NamedTuple):
     length_share: float = 0.07
     # A ruin reaches up to this far, as for a part no smaller than this, and takes the parts whose
     # boxes, shrunk to this share, it meets. Its window has this rim.
-    ruin: float = 1.3
+    ruin: float = 1.2
     least_ruin: float = 0.3
     grip: float = 0.5
     rim: float = 0.4
     # So many parts of the pool are offered, each in so many figures, in an order with this noise.
-    offered: int = 32
+    offered: int = 14
     move_figures: int = 18
-    noise: float = 2.0
-    move_pull: float = 0.05
+    noise: float = 1.5
+    move_pull: float = 0.25
+    # With this chance a lifted part first tries its old place, or up to this far from it.
+    stay_chance: float = 0.75
+    stay_reach: float = 0.09
+    # Moves seldom gain if they lift a part of more than this share of a typical one's area, or if
+    # less than this share of their window is waste. They are made less often, in proportion.
+    large_share: float = 0.35
+    least_waste: float = 0.2
     # At best, this share of the waste in a window can be filled.
     hope: float = 0.6
     # The loss that is likely to be accepted at the start, as a share of a lifted part's weight.
-    heat: float = 0.01
+    heat: float = 0.015
+    # For a round in the pool a kind gains this share of a middling part's weight, scaled by its own
+    # to this power. The gain falls by this share over the run. Each round takes this share back.
+    waiting_gain: float = 0.012
+    waiting_power: float = 0.75
+    waiting_fade: float = 0.8
+    waiting_decay: float = 0.005
     # The share of the material that is given up to make the pool, at the start and at the end.
     cuts: tuple[float, float] = (0.04, 0.004)
 
     # Transfers. A sheet gains about this share of its room at a time. Adding a part has these odds
     # against exchanging one.
-    transfer_step: float = 0.002
+    transfer_step: float = 0.001
     adding_odds: float = 1.0
     # Sweeps without progress before a separation gives up. A miss by less than this overlap goes
     # to the polish, which may take this share of the work.

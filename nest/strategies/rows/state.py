@@ -8,7 +8,15 @@ import numpy as np
 from nest.compiled import Ints, Record, Records, inlined, kernel, records, subroutine
 from nest.compiled.bundle import Bundle
 from nest.compiled.lock import acquire, release
-from nest.strategies.rows.window import RowFit, RowWindow, best_spot, clear, free_area, stamp
+from nest.strategies.rows.window import (
+    NO_FIT,
+    RowFit,
+    RowWindow,
+    best_spot,
+    clear,
+    free_area,
+    stamp,
+)
 
 POOL = NO_GROUP = ANY_TYPE = -1
 RECENT_CHANGES = 64
@@ -130,7 +138,7 @@ def fill(window: RowWindow, state: RowState, choices: int, figures: int, work: i
     while status.cursor < len(copies):
         if status.work > until:
             return False
-        best, chosen, merit, found = RowFit(0.0, -1, 0, 0.0), -1, -math.inf, 0
+        best, chosen, merit, found = NO_FIT, -1, -math.inf, 0
         slot, last_kind, first_area = status.cursor, -1, 0.0
         while slot < len(copies) and found < choices:
             kind = window.kinds[copies[slot].kind]
@@ -140,7 +148,7 @@ def fill(window: RowWindow, state: RowState, choices: int, figures: int, work: i
             is_new = is_new and _may_lead(window, state, slot)
             if is_new and window.failed[copies[slot].kind] != status.filling:
                 last_kind = copies[slot].kind
-                spot = RowFit(0.0, -1, 0, 0.0)
+                spot = NO_FIT
                 if kind.area <= status.free:
                     spot = best_spot(window, kind, figures)
                     status.failures = 0 if spot.figure >= 0 else status.failures + 1

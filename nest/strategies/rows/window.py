@@ -25,6 +25,9 @@ class RowFit(NamedTuple):
     x: float
 
 
+NO_FIT = RowFit(-math.inf, -1, 0, 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class RowWindow(Bundle):
     """One thread's view. Each layer has the gaps for the parts of one grade."""
@@ -112,7 +115,7 @@ def free_area(window: RowWindow) -> float:
 @subroutine
 def best_spot(window: RowWindow, kind: Record, most_figures: int) -> RowFit:
     """Where a part of this kind fits closest. The figure is -1 if it fits nowhere."""
-    best, count = RowFit(-math.inf, -1, 0, 0.0), kind.end_figure - kind.first_figure
+    best, count = NO_FIT, kind.end_figure - kind.first_figure
     start, tried = below(window.random, count), min(count, most_figures)
     for k in range(tried):
         number = kind.first_figure + (start + k * count // tried) % count
@@ -120,13 +123,10 @@ def best_spot(window: RowWindow, kind: Record, most_figures: int) -> RowFit:
         if figure.box[2] - figure.box[0] > status.right - status.left + 2 * GIVE:
             continue
         step = max(int(math.sqrt(kind.area) * window.settings[0].stride / status.height), 1)
-        tall = figure.box[3] - figure.box[1]
-        top = status.rows - math.ceil((tall - GIVE) / status.height)
+        first, top = status.first_row, _top_row(status, figure)
         if figure.ruled:
-            best = _scan_spans(window, number, kind.layer, top - 1, step // 3 + 1, best)
+            best = _scan_spans(window, number, kind.layer, top, step // 3 + 1, best)
             continue
-        top = min(top, math.floor((status.top_edge + GIVE - tall) / status.height) - status.bottom)
-        first = status.first_row
         if top < first:
             continue
         found = _scan(window, number, kind.layer, first, top, step, -FAR, FAR, best.score - 0.1)
@@ -139,6 +139,32 @@ def best_spot(window: RowWindow, kind: Record, most_figures: int) -> RowFit:
         if found.figure >= 0 and found.score > best.score:
             best = found
     return RowFit(best.score, best.figure, best.row + window.status[0].bottom, best.x)
+
+
+@subroutine
+def spot_near(window: RowWindow, kind: Record, was: Record) -> RowFit:
+    """The closest fit near the place that a copy had, at the same angle."""
+    figure, status = window.figures[was.figure], window.status[0]
+    reach = math.sqrt(kind.area) * window.settings[0].stay_reach
+    rows, row = int(reach / status.height / 2), was.row - status.bottom
+    low, high = max(row - rows, status.first_row), min(row + rows, _top_row(status, figure))
+    # The figure of a part in a saved layout holds for its one place alone.
+    if was.figure >= kind.end_figure or figure.ruled or high < low:
+        return NO_FIT
+    left, right = was.x - reach, was.x + reach
+    best = _scan(window, int(was.figure), kind.layer, low, high, 1, left, right, -math.inf)
+    return RowFit(best.score, best.figure, best.row + status.bottom, best.x)
+
+
+@inlined
+def _top_row(status: Record, figure: Record) -> int:
+    """The highest row of the window that the figure can stand on."""
+    tall = figure.box[3] - figure.box[1]
+    top: int = status.rows - math.ceil((tall - GIVE) / status.height)
+    if figure.ruled:
+        return top - 1
+    below_edge: int = math.floor((status.top_edge + GIVE - tall) / status.height) - status.bottom
+    return min(top, below_edge)
 
 
 @subroutine
