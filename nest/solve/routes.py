@@ -250,12 +250,9 @@ def _rows(facts: Facts) -> Suits | None:
     if not facts.is_free_form or (has_groups and estimates.has_one_sheet(facts.job)):
         return None
     if not _rows_lead(facts):
-        seconds = limits.first_row_seconds + limits.first_row_seconds_each * min(
-            kinds, limits.row_kinds
-        )
         if facts.parts > limits.first_row_parts and not has_groups:
             return None
-        return Suits("it gives a true nest at once", min(seconds / facts.seconds, 1.0), True)
+        return Suits("it gives a true nest at once", 0.0, True)
     # The general search would drop the fillers, and be too slow to add them again.
     if Rule.FILLERS in facts.rules and kinds > facts.seconds * limits.parts_a_second:
         return Suits(f"there are {kinds:,} kinds of part, and fillers", 1.0)

@@ -34,11 +34,9 @@ class Thresholds(NamedTuple):
     row_seconds: float = 0.5
     row_seconds_each: float = 0.003
     least_row_share: float = 0.6
-    # With fewer kinds, and up to this many parts, they get so many seconds for a first layout, and
-    # so many more for each kind. The general search does better from starts of its own.
+    # With fewer kinds, and up to this many parts, they only construct a first layout. The general
+    # search does better from starts of its own.
     first_row_parts: int = 2000
-    first_row_seconds: float = 0.1
-    first_row_seconds_each: float = 0.02
     # The general search improves about this many sheets at a time. With more, and many kinds,
     # transfers come first, for this share of the time.
     searched_sheets: int = 3
