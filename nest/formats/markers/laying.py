@@ -181,4 +181,5 @@ def _spacing(polygons: list[shapely.Polygon]) -> float:
     gaps = np.full(len(polygons), np.inf)
     np.minimum.at(gaps, first, shapely.distance(shapes[first], shapes[second]))
     is_kept = np.isfinite(gaps.min()) and (gaps <= gaps.min() + 0.6).mean() > 0.6
-    return round(2 * float(np.median(gaps))) / 2 if is_kept else 0.0
+    # Many pieces lie a little further apart than they must, and rounding brings a few closer.
+    return round(2 * float(np.quantile(gaps, 0.2, method="lower"))) / 2 if is_kept else 0.0
