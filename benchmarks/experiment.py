@@ -3,6 +3,7 @@
 python -m benchmarks.experiment JOBS... --first . --second '. rect.settings.SAW.blanks_tried=2'
 
 A setting is a checkout, and then any changes to the fields of its engines' settings.
+`--figure work` compares the general search's iterations a second in place of utilization.
 """
 
 import argparse
@@ -20,7 +21,7 @@ from scipy import stats
 # It runs in the setting's checkout, which may be a release that has none of these benchmarks.
 RUN = """
 import ast, importlib, sys
-job, seconds, seed, workers, *changes = sys.argv[1:]
+job, seconds, seed, workers, figure, *changes = sys.argv[1:]
 for change in changes:
     name, value = change.split("=")
     module, settings, field = name.rsplit(".", 2)
@@ -30,14 +31,16 @@ for change in changes:
 import nest
 layout = nest.solve(nest.read(job), float(seconds), seed=int(seed), workers=int(workers))
 assert not nest.check(layout) and not layout.unplaced
-print(100 * layout.utilization)
+run = layout.statistics
+print(run.iterations / run.seconds if figure == "work" else 100 * layout.utilization)
 """
 
 
-def utilization(setting: str, job: Path, seed: int, arguments: argparse.Namespace) -> float:
+def measured(setting: str, job: Path, seed: int, arguments: argparse.Namespace) -> float:
     """From the file of results, or else from a run that is then added to it."""
     checkout, *changes = setting.split()
     run = [str(each) for each in (job.resolve(), arguments.time, seed, arguments.workers)]
+    run.append(arguments.figure)
     lines = arguments.results.read_text("utf-8").splitlines() if arguments.results.exists() else []
     for *key, found in map(json.loads, lines):
         if key == [setting, *run]:
@@ -69,13 +72,14 @@ def main() -> None:
     parser.add_argument("--time", type=float, default=20)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--figure", choices=["utilization", "work"], default="utilization")
     parser.add_argument("--results", type=Path, default=Path("experiment.jsonl"))
     arguments = parser.parse_args()
     settings, differences = (arguments.first, arguments.second), list[float]()
     print("| job | first | second | difference |\n|---|--:|--:|--:|")
     for job in arguments.jobs:
         seeds = range(1, arguments.seeds + 1)
-        pairs = [[utilization(each, job, seed, arguments) for each in settings] for seed in seeds]
+        pairs = [[measured(each, job, seed, arguments) for each in settings] for seed in seeds]
         own = [second - first for first, second in pairs]
         means = " | ".join(f"{mean(column):.2f}" for column in zip(*pairs, strict=True))
         print(f"| {job.stem} | {means} | {interval(own)} |", flush=True)
