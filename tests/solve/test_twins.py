@@ -90,4 +90,15 @@ def test_a_job_of_twins_gives_every_part_its_own_name_and_outline(stock, noise):
     assert "twins, as the 24 kinds of part have only 1 shape" in layout.statistics.route
     assert_sound(layout)
     assert layout.job == job
+    assert layout.statistics.stopped_by == "time"
     assert copies_in(layout) == {part.name: part.needed for part in parts}
+
+
+def test_the_pieces_of_many_garments_are_twins_and_each_garment_lies_one_way():
+    parts = [twin(f"p{k}", noise=0.01, seed=k, group=f"g{k // 8}") for k in range(80)]
+    groups = {part.group: {"same_direction": True} for part in parts}
+    layout = nest.solve(nest.Job(parts, nest.Stock("roll", width=900), groups=groups), 3, workers=1)
+    assert "twins, as the 80 kinds of part have only 2 shapes" in layout.statistics.route
+    ways = {(layout.job.part(each.part).group, each.rotation) for each in layout.placements}
+    assert len(ways) == len(groups) and len(layout.placements) == len(parts)
+    assert_sound(layout)

@@ -63,7 +63,7 @@ def _reason_to_pin_all(facts: Facts) -> str | None:
         return "this method does not turn garments"
     # The routes for large jobs gain more than turning does.
     is_large = facts.parts > limits.large or facts.copies >= limits.pattern_copies
-    is_large |= facts.has_many_kinds and facts.sheets > limits.searched_sheets
+    is_large |= facts.has_many_kinds  # Pinned, they have half the variants, and may be twins.
     return "the parts are too many to turn garments" if is_large and facts.is_free_form else None
 
 

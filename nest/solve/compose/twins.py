@@ -59,7 +59,10 @@ def with_twins_as_copies(run: Run, start: Layout | None, solve: Engine) -> None:
     elif run.layout and run.wants_more():
         # A part may fit where its cover did not.
         method = "auto" if run.layout.unplaced else "polish"
+        limit = run.stage_stopped_by
         run.run_stage(solve, job, run.layout, options=run.options.but(method=method))
+        if run.stage_stopped_by == "converged":  # That holds for the polish alone.
+            run.stage_stopped_by = limit
 
 
 def _sorted_out(job: Job) -> list[list[Twin]]:
