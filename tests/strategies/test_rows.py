@@ -91,6 +91,23 @@ def test_exchanges_gain_on_a_roll_and_on_sheets():
         assert not nest.check(layout_of(best))
 
 
+def test_the_start_that_did_best_goes_on(monkeypatch):
+    trials, exchange = [], RowSearch._exchange
+
+    def noted(search, start, moves, *tools):
+        if moves < np.inf:
+            yield from exchange(search, start, moves, *tools)
+        trials.append((start, search.best.utilization))
+
+    monkeypatch.setattr(RowSearch, "_exchange", noted)
+    settings = ROWS._replace(trial_rounds=5, trial_share=0.5)
+    search = RowSearch(Problem(order(40)), None, lambda: len(trials) / 16, settings)
+    list(search.work(np.random.default_rng(0), True))
+    *tried, (chosen, best) = trials
+    assert len(tried) == 7
+    assert chosen is next(start for start, so_far in tried if so_far == best)
+
+
 def test_exchanges_raise_the_value_of_a_full_sheet():
     job = order(60, nest.Stock("sheet", length=4, width=3, quantity=1), objective="max-value")
     first, best = (layout_of(plan).value for plan in searched(job, 100))

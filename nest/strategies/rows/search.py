@@ -22,6 +22,8 @@ from nest.strategies.rows.window import RowWindow
 # Making whole plans of the sheets and the pool takes at most this share of a thread's work.
 COMPLETING_SHARE = 0.15
 
+Start = tuple[RowSheets, Waiting]
+
 
 class RowSearch:
     """Each thread runs `work`. `best` is the best plan in which every part was tried."""
@@ -95,7 +97,29 @@ class RowSearch:
             plan, bare = self.best_bare, Plan.bare(problem)
             other = yield from self._constructed(window, bare, choices)
             sheets = sheets if self.best_bare is plan else other
-        yield from self._exchange(sheets, window, rng)
+        leader = sheets, Waiting(self.figures)
+        if not self.start.counts.any():
+            leader = yield from self._best_start(leader, choices, window, rng)
+        yield from self._exchange(leader, math.inf, window, rng)
+
+    def _best_start(
+        self, first: Start, choices: int, window: RowWindow, rng: np.random.Generator
+    ) -> Task[Start]:
+        """Large parts hardly move again, so a start that is soon ahead tends to stay so."""
+        moves, before = self.settings.trial_rounds * len(first[0].state.copies), self.progress()
+        yield from self._exchange(first, moves, window, rng)
+        leader, taken = first, self.progress() - before
+        while self.progress() + taken < self.settings.trial_share and not self._is_finished():
+            plan = self.best_bare
+            sheets = yield from self._constructed(window, Plan.bare(self.problem), choices)
+            start = sheets, Waiting(self.figures)
+            yield from self._exchange(start, moves, window, rng)
+            leader = leader if self.best_bare is plan else start
+        return leader
+
+    def _is_finished(self) -> bool:
+        plan, is_by_value = self.best_bare, self.problem.job.objective != "min-material"
+        return not (plan and plan.counts.any()) or (is_by_value and not plan.missing.any())
 
     def _constructed(self, window: RowWindow, start: Plan, choices: int) -> Task[RowSheets]:
         """With the locked sheets first, and the emptiest last, where the pool is cut from."""
@@ -116,14 +140,13 @@ class RowSearch:
         return sheets
 
     def _exchange(
-        self, sheets: RowSheets, window: RowWindow, rng: np.random.Generator
+        self, start: Start, most_moves: float, window: RowWindow, rng: np.random.Generator
     ) -> Task[None]:
-        is_by_value, pause = self.problem.job.objective != "min-material", 4.0 * WORK_A_CALL
-        self.shared, waiting = (sheets, 0), Waiting(self.figures)
-        while (plan := self.best_bare) and plan.counts.any():
-            is_short = bool(plan.missing.any())
-            if is_by_value and not is_short:
-                return
+        sheets, waiting = start
+        pause, last_move = 4.0 * WORK_A_CALL, _moves_of(window) + most_moves
+        self.shared = sheets, 0
+        while self.best_bare and not self._is_finished() and _moves_of(window) < last_move:
+            is_short = bool(self.best_bare.missing.any())
             self.figures.weigh(by_worth=is_short)
             if not is_short:
                 sheets.copy(window, self._walls(sheets))

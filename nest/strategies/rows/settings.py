@@ -75,6 +75,9 @@ class RowSettings(NamedTuple):
     waiting_power: float = 0.75
     waiting_fade: float = 0.8
     waiting_decay: float = 0.005
+    # Starts are tried until this share of the time, each for so many moves for every part.
+    trial_share: float = 0.5
+    trial_rounds: float = 200.0
     # The share of the material that is given up to make the pool, at the start and at the end.
     cuts: tuple[float, float] = (0.04, 0.004)
 
