@@ -133,11 +133,15 @@ class Figures:
         sizes += settings.length_share * lengths**2
         return sizes
 
+    @cached_property
+    def weights_by_size(self) -> Floats:
+        return self.sizes**self.settings.weight_power
+
     def weigh(self, by_worth: bool) -> None:
         """By size where all parts are to be cut, and by worth where the stock decides which."""
-        problem, settings, kinds, sizes = self.problem, self.settings, self.kinds, self.sizes
+        problem, kinds, sizes = self.problem, self.kinds, self.sizes
         weights = problem.worths + 1e-9 * problem.worths.max() + 1e-30
-        kinds["weight"] = weights / weights.max() if by_worth else sizes**settings.weight_power
+        kinds["weight"] = weights / weights.max() if by_worth else self.weights_by_size
         density = kinds["weight"] / problem.areas
         kinds["priority"] = np.log(sizes) + by_worth * 4 * np.log(density)
         kinds["density"] = (

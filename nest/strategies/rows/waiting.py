@@ -17,10 +17,9 @@ class Waiting:
 
     def __init__(self, figures: Figures) -> None:
         self.figures, settings = figures, figures.settings
-        self.plain = figures.sizes**settings.weight_power
         middling = (0.5 * figures.typical) ** (2 * settings.weight_power)
-        self.units = middling * (self.plain / middling) ** settings.waiting_power
-        self.waited = np.zeros(len(self.plain))
+        self.units = middling * (figures.weights_by_size / middling) ** settings.waiting_power
+        self.waited = np.zeros(len(self.units))
 
     def reweigh(self, copies: Records, moves: int, progress: float) -> None:
         """Towards the end waiting counts for less, so that the true sizes decide."""
@@ -28,4 +27,4 @@ class Waiting:
         gain = settings.waiting_gain * (1 - settings.waiting_fade * progress)
         self.waited *= math.exp(-settings.waiting_decay * rounds)
         self.waited[copies["kind"][copies["sheet"] == POOL]] += gain * rounds
-        self.figures.kinds["weight"] = self.plain + self.units * self.waited
+        self.figures.kinds["weight"] = self.figures.weights_by_size + self.units * self.waited

@@ -62,14 +62,12 @@ def _look_at(maps: DepthMaps, state: OverlapState, variant: int, other: int) -> 
 
 
 @inlined
-def depth_in(
-    maps: DepthMaps, state: OverlapState, pose: Pose, other: int
-) -> tuple[float, float, float]:
+def depth_in(maps: DepthMaps, state: OverlapState, pose: Pose, other: int) -> float:
     there = state.poses[np.uint64(other)]
     view = _view(state, pose.variant, there.variant)
     if view.tag != _tag(maps, pose.variant, there.variant):
         _look_at(maps, state, pose.variant, other)
-    return depth_in_view(maps, view, pose.x - there.x, pose.y - there.y)
+    return depth_in_view(maps, view, pose.x - there.x, pose.y - there.y)[0]
 
 
 @inlined

@@ -165,7 +165,7 @@ def _survey(maps: DepthMaps, state: OverlapState, separation: Separation, part: 
             hits &= hits - 1
             if other == part or other >= unseen:
                 continue
-            depth = depth_in(maps, state, pose, other)[0]
+            depth = depth_in(maps, state, pose, other)
             if depth > TOUCHING and _note(state, part, other, depth):
                 if other >= state.status[0].fixed:
                     _note_in_return(state, part, other, depth)
